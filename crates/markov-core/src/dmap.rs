@@ -1,0 +1,173 @@
+use ndarray::{Array1, Array2, Axis, array};
+
+use crate::chain::{check_rows, check_shape, fundamental};
+use crate::dense::row_sums;
+use crate::math::power_times;
+use crate::{Error, ErrorKind, Result, StochasticMatrix, check};
+
+/// A discrete Markovian arrival process: in each slot the phase moves by D1 with an arrival, or by
+/// D0 without one.
+///
+/// ```
+/// use markov_core::{Dmap, ndarray::array};
+/// let dmap = Dmap::new(array![[0.75, 0.25], [0.0, 0.0]], array![[0.0, 0.0], [0.5, 0.5]])?;
+/// assert!((dmap.gap_moment(1)? - 3.0).abs() < 1e-14);
+/// assert!((dmap.gap_moment(2)? - 19.0).abs() < 1e-13);
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Dmap {
+    d0: Array2<f64>,
+    d1: Array2<f64>,
+    transitions: StochasticMatrix,
+    phases: Array1<f64>,
+    rates: Array1<f64>,
+}
+
+impl Dmap {
+    /// Validates the two matrices, and scales their rows to sum exactly 1.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Invalid`] unless both are square and non-negative and D0 + D1 has rows of sum
+    /// 1; [`ErrorKind::Reducible`] if the phases have several closed classes.
+    pub fn new(d0: Array2<f64>, d1: Array2<f64>) -> Result<Self> {
+        let n = d0.nrows();
+        check_shape(d0.view(), (n, n))?;
+        check_shape(d1.view(), (n, n))?;
+        check_rows(&[d0.view(), d1.view()], n)?;
+        let sums = row_sums((&d0 + &d1).view()).insert_axis(Axis(1));
+        let scaled = |d: Array2<f64>| (d / &sums).as_standard_layout().into_owned();
+        let (d0, d1) = (scaled(d0), scaled(d1));
+        let transitions = StochasticMatrix::new(&d0 + &d1)?;
+        Ok(Self {
+            phases: transitions.stationary()?,
+            rates: row_sums(d1.view()),
+            d0,
+            d1,
+            transitions,
+        })
+    }
+
+    /// Independent arrivals, each slot with probability `rate`.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Invalid`] unless `rate` is from 0 to 1.
+    pub fn bernoulli(rate: f64) -> Result<Self> {
+        let rate = check::within("rate", rate, 0.0..=1.0)?;
+        Self::new(array![[1.0 - rate]], array![[rate]])
+    }
+
+    /// A Markov-modulated Bernoulli process: D1 = diag(`rates`)·`transitions`.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Invalid`] unless there is one rate from 0 to 1 per phase;
+    /// [`ErrorKind::Reducible`] if the phases have several closed classes.
+    pub fn mmbp(transitions: &StochasticMatrix, rates: &[f64]) -> Result<Self> {
+        let p = transitions.as_array();
+        check::length("rates", rates.len(), p.nrows(), "phase")?;
+        for (i, &rate) in rates.iter().enumerate() {
+            check::within(&format!("rates.{i}"), rate, 0.0..=1.0)?;
+        }
+        let rates = Array1::from(rates.to_vec()).insert_axis(Axis(1));
+        Self::new(p * &(1.0 - &rates), p * &rates)
+    }
+
+    /// A source with an arrival in every on slot, and bursts of geometric length. Its phases are
+    /// off and on.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Invalid`] unless `mean_burst` is from 1 to 1e9 and `load` from 0 to 1;
+    /// [`ErrorKind::Infeasible`] above a load of B / (B + 1), since a burst is followed by a gap.
+    pub fn bursts(load: f64, mean_burst: f64) -> Result<Self> {
+        let end = 1.0 / check::within("mean_burst", mean_burst, 1.0..=1e9)?;
+        let start = end * check::within("load", load, 0.0..=1.0)? / (1.0 - load);
+        if start > 1.0 + 1e-12 {
+            let most = crate::math::rounded(mean_burst / (mean_burst + 1.0), 6);
+            let allowed = format!(
+                "at most {most} when `mean_burst` is {mean_burst}: an idle slot follows each burst"
+            );
+            return Err(Error::invalid("load", load, allowed).with_kind(ErrorKind::Infeasible));
+        }
+        let start = start.min(1.0);
+        Self::new(array![[1.0 - start, start], [0.0, 0.0]], array![[0.0, 0.0], [end, 1.0 - end]])
+    }
+
+    /// The phase transitions without an arrival.
+    pub fn d0(&self) -> &Array2<f64> {
+        &self.d0
+    }
+
+    /// The phase transitions with an arrival.
+    pub fn d1(&self) -> &Array2<f64> {
+        &self.d1
+    }
+
+    /// D0 + D1.
+    pub fn transitions(&self) -> &StochasticMatrix {
+        &self.transitions
+    }
+
+    /// The number of phases.
+    pub fn order(&self) -> usize {
+        self.rates.len()
+    }
+
+    /// The stationary law of the phase.
+    pub fn stationary(&self) -> &Array1<f64> {
+        &self.phases
+    }
+
+    /// D1·1: the chance of an arrival in each phase.
+    pub fn phase_rates(&self) -> &Array1<f64> {
+        &self.rates
+    }
+
+    /// The mean number of arrivals per slot.
+    pub fn rate(&self) -> f64 {
+        self.phases.dot(&self.rates).min(1.0)
+    }
+
+    /// The mean of τ^`order`, for the gap τ ≥ 1 from one arrival to the next.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Invalid`] if nothing arrives or `order` is above 10.
+    pub fn gap_moment(&self, order: usize) -> Result<f64> {
+        check::within("order", order, 0..=10)?;
+        let (start, visits) = self.gaps()?;
+        // τ = 1 + τ' after a slot without arrival; expand (1 + τ')^k and solve for the top term.
+        let mut moments = vec![Array1::ones(self.order())];
+        let mut pascal = vec![1.0];
+        for k in 1..=order {
+            pascal = crate::math::convolve(&pascal, &[1.0, 1.0]);
+            let lower =
+                (1..k).fold(Array1::zeros(self.order()), |sum, j| sum + pascal[j] * &moments[j]);
+            moments.push(visits.dot(&(self.d0.dot(&lower) + 1.0)));
+        }
+        Ok(start.dot(&moments[order]))
+    }
+
+    /// The correlation of two gaps `lag` arrivals apart; 0 if gaps do not vary.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Invalid`] if nothing arrives or `lag` is 0.
+    pub fn gap_correlation(&self, lag: u64) -> Result<f64> {
+        check::within("lag", lag, 1..=u64::MAX)?;
+        let (start, visits) = self.gaps()?;
+        let (mean, square) = (self.gap_moment(1)?, self.gap_moment(2)?);
+        let joint = power_times(&start.dot(&visits), &visits.dot(&self.d1), lag).dot(&visits).sum();
+        let variance = square - mean * mean;
+        Ok(if variance > 1e-14 * square { (joint - mean * mean) / variance } else { 0.0 })
+    }
+
+    /// The law of the phase just after an arrival, and (I − D0)⁻¹.
+    fn gaps(&self) -> Result<(Array1<f64>, Array2<f64>)> {
+        if self.rate() == 0.0 {
+            return Err(Error::about(
+                ErrorKind::Invalid,
+                "arrivals",
+                "has rate 0, so there are no gaps",
+            ));
+        }
+        Ok((self.phases.dot(&self.d1) / self.rate(), fundamental(self.d0.clone(), &self.rates)?))
+    }
+}

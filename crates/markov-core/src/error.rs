@@ -1,0 +1,86 @@
+use std::fmt::{Debug, Display};
+
+/// A result whose error is [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why there is no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A value is missing, malformed or out of range.
+    Invalid,
+    /// Each value is allowed, but no such system exists: a source cannot carry the load, say.
+    Infeasible,
+    /// A queue grows without bound.
+    Unstable,
+    /// A chain has several closed classes, so its long-run law depends on where it starts.
+    Reducible,
+    /// The method does not cover this system.
+    NotApplicable,
+    /// The work or the memory needed is beyond a stated limit.
+    TooLarge,
+    /// An iteration did not settle, or the numbers left the range of `f64`.
+    Numerical,
+}
+
+/// A refusal that names the input at fault, its value and what is allowed.
+///
+/// ```
+/// use markov_core::{ErrorKind, Sizes};
+/// let error = Sizes::Geometric { mean: 0.5 }.law().unwrap_err();
+/// assert_eq!(error.kind(), ErrorKind::Invalid);
+/// assert_eq!(error.to_string(), "`sizes.mean` is 0.5, but must be from 1 to 1000000");
+/// ```
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{}{message}", .key.as_ref().map_or(String::new(), |key| format!("`{key}` ")))]
+#[non_exhaustive]
+pub struct Error {
+    kind: ErrorKind,
+    key: Option<String>,
+    message: String,
+}
+
+impl Error {
+    /// An error that no single input is to blame for.
+    pub fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Self { kind, key: None, message: message.to_string() }
+    }
+
+    /// An error whose `message` continues a sentence that starts with the input's name.
+    pub fn about(kind: ErrorKind, key: &str, message: impl Display) -> Self {
+        Self { kind, key: Some(key.into()), message: message.to_string() }
+    }
+
+    /// "`key` is `value`, but must be `allowed`", of kind [`ErrorKind::Invalid`].
+    pub fn invalid(key: &str, value: impl Debug, allowed: impl Display) -> Self {
+        Self::about(ErrorKind::Invalid, key, format!("is {value:?}, but must be {allowed}"))
+    }
+
+    /// "`key` is missing: `advice`", of kind [`ErrorKind::Invalid`].
+    pub fn missing(key: &str, advice: impl Display) -> Self {
+        Self::about(ErrorKind::Invalid, key, format!("is missing: {advice}"))
+    }
+
+    /// The same error as another kind.
+    #[must_use]
+    pub fn with_kind(self, kind: ErrorKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// The same error for an input nested in `parent`: `load` becomes `ports.0.load`.
+    #[must_use]
+    pub fn within(self, parent: impl Display) -> Self {
+        let key = self.key.map_or_else(|| parent.to_string(), |key| format!("{parent}.{key}"));
+        Self { key: Some(key), ..self }
+    }
+
+    /// Why there is no answer.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The dotted path of the input at fault, if there is one.
+    pub fn key(&self) -> Option<&str> {
+        self.key.as_deref()
+    }
+}

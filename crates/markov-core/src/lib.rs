@@ -1,0 +1,30 @@
+#![doc = include_str!("../README.md")]
+
+mod arrivals;
+mod chain;
+pub mod check;
+mod classes;
+mod cyclic;
+mod dense;
+mod dmap;
+mod error;
+pub mod math;
+pub mod qbd;
+mod root;
+pub mod simulation;
+mod sizes;
+#[cfg(feature = "lapack")]
+pub mod spectrum;
+mod warning;
+
+pub use arrivals::Arrivals;
+pub use chain::{StochasticMatrix, Transient};
+pub use classes::Classes;
+pub use cyclic::{cyclic_stationary, cyclic_stationary_with};
+pub use dense::perron_root;
+pub use dmap::Dmap;
+pub use error::{Error, ErrorKind, Result};
+pub use ndarray;
+pub use root::find_root;
+pub use sizes::{SizeLaw, Sizes};
+pub use warning::Warning;

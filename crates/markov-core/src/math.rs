@@ -1,0 +1,107 @@
+//! Scalar and vector helpers that keep the relative accuracy of small probabilities.
+
+use ndarray::{Array1, Array2};
+
+/// (1 − p)^n, accurate for tiny `p`, with 0⁰ = 1.
+pub fn none_of(p: f64, n: f64) -> f64 {
+    if n == 0.0 { 1.0 } else { (n * (-p).ln_1p()).exp() }
+}
+
+/// 1 − (1 − p)^n, without the cancellation.
+pub fn any_of(p: f64, n: f64) -> f64 {
+    if n == 0.0 { 0.0 } else { -(n * (-p).ln_1p()).exp_m1() }
+}
+
+/// The binomial law of `n` trials. The chance `q` of a failure is passed too, because 1 − `p`
+/// loses its digits when `p` is near 1.
+///
+/// ```
+/// assert_eq!(markov_core::math::binomial(2, 0.5, 0.5), [0.25, 0.5, 0.25]);
+/// ```
+pub fn binomial(n: usize, p: f64, q: f64) -> Vec<f64> {
+    // Outwards from the mode, so that nothing overflows and only negligible terms underflow.
+    let mode = (((n + 1) as f64 * p) as usize).min(n);
+    let mut law = vec![0.0; n + 1];
+    law[mode] = 1.0;
+    for k in mode..n {
+        law[k + 1] = law[k] * ((n - k) as f64 * p) / ((k + 1) as f64 * q);
+    }
+    for k in (0..mode).rev() {
+        law[k] = law[k + 1] * ((k + 1) as f64 * q) / ((n - k) as f64 * p);
+    }
+    normalize(&mut law);
+    law
+}
+
+/// The law of the sum of two independent counts. Both laws must have an entry.
+pub fn convolve(a: &[f64], b: &[f64]) -> Vec<f64> {
+    let mut sum = vec![0.0; a.len() + b.len() - 1];
+    for (i, &weight) in a.iter().enumerate() {
+        add_scaled(&mut sum[i..], weight, b);
+    }
+    sum
+}
+
+/// Σ k · `law[k]`.
+pub fn mean(law: &[f64]) -> f64 {
+    law.iter().enumerate().map(|(k, p)| k as f64 * p).sum()
+}
+
+/// Scales `values` to sum 1, unless they sum to 0, and returns their former sum.
+pub fn normalize(values: &mut [f64]) -> f64 {
+    let total: f64 = values.iter().sum();
+    if total > 0.0 {
+        values.iter_mut().for_each(|value| *value /= total);
+    }
+    total
+}
+
+/// `part / whole`, or 0 where there is no whole.
+pub fn share(part: f64, whole: f64) -> f64 {
+    if whole > 0.0 { part / whole } else { 0.0 }
+}
+
+/// `value` to so many significant `digits`, for messages and for tidy sweep values.
+pub fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits.saturating_sub(1)).parse().unwrap_or(value)
+}
+
+/// `target += weight · source`, over the shorter of the two.
+#[inline(always)]
+pub fn add_scaled(target: &mut [f64], weight: f64, source: &[f64]) {
+    for (t, s) in target.iter_mut().zip(source) {
+        *t += weight * s;
+    }
+}
+
+/// Runs `work` compiled for the best vector unit of the processor at hand.
+///
+/// Only inlined code gains: mark the closure and what it calls `#[inline(always)]`.
+/// The results are the same on every processor, since no operation is fused or reordered.
+#[inline(always)]
+pub fn vectorized<R>(work: impl FnOnce() -> R) -> R {
+    pulp::Arch::new().dispatch(work)
+}
+
+/// The greatest common divisor; that of 0 and `b` is `b`.
+pub fn gcd(a: usize, b: usize) -> usize {
+    if b == 0 { a } else { gcd(b, a % b) }
+}
+
+/// `row`·`matrix`^`exponent`, by repeated squaring.
+///
+/// # Panics
+/// Unless `matrix` is square and fits `row`.
+pub fn power_times(row: &Array1<f64>, matrix: &Array2<f64>, mut exponent: u64) -> Array1<f64> {
+    let (mut row, mut square) = (row.clone(), matrix.clone());
+    while exponent > 0 {
+        if exponent % 2 == 1 {
+            row = row.dot(&square);
+        }
+        exponent /= 2;
+        if exponent > 0 {
+            square = square.dot(&square);
+        }
+    }
+    row
+}

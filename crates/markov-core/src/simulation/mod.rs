@@ -1,0 +1,16 @@
+//! Seeded sampling, run lengths and confidence intervals for steady-state simulation.
+//!
+//! A seed fixes every draw on every platform: the generator and the samplers are this crate's own,
+//! and logarithms come from `libm`.
+
+mod batches;
+mod estimate;
+mod run;
+mod samplers;
+mod stream;
+
+pub use batches::{Batches, Simulator};
+pub use estimate::Estimate;
+pub use run::{Pace, Run};
+pub use samplers::{Categorical, Chance, GapSampler, Geometric, SizeSampler, SlotSampler};
+pub use stream::Stream;

@@ -1,0 +1,96 @@
+use derive_setters::Setters;
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Result, check};
+
+/// The most steps that one run may be asked for: days of work.
+const MAX_STEPS: u64 = 10_000_000_000_000;
+/// The length of a run that states none.
+const DEFAULT_STEPS: u64 = 1_000_000;
+
+/// How long to simulate, and from which seed.
+///
+/// Give a length, as `slots` or `arrivals`, or a `relative_error`. With both, the length caps the
+/// work. With neither, a plain simulation takes a million steps.
+///
+/// ```
+/// let run = markov_core::simulation::Run::default().with_slots(1_000_000).with_seed(7);
+/// assert_eq!(run.slots, Some(1_000_000));
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, Setters)]
+#[serde(default, deny_unknown_fields)]
+#[setters(prefix = "with_", strip_option)]
+#[non_exhaustive]
+pub struct Run {
+    /// The length in slots, after the warm-up.
+    pub slots: Option<u64>,
+    /// The length as an expected number of arrivals, after the warm-up.
+    pub arrivals: Option<u64>,
+    /// Run until the 95% half-width of the loss is at most this share of its estimate.
+    pub relative_error: Option<f64>,
+    /// The slots discarded first; by default a tenth of the length.
+    pub warm_up: Option<u64>,
+    /// Fixes every draw. The default is 0.
+    pub seed: u64,
+}
+
+/// What one step of a simulator amounts to, on average.
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    slots: f64,
+    arrivals: f64,
+    cost: f64,
+}
+
+impl Pace {
+    /// A step covers so many `slots` and `arrivals`, at a `cost` in queue updates, roughly.
+    pub fn new(slots: f64, arrivals: f64, cost: f64) -> Self {
+        Self { slots, arrivals, cost: cost.max(1.0) }
+    }
+
+    /// The steps that `work` queue updates pay for.
+    pub(super) fn steps_for(self, work: f64) -> u64 {
+        (work / self.cost) as u64
+    }
+}
+
+impl Run {
+    /// Checks the settings.
+    ///
+    /// # Errors
+    /// [`Invalid`](crate::ErrorKind::Invalid) for a length outside 100 to 1e13, both `slots` and
+    /// `arrivals`, a warm-up above 1e13, or a `relative_error` outside 1e-4 to 1.
+    pub fn validate(&self) -> Result<()> {
+        for (key, length) in [("slots", self.slots), ("arrivals", self.arrivals)] {
+            length.map(|length| check::within(key, length, 100..=MAX_STEPS)).transpose()?;
+        }
+        if let (Some(_), Some(arrivals)) = (self.slots, self.arrivals) {
+            return Err(Error::invalid("arrivals", arrivals, "left out when `slots` is given"));
+        }
+        self.warm_up.map(|slots| check::within("warm_up", slots, 0..=MAX_STEPS)).transpose()?;
+        self.relative_error
+            .map(|error| check::within("relative_error", error, 1e-4..=1.0))
+            .transpose()?;
+        Ok(())
+    }
+
+    /// The stated length in steps, if there is one.
+    pub(super) fn steps(&self, pace: Pace) -> Result<Option<u64>> {
+        self.validate()?;
+        let steps = match (self.slots, self.arrivals) {
+            (Some(slots), _) => slots as f64 / pace.slots,
+            (_, Some(arrivals)) => arrivals as f64 / pace.arrivals,
+            _ => return Ok(None),
+        };
+        check::affordable(steps, MAX_STEPS as f64, "steps", "ask for fewer `arrivals`")?;
+        Ok(Some(steps.round() as u64))
+    }
+
+    pub(super) fn default_steps(pace: Pace) -> u64 {
+        DEFAULT_STEPS.min(pace.steps_for(1e9))
+    }
+
+    pub(super) fn warm_up_steps(&self, pace: Pace, length: u64) -> u64 {
+        self.warm_up.map_or(length / 10, |slots| (slots as f64 / pace.slots).ceil() as u64)
+    }
+}
