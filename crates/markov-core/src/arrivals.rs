@@ -70,8 +70,7 @@ impl Arrivals {
     /// ```
     pub fn dmap(&self, load: Option<f64>, mean_size: f64) -> Result<Dmap> {
         let rate = || match load {
-            Some(load) if load > mean_size && load <= mean_size * (1.0 + 1e-12) => Ok(1.0),
-            Some(load) => Ok(check::within("load", load, 0.0..=mean_size)? / mean_size),
+            Some(load) => rate_of(load, 0.0, mean_size),
             None => Err(Error::missing(
                 "load",
                 "`bernoulli` and `on-off` arrivals take their rate from it",
@@ -121,6 +120,27 @@ impl Arrivals {
             }
         }
     }
+
+    /// As [`dmap`](Self::dmap), for a model that needs traffic.
+    ///
+    /// # Errors
+    /// Also [`ErrorKind::Invalid`] if the load is below 1e-12.
+    pub fn active_dmap(&self, load: Option<f64>, mean_size: f64) -> Result<Dmap> {
+        load.map(|load| rate_of(load, check::MIN_RATE, mean_size)).transpose()?;
+        let dmap = self.dmap(load, mean_size)?;
+        if load.is_none() && dmap.rate() < check::MIN_RATE {
+            let message =
+                format!("has rate {:?}, but must have at least {:?}", dmap.rate(), check::MIN_RATE);
+            return Err(Error::about(ErrorKind::Invalid, "arrivals", message));
+        }
+        Ok(dmap)
+    }
+}
+
+fn rate_of(load: f64, least: f64, mean_size: f64) -> Result<f64> {
+    // A mean size that rounds down must not forbid an arrival in every slot.
+    Ok((check::within("load", load, least..=rounded(mean_size, 13).max(mean_size))? / mean_size)
+        .min(1.0))
 }
 
 fn unusable(key: &str) -> impl Fn(Error) -> Error {

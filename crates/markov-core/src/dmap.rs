@@ -2,7 +2,7 @@ use ndarray::{Array1, Array2, Axis, array};
 
 use crate::chain::{check_rows, check_shape, fundamental};
 use crate::dense::row_sums;
-use crate::math::power_times;
+use crate::math::power;
 use crate::{Error, ErrorKind, Result, StochasticMatrix, check};
 
 /// A discrete Markovian arrival process: in each slot the phase moves by D1 with an arrival, or by
@@ -154,7 +154,7 @@ impl Dmap {
         check::within("lag", lag, 1..=u64::MAX)?;
         let (start, visits) = self.gaps()?;
         let (mean, square) = (self.gap_moment(1)?, self.gap_moment(2)?);
-        let joint = power_times(&start.dot(&visits), &visits.dot(&self.d1), lag).dot(&visits).sum();
+        let joint = start.dot(&visits).dot(&power(&visits.dot(&self.d1), lag)).dot(&visits).sum();
         let variance = square - mean * mean;
         Ok(if variance > 1e-14 * square { (joint - mean * mean) / variance } else { 0.0 })
     }

@@ -1,6 +1,6 @@
 //! Scalar and vector helpers that keep the relative accuracy of small probabilities.
 
-use ndarray::{Array1, Array2};
+use ndarray::Array2;
 
 /// (1 − p)^n, accurate for tiny `p`, with 0⁰ = 1.
 pub fn none_of(p: f64, n: f64) -> f64 {
@@ -88,20 +88,17 @@ pub fn gcd(a: usize, b: usize) -> usize {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
-/// `row`·`matrix`^`exponent`, by repeated squaring.
+/// `matrix`^`exponent`, by repeated squaring.
 ///
 /// # Panics
-/// Unless `matrix` is square and fits `row`.
-pub fn power_times(row: &Array1<f64>, matrix: &Array2<f64>, mut exponent: u64) -> Array1<f64> {
-    let (mut row, mut square) = (row.clone(), matrix.clone());
-    while exponent > 0 {
-        if exponent % 2 == 1 {
-            row = row.dot(&square);
-        }
-        exponent /= 2;
-        if exponent > 0 {
-            square = square.dot(&square);
-        }
-    }
-    row
+/// Unless `matrix` is square.
+pub fn power(matrix: &Array2<f64>, exponent: u64) -> Array2<f64> {
+    let times = |a: &Array2<f64>, b: &Array2<f64>| crate::dense::product(a.view(), b.view());
+    (0..u64::BITS - exponent.leading_zeros()).rev().fold(
+        Array2::eye(matrix.nrows()),
+        |half, bit| {
+            let square = times(&half, &half);
+            if exponent >> bit & 1 == 1 { times(&square, matrix) } else { square }
+        },
+    )
 }

@@ -3,7 +3,7 @@ use ndarray::{Array1, Array2, Axis, Zip};
 use super::Blocks;
 use crate::chain::{self, check_rows, check_shape, fundamental};
 use crate::dense::{add_product, perron_root, product, row_sums};
-use crate::math::{power_times, rounded};
+use crate::math::{power, rounded};
 use crate::{Error, ErrorKind, Result};
 
 /// Each reduction doubles the levels covered, so this reaches any drift that `f64` can show.
@@ -148,7 +148,7 @@ pub struct Levels {
 impl Levels {
     /// The probability of each phase on level `n`.
     pub fn level(&self, n: u64) -> Array1<f64> {
-        power_times(&self.bottom, &self.r, n)
+        self.bottom.dot(&power(&self.r, n))
     }
 
     /// P(level > `n`), summed directly.

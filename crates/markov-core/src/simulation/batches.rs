@@ -102,10 +102,15 @@ impl<T> Batches<T> {
 
     /// The ratio of two counts, such as total delay to departures. See [`Estimate::of_ratio`].
     pub fn ratio(&self, counts: impl Fn(&T) -> (u64, u64)) -> Estimate {
-        Estimate::of_ratio(&self.samples(|tally| {
+        self.real_ratio(|tally| {
             let (numerator, denominator) = counts(tally);
             (numerator as f64, denominator as f64)
-        }))
+        })
+    }
+
+    /// As [`ratio`](Self::ratio), for sums that could overflow a count.
+    pub fn real_ratio(&self, sums: impl Fn(&T) -> (f64, f64)) -> Estimate {
+        Estimate::of_ratio(&self.samples(sums))
     }
 
     /// As [`ratio`](Self::ratio), for a probability: no bound exceeds 1.

@@ -1,0 +1,102 @@
+//! The physical buffer, which moves from arrival to arrival.
+
+use markov_core::simulation::{GapSampler, Pace, Simulator, SizeSampler, Stream};
+use markov_core::{Result, check};
+
+use crate::Model;
+
+/// The delay lines and the channel behind them.
+#[derive(Clone, Copy)]
+pub(crate) struct Channel<'a> {
+    model: &'a Model,
+    /// The slots until the channel is free for good, counted from the latest arrival.
+    pub(crate) horizon: u64,
+}
+
+#[derive(Default)]
+pub(crate) struct Tally {
+    pub(crate) slots: f64,
+    pub(crate) offered: u64,
+    pub(crate) accepted: u64,
+    pub(crate) delay: f64,
+    pub(crate) carried: u64,
+}
+
+impl<'a> Channel<'a> {
+    pub(crate) fn empty(model: &'a Model) -> Self {
+        Self { model, horizon: 0 }
+    }
+
+    /// Offers a burst `gap` slots after the one before, and tells whether it was accepted.
+    #[inline(always)]
+    pub(crate) fn offer(&mut self, gap: u64, size: u64, tally: &mut Tally) -> bool {
+        let delays = &self.model.delays;
+        let wait = self.horizon.saturating_sub(gap);
+        let accepted = wait <= self.model.longest_delay() as u64;
+        let delay = match self.model.granularity {
+            Some(step) => wait.next_multiple_of(step as u64),
+            None => {
+                delays[delays.partition_point(|&a| (a as u64) < wait).min(delays.len() - 1)] as u64
+            }
+        };
+        self.horizon = if accepted { delay + size } else { wait };
+        tally.slots += gap as i64 as f64;
+        tally.offered += 1;
+        tally.accepted += u64::from(accepted);
+        tally.delay += (u64::from(accepted) * delay) as i64 as f64;
+        tally.carried += u64::from(accepted) * size;
+        accepted
+    }
+}
+
+/// The samplers of a model's traffic.
+pub(crate) struct Traffic {
+    pub(crate) gaps: GapSampler,
+    pub(crate) sizes: SizeSampler,
+    pace: Pace,
+}
+
+impl Traffic {
+    pub(crate) fn new(model: &Model) -> Result<Self> {
+        let gaps = GapSampler::new(&model.arrivals);
+        let events = gaps.event_rate() / model.arrivals.rate();
+        check::affordable(events, 1e4, "changes of phase per arrival", "use `exact`")?;
+        let pace = Pace::new(1.0 / model.arrivals.rate(), 1.0, events);
+        Ok(Self { gaps, sizes: SizeSampler::new(&model.sizes), pace })
+    }
+}
+
+/// A channel fed by sampled traffic. One step is one arrival.
+#[derive(Clone, Copy)]
+pub(crate) struct Buffer<'a> {
+    pub(crate) traffic: &'a Traffic,
+    pub(crate) channel: Channel<'a>,
+    pub(crate) phase: usize,
+}
+
+impl<'a> Buffer<'a> {
+    pub(crate) fn new(model: &'a Model, traffic: &'a Traffic, stream: &mut Stream) -> Self {
+        Self { traffic, channel: Channel::empty(model), phase: traffic.gaps.start(stream) }
+    }
+}
+
+impl Simulator for Buffer<'_> {
+    type Tally = Tally;
+
+    fn pace(&self) -> Pace {
+        self.traffic.pace
+    }
+
+    fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
+        let mut tally = Tally::default();
+        for _ in 0..steps {
+            let gap = self.traffic.gaps.sample(&mut self.phase, stream);
+            self.channel.offer(gap, self.traffic.sizes.sample(stream), &mut tally);
+        }
+        tally
+    }
+
+    fn watched(&self, tally: &Tally) -> (f64, f64) {
+        ((tally.offered - tally.accepted) as f64, tally.offered as f64)
+    }
+}

@@ -1,0 +1,64 @@
+//! Memoryless arrivals. The chain watched on lines 0 to n is that of the buffer cut there, so flow
+//! balance adds one line at a time.
+
+use markov_core::math::none_of;
+use markov_core::{Result, check};
+
+use super::PerAccepted;
+use crate::Model;
+use crate::overlap::overlap;
+
+pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
+    let (sizes, p, delays) = (&model.sizes, model.arrivals.rate(), &model.delays);
+    let Some(max_size) = sizes.max() else { return Ok(geometric(model)) };
+    let lines = model.lines() as f64;
+    let terms = model.granularity.map_or(max_size.min(model.longest_delay()), |d| max_size / d);
+    let work =
+        lines * (terms as f64).min(lines * model.granularity.map_or(max_size as f64, |_| 1.0));
+    check::affordable(work, 2e10, "operations", "use fewer lines or a longer slot")?;
+
+    let evenly: Option<Vec<f64>> = model
+        .granularity
+        .map(|d| (0..max_size).step_by(d).map(|x| overlap(sizes, p, x, d)).collect());
+    let (mut law, mut delay) = (vec![1.0], 0.0);
+    // Bursts on the lines below `first` end before the top line's delay.
+    let mut first = 0;
+    for (top, pair) in delays.windows(2).enumerate() {
+        let gap = pair[1] - pair[0];
+        first += delays[first..].partition_point(|&a| a + max_size <= pair[0]);
+        let c = |i: usize| match &evenly {
+            Some(table) => table[top - i],
+            None => overlap(sizes, p, pair[0] - delays[i], gap),
+        };
+        let (old, new) =
+            balance((first..=top).map(|i| law[i] * c(i)).sum(), none_of(p, gap as f64));
+        law[first..].iter_mut().for_each(|mass| *mass = flushed(*mass * old));
+        law.push(new);
+        delay = old * delay + new * pair[1] as f64;
+    }
+    let beyond = |i: usize| law[i] * sizes.excess(model.longest_delay() - delays[i] + 1);
+    Ok(PerAccepted { lost: p * (first..law.len()).map(beyond).sum::<f64>(), delay })
+}
+
+/// The shares of the old lines and of a new top line, from the flows up to it and down from it.
+pub(crate) fn balance(up: f64, down: f64) -> (f64, f64) {
+    if up == 0.0 { (1.0, 0.0) } else { (down / (up + down), up / (up + down)) }
+}
+
+/// Subnormal numbers carry no digits and are slow on many processors.
+fn flushed(mass: f64) -> f64 {
+    if mass < f64::MIN_POSITIVE { 0.0 } else { mass }
+}
+
+/// Geometric sizes need only Σ π_i·β^(a_n − a_i) of the law.
+fn geometric(model: &Model) -> PerAccepted {
+    let (sizes, p) = (&model.sizes, model.arrivals.rate());
+    let (mut reach, mut delay) = (1.0, 0.0);
+    for pair in model.delays.windows(2) {
+        let gap = pair[1] - pair[0];
+        let (old, new) = balance(reach * overlap(sizes, p, 0, gap), none_of(p, gap as f64));
+        reach = flushed(old * reach * sizes.tail(gap) + new);
+        delay = old * delay + new * pair[1] as f64;
+    }
+    PerAccepted { lost: p * sizes.excess(1) * reach, delay }
+}

@@ -1,0 +1,125 @@
+//! D-MAP arrivals. The state is the line of an accepted burst and the phase of the next slot.
+//!
+//! A(s) holds, by phase at a slot of horizon s, the law of the next state, and in one last column
+//! the mean number of bursts lost before it.
+
+use markov_core::{Result, StochasticMatrix, Transient, check};
+use ndarray::linalg::general_mat_mul;
+use ndarray::{Array1, Array2, Axis, s};
+
+use super::PerAccepted;
+use crate::Model;
+
+pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
+    let (m, lines) = (model.arrivals.order(), model.lines());
+    let states = (lines + 1) * m;
+    check::affordable(
+        states as f64,
+        4000.0,
+        "pairs of line and phase",
+        "use fewer lines, or `simulation`",
+    )?;
+    let max_size = model.sizes.max().unwrap_or(1);
+    let support = (1..=max_size).filter(|&size| model.sizes.pmf(size) > 0.0).count();
+    let work = (model.longest_delay() + max_size) as f64 * (states * m * m + 200) as f64
+        + (states * states) as f64 * support as f64;
+    check::affordable(work, 5e10, "operations", "use a longer slot, or `simulation`")?;
+
+    let mut horizon = Horizon::idle(model)?;
+    let from_empty = model.arrivals.stationary().dot(&horizon.next_state);
+    let starts: Vec<usize> = (0..m).filter(|&phase| from_empty[phase] > 0.0).collect();
+    let mut rows = vec![Array2::zeros((m, states + 1)); lines + 1];
+    match model.sizes.max() {
+        Some(max_size) => average_bounded(model, max_size, &mut horizon, &mut rows),
+        None => average_geometric(model, &mut horizon, &mut rows)?,
+    }
+    let entry = |i: usize, j: usize| rows[i / m][[i % m, j]];
+    // A subnormal way down would make a pivot that has no reciprocal.
+    let chain = Array2::from_shape_fn((states, states), |(i, j)| {
+        Some(entry(i, j)).filter(|&p| p > 1e-305).unwrap_or(0.0)
+    });
+    let law = StochasticMatrix::new(chain)?.stationary_from(&starts)?;
+    Ok(PerAccepted {
+        lost: (0..states).map(|i| law[i] * entry(i, states)).sum(),
+        delay: (0..states).map(|i| law[i] * model.delays[i / m] as f64).sum(),
+    })
+}
+
+/// A(s), for s counting up from 0.
+struct Horizon<'a> {
+    model: &'a Model,
+    slots: usize,
+    next_state: Array2<f64>,
+    previous: Array2<f64>,
+}
+
+impl<'a> Horizon<'a> {
+    fn idle(model: &'a Model) -> Result<Self> {
+        let (arrivals, m) = (&model.arrivals, model.arrivals.order());
+        let quiet = Transient::new(arrivals.d0(), arrivals.phase_rates())?;
+        let mut next_state = Array2::zeros((m, model.delays.len() * m + 1));
+        next_state.slice_mut(s![.., ..m]).assign(&quiet.visits().dot(arrivals.d1()));
+        Ok(Self { model, slots: 0, previous: next_state.clone(), next_state })
+    }
+
+    fn grow(&mut self) {
+        let (arrivals, m) = (&self.model.arrivals, self.model.arrivals.order());
+        self.slots += 1;
+        std::mem::swap(&mut self.next_state, &mut self.previous);
+        let line = self.model.delays.partition_point(|&delay| delay < self.slots);
+        let accepts = line < self.model.delays.len();
+        let step = if accepts { arrivals.d0() } else { arrivals.transitions().as_array() };
+        general_mat_mul(1.0, step, &self.previous, 0.0, &mut self.next_state);
+        if accepts {
+            self.next_state
+                .slice_mut(s![.., line * m..(line + 1) * m])
+                .scaled_add(1.0, arrivals.d1());
+        } else {
+            self.next_state.column_mut(line * m).scaled_add(1.0, arrivals.phase_rates());
+        }
+    }
+}
+
+/// Row i becomes the mean of A(a_i + B − 1).
+fn average_bounded(
+    model: &Model,
+    max_size: usize,
+    horizon: &mut Horizon,
+    rows: &mut [Array2<f64>],
+) {
+    for slots in 0..model.longest_delay() + max_size {
+        let first = model.delays.partition_point(|&delay| delay + max_size <= slots);
+        for i in (first..rows.len()).take_while(|&i| model.delays[i] <= slots) {
+            let weight = model.sizes.pmf(slots - model.delays[i] + 1);
+            if weight > 0.0 {
+                rows[i].scaled_add(weight, &horizon.next_state);
+            }
+        }
+        horizon.grow();
+    }
+}
+
+/// The same with the unbounded part summed in closed form, by W = (I − βP)⁻¹.
+fn average_geometric(model: &Model, horizon: &mut Horizon, rows: &mut [Array2<f64>]) -> Result<()> {
+    let (sizes, arrivals, lines) = (&model.sizes, &model.arrivals, model.lines());
+    let gap = |i: usize| model.delays[i + 1] - model.delays[i];
+    for i in 0..lines {
+        for size in 1..=gap(i) {
+            rows[i].scaled_add(sizes.pmf(size), &horizon.next_state);
+            horizon.grow();
+        }
+    }
+    let (beta, end) = (sizes.tail(1), sizes.pmf(1));
+    let w = Transient::new(
+        &(beta * arrivals.transitions().as_array()),
+        &Array1::from_elem(arrivals.order(), end),
+    )?;
+    rows[lines] = end * w.visits().dot(&horizon.next_state);
+    let losses = rows[lines].len_of(Axis(1)) - 1;
+    rows[lines].column_mut(losses).assign(&(beta * w.solve(arrivals.phase_rates())));
+    for i in (0..lines).rev() {
+        let outlasting = sizes.tail(gap(i)) * &rows[i + 1];
+        rows[i] += &outlasting;
+    }
+    Ok(())
+}

@@ -1,0 +1,16 @@
+#![doc = include_str!("../README.md")]
+
+mod buffer;
+mod capacity;
+pub mod exact;
+mod model;
+mod overlap;
+pub mod published;
+pub mod simulation;
+
+pub use markov_core::simulation::{Estimate, Run};
+pub use markov_core::{Arrivals, Error, ErrorKind, Result, Sizes, Warning};
+pub use model::{Model, Params};
+
+/// This page as Markdown, for programs that show its tables.
+pub const MANUAL: &str = include_str!("../README.md");

@@ -1,0 +1,114 @@
+use derive_setters::Setters;
+use markov_core::{Arrivals, Dmap, Error, Result, SizeLaw, Sizes, check};
+use serde::{Deserialize, Serialize};
+
+pub(crate) const MAX_LINES: usize = 100_000;
+pub(crate) const MAX_GRANULARITY: usize = 1_000_000;
+
+/// A buffer and its traffic, as a user states them. The [front page](crate#parameters) has the ranges.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, Setters)]
+#[serde(deny_unknown_fields)]
+#[setters(prefix = "with_", strip_option)]
+#[non_exhaustive]
+pub struct Params {
+    /// ρ: the arrival rate times the mean size.
+    pub load: Option<f64>,
+    /// D: the step between delays, in slots.
+    pub granularity: Option<usize>,
+    /// N: the number of delays other than 0.
+    pub lines: Option<usize>,
+    /// Any increasing delays from 0, in slots, in place of `granularity` and `lines`.
+    pub delays: Option<Vec<usize>>,
+    /// The law of the burst size B.
+    pub sizes: Sizes,
+    /// The arrival process.
+    #[serde(default)]
+    pub arrivals: Arrivals,
+}
+
+impl Params {
+    /// Bernoulli arrivals of these `sizes`. The load and the delays remain to be set.
+    pub fn new(sizes: Sizes) -> Self {
+        Self {
+            load: None,
+            granularity: None,
+            lines: None,
+            delays: None,
+            sizes,
+            arrivals: Arrivals::Bernoulli,
+        }
+    }
+
+    fn delay_set(&self) -> Result<Vec<usize>> {
+        let advice = "give `granularity` and `lines`, or `delays`";
+        let Some(delays) = &self.delays else {
+            let step = self.granularity.ok_or_else(|| Error::missing("granularity", advice))?;
+            let lines = self.lines.ok_or_else(|| Error::missing("lines", advice))?;
+            check::within("granularity", step, 1..=MAX_GRANULARITY)?;
+            check::within("lines", lines, 0..=MAX_LINES)?;
+            return Ok((0..=lines).map(|n| n * step).collect());
+        };
+        for (key, value) in [("granularity", self.granularity), ("lines", self.lines)] {
+            if let Some(value) = value {
+                return Err(Error::invalid(key, value, "left out when `delays` is given"));
+            }
+        }
+        if delays.first() != Some(&0) || delays.len() > MAX_LINES + 1 {
+            let allowed = format!("a list that starts with 0 and has at most {MAX_LINES} more");
+            return Err(Error::invalid("delays", &delays[..delays.len().min(8)], allowed));
+        }
+        for (n, pair) in delays.windows(2).enumerate() {
+            check::within(
+                &format!("delays.{}", n + 1),
+                pair[1],
+                pair[0] + 1..=pair[0] + MAX_GRANULARITY,
+            )?;
+        }
+        Ok(delays.clone())
+    }
+}
+
+/// Validated [`Params`]: what every method takes.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(crate) delays: Vec<usize>,
+    pub(crate) granularity: Option<usize>,
+    pub(crate) sizes: SizeLaw,
+    pub(crate) arrivals: Dmap,
+}
+
+impl Model {
+    /// Validates `params`.
+    ///
+    /// # Errors
+    /// [`Invalid`](crate::ErrorKind::Invalid) for a value that is missing, out of range or excluded by another, or
+    /// if nothing arrives; otherwise as [`Arrivals::dmap`].
+    ///
+    /// ```
+    /// use fdl_buffer::{Model, Params, Sizes};
+    /// let params = Params::new(Sizes::Fixed { size: 10 }).with_load(0.5);
+    /// assert!(Model::new(&params.clone().with_delays(vec![0, 9, 14])).is_ok());
+    /// assert_eq!(Model::new(&params.with_lines(20)).unwrap_err().key(), Some("granularity"));
+    /// ```
+    pub fn new(params: &Params) -> Result<Self> {
+        let sizes = params.sizes.law()?;
+        let arrivals = params.arrivals.active_dmap(params.load, sizes.mean())?;
+        Ok(Self { delays: params.delay_set()?, granularity: params.granularity, sizes, arrivals })
+    }
+
+    pub(crate) fn lines(&self) -> usize {
+        self.delays.len() - 1
+    }
+
+    pub(crate) fn longest_delay(&self) -> usize {
+        self.delays[self.lines()]
+    }
+
+    pub(crate) fn load(&self) -> f64 {
+        self.arrivals.rate() * self.sizes.mean()
+    }
+
+    pub(crate) fn is_bernoulli(&self) -> bool {
+        self.arrivals.order() == 1
+    }
+}

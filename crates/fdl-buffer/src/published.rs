@@ -1,0 +1,131 @@
+//! The paper's two loss heuristics, from the dominant pole of an unlimited buffer.
+//!
+//! With y = z^D the roots of unity drop out of equation (24), which leaves the pole as the root of
+//! R(y) = Σ r_n·y^n = q^D. The factor y − 1 is cancelled from equation (9), so that one formula
+//! holds below, at and above the maximum load.
+
+use markov_core::math::{any_of, none_of};
+use markov_core::{Result, Warning, check, find_root};
+use serde::Serialize;
+
+use crate::Model;
+use crate::capacity::Capacity;
+use crate::overlap::overlap;
+
+/// What [`solve`] finds.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Metrics {
+    /// The heuristic of equation (9). It is not clamped, and can exceed 1 in overload.
+    pub loss: f64,
+    /// The heuristic of equation (11), which is the better one above `max_load`.
+    pub loss_high_load: f64,
+    /// ρ_eq of equation (10): the load with the voids counted in.
+    pub equivalent_load: f64,
+    /// The load at which ρ_eq is 1, from equation (6).
+    pub max_load: f64,
+    /// `heuristic-above-one` or `heuristic-high-loss`, where equation (9) misleads.
+    pub warnings: Vec<Warning>,
+}
+
+/// Evaluates the heuristics, at a cost that does not depend on the number of lines.
+///
+/// # Errors
+/// [`NotApplicable`](crate::ErrorKind::NotApplicable) without a `granularity` and Bernoulli
+/// arrivals of probability below 1.
+///
+/// ```
+/// use fdl_buffer::{Model, Params, Sizes, published};
+/// let params = Params::new(Sizes::Geometric { mean: 100.0 }).with_load(0.5);
+/// let metrics = published::solve(&Model::new(&params.with_granularity(99).with_lines(20))?)?;
+/// assert!((metrics.loss - 1.5855e-3).abs() < 1e-7);
+/// # Ok::<(), fdl_buffer::Error>(())
+/// ```
+pub fn solve(model: &Model) -> Result<Metrics> {
+    let (p, granularity) = (model.arrivals.rate(), model.granularity.unwrap_or(0));
+    check::applicable(
+        granularity > 0,
+        "`published` needs `granularity` and `lines`: use `exact` for `delays`",
+    )?;
+    check::applicable(
+        model.is_bernoulli(),
+        "`published` needs `bernoulli` arrivals: use `exact` for other `arrivals`",
+    )?;
+    check::applicable(
+        p < 1.0,
+        format!(
+            "`published` needs `load` below the mean size, {}: use `exact`",
+            model.sizes.mean()
+        ),
+    )?;
+
+    let pole_term = match model.sizes.max() {
+        _ if model.sizes.tail(1) == 0.0 => 0.0,
+        None => geometric_pole_term(model, granularity),
+        Some(max) => bounded_pole_term(model, granularity, max)?,
+    };
+    let loss = p * granularity as f64 / any_of(p, granularity as f64) * pole_term;
+    let capacity = Capacity::new(&model.sizes, granularity);
+    let equivalent_load = capacity.equivalent_load(&model.arrivals)?;
+    let loss_high_load = loss / equivalent_load;
+    let warnings = warning(loss, loss_high_load).into_iter().collect();
+    Ok(Metrics { loss, loss_high_load, equivalent_load, max_load: capacity.max_load()?, warnings })
+}
+
+fn warning(loss: f64, loss_high_load: f64) -> Option<Warning> {
+    if loss.max(loss_high_load) > 1.0 {
+        let message =
+            "the published heuristic exceeds 1 here, so it is no probability: use `exact`";
+        return Some(Warning::new("heuristic-above-one", message));
+    }
+    let message = "above a loss of 0.1 the published heuristic is too high, by 15% to 60% in the paper's figures: use `exact`";
+    (loss > 0.1).then(|| Warning::new("heuristic-high-loss", message))
+}
+
+/// [n] = 1 + y + ... + y^(n−1) for y = e^θ. It may be infinite, which makes the loss 0.
+fn geometric_sum(theta: f64, n: usize) -> f64 {
+    match n as f64 {
+        n if theta == 0.0 => n,
+        n if theta > 1.0 => ((n - 1.0) * theta).exp() * geometric_sum(-theta, n as usize),
+        n => (n * theta).exp_m1() / theta.exp_m1(),
+    }
+}
+
+/// S1² / (S0·[N+1] + S2), with S0 = R'(y), S1 = Σ r_n·[n] and S2 = Σ r_n·[n]'.
+fn bounded_pole_term(model: &Model, granularity: usize, max_size: usize) -> Result<f64> {
+    let p = model.arrivals.rate();
+    let r: Vec<f64> = (0..max_size - 1)
+        .step_by(granularity)
+        .map(|x| overlap(&model.sizes, p, x, granularity))
+        .collect();
+    // In logarithms, since q^D can underflow.
+    let log_q = granularity as f64 * (-p).ln_1p();
+    let logs: Vec<(f64, f64)> =
+        r.iter().zip(1..).map(|(r, n)| (r.ln() - log_q, f64::from(n))).collect();
+    let log_r =
+        |theta: f64| Ok(logs.iter().map(|(log, n)| (log + n * theta).exp()).sum::<f64>().ln());
+    // At `one_term` the largest term alone is 1; a little lower, all together are less.
+    let one_term = logs.iter().map(|(log, n)| -log / n).fold(f64::INFINITY, f64::min);
+    let theta = find_root(log_r, one_term - 1.0, one_term + 1.0 / r.len() as f64)?;
+
+    let (mut s0, mut s1, mut s2) = (0.0, 0.0, 0.0);
+    let (mut sum, mut derivative) = (0.0, 0.0);
+    for (k, r) in r.iter().enumerate().take_while(|(_, r)| **r > 0.0) {
+        let (n, power) = ((k + 1) as f64, (k as f64 * theta).exp());
+        sum += power;
+        s0 += r * n * power;
+        s1 += r * sum;
+        s2 += r * derivative;
+        derivative += n * power;
+    }
+    Ok(s1 * (s1 / (s0 * geometric_sum(theta, model.lines() + 1) + s2)))
+}
+
+/// The same in closed form, because at low load the pole crowds the radius of R(y).
+fn geometric_pole_term(model: &Model, granularity: usize) -> f64 {
+    let (p, d, end) = (model.arrivals.rate(), granularity as f64, 1.0 / model.sizes.mean());
+    let r1 = overlap(&model.sizes, p, 0, granularity);
+    let (gamma, one_minus_gamma) = (none_of(end, d), any_of(end, d));
+    let theta = d * (-p).ln_1p() - (r1 + gamma * none_of(p, d)).ln();
+    r1 / (one_minus_gamma * (one_minus_gamma * geometric_sum(theta, model.lines() + 1) + gamma))
+}
