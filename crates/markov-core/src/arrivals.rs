@@ -135,6 +135,29 @@ impl Arrivals {
         }
         Ok(dmap)
     }
+
+    /// The source of one-slot cells that a model states either as [bursts](Dmap::bursts) or as
+    /// `arrivals`. With neither it is Bernoulli.
+    ///
+    /// # Errors
+    /// [`ErrorKind::Invalid`] if both are given; otherwise as [`Dmap::bursts`] and
+    /// [`active_dmap`](Self::active_dmap).
+    pub fn bursts_or(
+        mean_burst: Option<f64>,
+        arrivals: Option<&Self>,
+        load: Option<f64>,
+    ) -> Result<Dmap> {
+        match (mean_burst, arrivals, load) {
+            (None, ..) => arrivals.unwrap_or(&Self::Bernoulli).active_dmap(load, 1.0),
+            (Some(mean), Some(_), _) => {
+                Err(Error::invalid("mean_burst", mean, "left out when `arrivals` is given"))
+            }
+            (Some(_), None, None) => Err(Error::missing("load", "bursts take their rate from it")),
+            (Some(mean), None, Some(load)) => {
+                Dmap::bursts(rate_of(load, check::MIN_RATE, 1.0)?, mean)
+            }
+        }
+    }
 }
 
 fn rate_of(load: f64, least: f64, mean_size: f64) -> Result<f64> {

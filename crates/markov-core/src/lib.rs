@@ -11,6 +11,7 @@ mod error;
 pub mod math;
 pub mod qbd;
 mod root;
+pub mod search;
 pub mod simulation;
 mod sizes;
 #[cfg(feature = "lapack")]

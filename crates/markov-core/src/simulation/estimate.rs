@@ -28,7 +28,8 @@ impl Estimate {
     /// The interval is Student's, on the residuals numerator − ratio·denominator. When most
     /// samples saw nothing that is too narrow, and it is widened to the gamma interval of Fay and
     /// Feuer for a sum of rare clumps. With nothing seen at all, that leaves the bound for a
-    /// Poisson count of 0, which is 3.69 / Σ denominators. Fewer than two samples bound nothing.
+    /// Poisson count of 0, which is 3.69 / Σ denominators. One sample, or no denominator, bounds
+    /// nothing: `high` is then `f64::MAX`.
     ///
     /// ```
     /// let nothing = markov_core::simulation::Estimate::of_ratio(&[(0.0, 5e5), (0.0, 5e5)]);
@@ -39,10 +40,9 @@ impl Estimate {
         let n = samples.len() as f64;
         let (count, exposure) = totals(samples);
         let value = share(count, exposure);
-        let Ok(student) = StudentsT::new(0.0, 1.0, n - 1.0) else {
+        let (Ok(student), true) = (StudentsT::new(0.0, 1.0, n - 1.0), exposure > 0.0) else {
             return Self::new(value, 0.0, f64::MAX);
         };
-        let exposure = if exposure > 0.0 { exposure } else { 1.0 };
         if count == 0.0 {
             return Self::new(0.0, 0.0, -(0.025f64).ln() / exposure);
         }

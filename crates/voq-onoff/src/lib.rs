@@ -1,0 +1,16 @@
+#![doc = include_str!("../README.md")]
+
+pub mod exact;
+mod input;
+mod model;
+pub mod published;
+pub mod refined;
+pub mod simulation;
+mod single_queue;
+
+pub use markov_core::simulation::{Estimate, Run};
+pub use markov_core::{Arrivals, Error, ErrorKind, Result, Warning};
+pub use model::{Arbiter, Model, Params};
+
+/// This page as Markdown, for programs that show its tables.
+pub const MANUAL: &str = include_str!("../README.md");
