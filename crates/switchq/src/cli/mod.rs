@@ -1,0 +1,114 @@
+//! The command line: its flags, and one module per command.
+
+mod list;
+mod output;
+mod run;
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, CommandFactory, Parser};
+
+use crate::scenario::Source;
+use crate::{Error, Result, Runner, Scenario};
+
+const EXAMPLES: &str = "\
+Examples:
+  switchq list                             models and built-in scenarios
+  switchq list fdl-buffer                  a model's parameters, methods and metrics
+  switchq run fdl-buffer-fig3 --plot fig3.svg
+  switchq show voq-onoff-fig4 > my.toml    a scenario to edit
+  switchq run my.toml --set service=0.9 --format csv
+
+Exit codes: 0 on success, 2 on bad input, 1 otherwise.";
+
+/// Loss, delay and dimensioning of packet switches and optical buffers.
+#[derive(Parser)]
+#[command(name = "switchq", version, after_help = EXAMPLES)]
+enum Command {
+    /// List the models and built-in scenarios, or describe one model
+    List {
+        /// The model whose parameters, methods and metrics to show
+        model: Option<String>,
+    },
+    /// Print a built-in scenario, to copy and edit
+    Show {
+        /// A name from `switchq list`
+        name: PathBuf,
+    },
+    /// Run a scenario
+    Run(run::Run),
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// The flags that choose and change a scenario.
+#[derive(Args)]
+struct Input {
+    /// A name from `switchq list`, a TOML file, or - for standard input
+    scenario: PathBuf,
+    /// Change a parameter, or a key such as methods, sweep.load or simulation.slots; no VALUE removes it
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    settings: Vec<String>,
+    /// Apply the scenario's `full` table, which holds the long simulation lengths
+    #[arg(long)]
+    full: bool,
+    /// Threads to use; by default one per core
+    #[arg(long, short, value_name = "N")]
+    jobs: Option<usize>,
+}
+
+impl Input {
+    fn source(&self) -> Result<Source> {
+        Ok(Source {
+            settings: self.settings.clone(),
+            full: self.full,
+            ..Source::find(&self.scenario)?
+        })
+    }
+
+    fn load(&self) -> Result<(Scenario, Runner)> {
+        Ok((Scenario::resolve(self.source()?)?, Runner::new(self.jobs)?))
+    }
+}
+
+/// Runs the `switchq` command on the arguments of this process.
+pub fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::List { model } => list::describe(model.as_deref()).and_then(|text| print(&text)),
+        Command::Show { name } => Source::find(&name).and_then(|source| print(&source.text)),
+        Command::Run(command) => command.execute(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "switchq", &mut script);
+            print(&String::from_utf8_lossy(&script))
+        }
+    };
+    result.map_or_else(
+        |error| {
+            report("error", &error.to_string());
+            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}
+
+/// Writes to standard output. A reader that has gone, such as `head`, is no error.
+fn print(text: &str) -> Result<()> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::failure(format!("cannot write the results: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn report(level: &str, message: &str) {
+    // If standard error is closed, there is nobody left to tell.
+    let _ = writeln!(io::stderr(), "{level}: {message}");
+}

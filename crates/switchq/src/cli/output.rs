@@ -1,0 +1,64 @@
+//! Where results go, and in which format.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use serde::{Deserialize, Serialize};
+
+use super::{print, report};
+use crate::files::check_writable;
+use crate::{Plot, Result, Scenario, Table, write_atomically};
+
+#[derive(Clone, Copy, Default, ValueEnum, Deserialize, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Format {
+    #[default]
+    Table,
+    Csv,
+    Json,
+}
+
+#[derive(Args)]
+pub(super) struct Output {
+    /// How to print the results; a table by default
+    #[arg(long, short)]
+    pub(super) format: Option<Format>,
+    /// Write the results to FILE, which is replaced only once they are complete
+    #[arg(long, short, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Also draw a plot
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+}
+
+impl Output {
+    /// Finds what would go wrong in [`show`](Self::show), before the work is done.
+    pub(super) fn check(&self, scenario: &Scenario) -> Result<()> {
+        if let Some(path) = &self.plot {
+            if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {
+                return Err(crate::Error::input(format!(
+                    "`--plot` is {}, but must name an .svg file",
+                    path.display()
+                )));
+            }
+            Plot::of(scenario)?;
+        }
+        self.output.iter().chain(&self.plot).try_for_each(|path| check_writable(path))
+    }
+
+    pub(super) fn write(&self, text: &str) -> Result<()> {
+        self.output.as_ref().map_or_else(|| print(text), |path| write_atomically(path, text))
+    }
+
+    pub(super) fn show(&self, scenario: &Scenario, table: &Table) -> Result<()> {
+        self.write(&match self.format.unwrap_or_default() {
+            Format::Table => table.to_text(),
+            Format::Csv => table.sheet().to_csv(None),
+            Format::Json => table.to_json(),
+        })?;
+        table.warnings().iter().for_each(|warning| report("warning", warning));
+        self.plot.iter().try_for_each(|path| {
+            write_atomically(path, &Plot::of(scenario)?.to_svg(&table.sheet())?)
+        })
+    }
+}

@@ -1,0 +1,5 @@
+//! The `switchq` command.
+
+fn main() -> std::process::ExitCode {
+    switchq::main()
+}

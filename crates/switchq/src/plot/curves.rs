@@ -1,0 +1,84 @@
+//! The rows of a sheet, sorted into curves.
+
+use std::collections::HashMap;
+
+use crate::table::with_bound;
+use crate::{Cell, Sheet};
+
+pub(super) struct Sample {
+    pub(super) x: f64,
+    /// Absent where the point has no answer, which breaks the line.
+    pub(super) y: Option<f64>,
+    pub(super) interval: Option<(f64, f64)>,
+}
+
+impl Sample {
+    /// The heights that the y axis should cover.
+    pub(super) fn extent(&self) -> impl Iterator<Item = f64> {
+        self.y
+            .into_iter()
+            .chain(self.interval.map(|(_, high)| high).filter(|&high| high < f64::MAX))
+    }
+}
+
+pub(super) struct Curve {
+    /// What sets it apart, as column and legend text. All curves have the same columns.
+    pub(super) traits: Vec<(String, String)>,
+    pub(super) samples: Vec<Sample>,
+}
+
+impl Curve {
+    pub(super) fn is_simulated(&self) -> bool {
+        self.samples.iter().any(|sample| sample.interval.is_some())
+    }
+}
+
+pub(super) fn gather(sheet: &Sheet, x: &str, metrics: &[String]) -> Vec<Curve> {
+    let Some(x) = sheet.column(x) else { return Vec::new() };
+    let is_or_lists = |metric: &String, column: &String| {
+        column == metric || column.starts_with(&format!("{metric}."))
+    };
+    let columns = metrics
+        .iter()
+        .flat_map(|metric| sheet.columns.iter().filter(move |column| is_or_lists(metric, column)));
+    let (mut curves, mut places) = (Vec::new(), HashMap::new());
+    for metric in columns {
+        let [y, low, high] =
+            ["", "_low", "_high"].map(|bound| sheet.column(&with_bound(metric, bound)));
+        for row in &sheet.rows {
+            let number = |column: Option<usize>| row.get(column?)?.number();
+            let Some(at) = number(Some(x)) else { continue };
+            let keys = sheet
+                .columns
+                .iter()
+                .zip(row)
+                .take(sheet.key_columns())
+                .enumerate()
+                .filter(|&(column, _)| column != x);
+            let mut traits: Vec<_> =
+                keys.map(|(_, (name, cell))| (name.clone(), legend_text(name, cell))).collect();
+            traits.push(("metric".into(), metric.clone()));
+            let place = *places.entry(traits.clone()).or_insert(curves.len());
+            if place == curves.len() {
+                curves.push(Curve { traits, samples: Vec::new() });
+            }
+            curves[place].samples.push(Sample {
+                x: at,
+                y: number(y),
+                interval: number(low).zip(number(high)),
+            });
+        }
+    }
+    curves.retain(|curve| curve.samples.iter().any(|sample| sample.y.is_some()));
+    curves.iter_mut().for_each(|curve| curve.samples.sort_by(|a, b| a.x.total_cmp(&b.x)));
+    curves
+}
+
+fn legend_text(column: &str, cell: &Cell) -> String {
+    match cell {
+        Cell::Number(_) => {
+            format!("{} = {cell}", column.rsplit_once("*.").map_or(column, |(_, name)| name))
+        }
+        _ => cell.to_string(),
+    }
+}

@@ -1,0 +1,153 @@
+//! SVG plots of results: analyses as lines, simulations as points with their intervals.
+
+mod axis;
+mod curves;
+mod draw;
+mod look;
+
+use markov_core::check;
+use serde::Deserialize;
+use toml::Value;
+
+use crate::decode::choices;
+use crate::models::{Manual, Model};
+use crate::{Error, Result, Scenario, Sheet};
+use axis::Axis;
+
+/// The `[plot]` table of a scenario.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Options {
+    x: Option<String>,
+    /// A metric, or a list of them.
+    y: Option<Value>,
+    colour: Option<String>,
+    x_label: Option<String>,
+    y_label: Option<String>,
+    log_x: bool,
+    log_y: Option<bool>,
+    y_range: Option<[f64; 2]>,
+}
+
+impl Options {
+    fn metrics(&self) -> markov_core::Result<Vec<String>> {
+        match &self.y {
+            None => Ok(Vec::new()),
+            Some(Value::String(name)) => Ok(vec![name.clone()]),
+            Some(names) => crate::decode::decode(names).map_err(|error| error.within("y")),
+        }
+    }
+
+    pub(crate) fn check(&self, manual: &Manual) -> markov_core::Result<()> {
+        self.metrics()?.iter().try_for_each(|name| manual.check_metric("y", name))?;
+        if let Some([low, high]) = self.y_range {
+            check::within(
+                "y_range.0",
+                low,
+                if self.log_y == Some(true) { 1e-300 } else { 0.0 }..=1e300,
+            )?;
+            if !(high > low * (1.0 + 1e-6) && (1e-290..=1e300).contains(&high)) {
+                return Err(markov_core::Error::invalid(
+                    "y_range",
+                    [low, high],
+                    "a low and a higher bound",
+                ));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// How a scenario's results are drawn.
+#[derive(Clone)]
+pub struct Plot {
+    model: &'static Model,
+    title: Option<String>,
+    x: String,
+    /// The first metric of the results if empty.
+    y: Vec<String>,
+    options: Options,
+}
+
+impl Plot {
+    /// The plot that `[plot]` describes. By default the first metric is drawn against the swept
+    /// key with the most values.
+    ///
+    /// # Errors
+    /// If nothing is swept, or `plot.x` or `plot.colour` names no swept key.
+    pub fn of(scenario: &Scenario) -> Result<Self> {
+        let (keys, options) = (scenario.swept_keys(), scenario.plot.clone());
+        let Some(&(longest, _)) = keys.iter().max_by_key(|(_, values)| values) else {
+            return Err(Error::input(format!(
+                "{}: a plot needs a [sweep] for its x axis",
+                scenario.name()
+            )));
+        };
+        let x = options.x.clone().unwrap_or(longest.into());
+        let swept: Vec<&str> = keys.iter().map(|&(key, _)| key).collect();
+        let coloured = [&swept[..], &["series", "method", "metric"]].concat();
+        for (key, name, known) in
+            [("plot.x", Some(&x), swept), ("plot.colour", options.colour.as_ref(), coloured)]
+        {
+            if let Some(name) = name.filter(|name| !known.contains(&name.as_str())) {
+                let error = markov_core::Error::invalid(key, name, choices(name, known));
+                return Err(scenario.source.blame(&error.into(), &[String::new()]));
+            }
+        }
+        Ok(Self {
+            model: scenario.model,
+            title: scenario.title().map(Into::into),
+            x,
+            y: options.metrics()?,
+            options,
+        })
+    }
+
+    /// The same x axis with another `column` of the results on the y axis, scaled to fit.
+    #[must_use]
+    pub fn with_y(self, column: &str) -> Self {
+        let options = Options { y_label: None, log_y: None, y_range: None, ..self.options };
+        Self { y: vec![column.into()], options, ..self }
+    }
+
+    /// The swept key on the x axis.
+    pub fn x(&self) -> &str {
+        &self.x
+    }
+
+    /// Draws `sheet`.
+    ///
+    /// # Errors
+    /// If it has no numbers for the axes, or more curves than can be told apart.
+    pub fn to_svg(&self, sheet: &Sheet) -> Result<String> {
+        let first = sheet.columns.get(sheet.key_columns()).into_iter().cloned().collect();
+        let metrics = if self.y.is_empty() { first } else { self.y.clone() };
+        let curves = curves::gather(sheet, &self.x, &metrics);
+        if curves.is_empty() {
+            return Err(Error::input(format!(
+                "nothing to plot: no row has numbers for both `{}` and `{}`",
+                self.x,
+                metrics.join("` or `")
+            )));
+        }
+        let (options, manual) = (&self.options, &self.model.manual);
+        let samples = || curves.iter().flat_map(|curve| &curve.samples);
+        let is_small = metrics[0].contains("loss") || metrics[0].contains("tail");
+        let heights: Vec<f64> = samples().flat_map(curves::Sample::extent).collect();
+        let log_y =
+            options.log_y.unwrap_or(is_small && options.y_range.is_none_or(|range| range[0] > 0.0));
+        let frame = draw::Frame {
+            title: self.title.clone(),
+            x_title: options.x_label.clone().unwrap_or_else(|| manual.axis_title(&self.x)),
+            y_title: options.y_label.clone().unwrap_or_else(|| manual.axis_title(&metrics[0])),
+            x: Axis::around(&samples().map(|sample| sample.x).collect::<Vec<_>>(), options.log_x),
+            y: options.y_range.map_or_else(
+                || Axis::rounded_out(&heights, log_y),
+                |[low, high]| Axis::new(low, high, log_y),
+            ),
+        };
+        let (looks, legend) = look::assign(&curves, options.colour.as_deref())?;
+        draw::svg(&frame, &curves, &looks, legend)
+            .map_err(|error| Error::failure(format!("cannot draw the plot: {error}")))
+    }
+}

@@ -1,0 +1,149 @@
+//! The keys of a scenario file.
+
+use markov_core::simulation::Run;
+use markov_core::{Error, ErrorKind, Result};
+use serde::Deserialize;
+use toml::{Table, Value};
+
+use super::sweep::{self, Axis, MAX_ROWS};
+use crate::decode::{choices, decode};
+use crate::models::{Method, Model};
+use crate::value::{assign, flatten, join};
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Document {
+    pub(super) model: String,
+    methods: Option<Vec<String>>,
+    pub(super) title: Option<String>,
+    pub(super) citation: Option<String>,
+    #[serde(default)]
+    metrics: Vec<String>,
+    #[serde(default)]
+    params: Table,
+    #[serde(default)]
+    sweep: Table,
+    #[serde(default)]
+    link: Table,
+    #[serde(default)]
+    series: Vec<SeriesEntry>,
+    #[serde(default)]
+    pub(super) simulation: Run,
+    #[serde(default)]
+    pub(super) plot: crate::plot::Options,
+    /// Read before decoding, as settings.
+    #[serde(default, rename = "full")]
+    _full: Table,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SeriesEntry {
+    label: Option<String>,
+    methods: Option<Vec<String>>,
+    #[serde(default)]
+    params: Table,
+    #[serde(default)]
+    sweep: Table,
+}
+
+/// A grid of points. A scenario without `[[series]]` has one, without a label.
+#[derive(Clone)]
+pub(super) struct Series {
+    pub(super) label: Option<String>,
+    pub(super) methods: Vec<&'static Method>,
+    pub(super) overrides: Vec<(String, Value)>,
+    pub(super) axes: Vec<Axis>,
+}
+
+/// A parameter that is a weighted sum of other values.
+#[derive(Clone)]
+pub(super) struct Link {
+    pub(super) key: String,
+    pub(super) terms: Vec<(String, f64)>,
+}
+
+/// Overrides by path. A table with a `kind` replaces a value whole, and any other changes parts of it.
+pub(super) fn overrides(params: &Table) -> Vec<(String, Value)> {
+    flatten(params, |table| table.contains_key("kind"))
+}
+
+/// The entries of a `[link]` by dotted path.
+pub(super) fn link_entries(link: &Table) -> Vec<(String, Value)> {
+    flatten(link, |table| !table.values().any(Value::is_table))
+}
+
+impl Document {
+    pub(super) fn params(&self) -> Result<Value> {
+        let mut params = Value::Table(Table::new());
+        for (key, value) in overrides(&self.params) {
+            assign(&mut params, &key, Some(&value)).map_err(|error| error.within("params"))?;
+        }
+        Ok(params)
+    }
+
+    pub(super) fn metrics(&self, model: &Model) -> Result<Vec<String>> {
+        for (i, name) in self.metrics.iter().enumerate() {
+            model.manual.check_metric(&format!("metrics.{i}"), name)?;
+        }
+        Ok(self.metrics.clone())
+    }
+
+    pub(super) fn links(&self) -> Result<Vec<Link>> {
+        let link = |(key, terms): (String, Value)| {
+            let place = join("link", &key);
+            let Some(terms) = terms.as_table() else {
+                return Err(Error::about(
+                    ErrorKind::Invalid,
+                    &place,
+                    "must be a table of weights, such as { mean = 1, spread = -1 }",
+                ));
+            };
+            let weighed = |(name, weight): (&String, &Value)| {
+                Ok((name.clone(), decode(weight).map_err(|error| error.within(&place))?))
+            };
+            Ok(Link { key, terms: terms.iter().map(weighed).collect::<Result<_>>()? })
+        };
+        link_entries(&self.link).into_iter().map(link).collect()
+    }
+
+    pub(super) fn series(&self, model: &Model) -> Result<Vec<Series>> {
+        let common = sweep::axes(&self.sweep, model).map_err(|error| error.within("sweep"))?;
+        let only = [SeriesEntry::default()];
+        let entries = if self.series.is_empty() { &only[..] } else { &self.series };
+        let (mut all, mut rows) = (Vec::<Series>::new(), 0.0);
+        for (i, entry) in entries.iter().enumerate() {
+            let place = |key: &str| format!("series.{i}.{key}");
+            let own =
+                sweep::axes(&entry.sweep, model).map_err(|error| error.within(place("sweep")))?;
+            let methods = match &entry.methods {
+                Some(names) => methods(model, &place("methods"), names)?,
+                None => methods(model, "methods", self.methods.as_deref().unwrap_or(&[]))?,
+            };
+            let label = entry.label.clone();
+            let overrides = overrides(&entry.params);
+            let series =
+                Series { label, methods, axes: sweep::merged(&common, own, &overrides), overrides };
+            rows += series.axes.iter().map(|axis| axis.values.len() as f64).product::<f64>()
+                * series.methods.len() as f64;
+            if rows > MAX_ROWS {
+                let message = format!(
+                    "gives {rows:.0} rows or more, and the limit is {MAX_ROWS}: take larger steps"
+                );
+                return Err(Error::about(ErrorKind::Invalid, "sweep", message));
+            }
+            all.push(series);
+        }
+        Ok(all)
+    }
+}
+
+fn methods(model: &Model, key: &str, names: &[String]) -> Result<Vec<&'static Method>> {
+    if names.is_empty() {
+        return Err(Error::missing(
+            key,
+            format!("list at least {}", choices("", model.method_names())),
+        ));
+    }
+    names.iter().enumerate().map(|(i, name)| model.method(&format!("{key}.{i}"), name)).collect()
+}

@@ -1,0 +1,171 @@
+//! Scenarios: which model to solve, by which methods, at which points.
+
+mod format;
+mod points;
+mod settings;
+mod source;
+mod sweep;
+
+use std::path::Path;
+
+use include_dir::{Dir, include_dir};
+use markov_core::simulation::Run;
+use toml::Value;
+
+use crate::decode::{decode, suggestion};
+use crate::models::Model;
+use crate::outcome::Refusal;
+use crate::{Error, Result, files, value};
+use format::{Document, Link, Series};
+pub(crate) use points::{Point, Task};
+pub(crate) use source::Source;
+
+const MAX_MEGABYTES: u64 = 4;
+static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
+
+/// A scenario file whose names and sweeps are checked. Parameters are checked when it runs.
+#[derive(Clone)]
+pub struct Scenario {
+    pub(crate) source: Source,
+    pub(crate) model: &'static Model,
+    title: Option<String>,
+    citation: Option<String>,
+    /// The metrics to keep; all if empty.
+    pub(crate) metrics: Vec<String>,
+    params: Value,
+    links: Vec<Link>,
+    series: Vec<Series>,
+    simulation: Run,
+    pub(crate) plot: crate::plot::Options,
+}
+
+impl Scenario {
+    /// The built-in scenario of that name, or else the file at that path.
+    ///
+    /// # Errors
+    /// If there is neither, if the file is over 4 MB or not text, and as [`parse`](Self::parse).
+    pub fn load(name: impl AsRef<Path>) -> Result<Self> {
+        Self::resolve(Source::find(name.as_ref())?)
+    }
+
+    /// Reads a scenario from `text`. Errors call it `name`.
+    ///
+    /// # Errors
+    /// By line: bad TOML, an unknown key or name, a malformed sweep, or over 250,000 rows.
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        Self::resolve(Source::new(name, text))
+    }
+
+    /// The names of the built-in scenarios, with figure 2 before figure 10.
+    pub fn built_in() -> Vec<&'static str> {
+        let mut names: Vec<&str> =
+            BUILT_IN.files().filter_map(|file| file.path().file_stem()?.to_str()).collect();
+        names.sort_by_key(|&name| {
+            let (words, rest) =
+                name.split_at(name.find(|c: char| c.is_ascii_digit()).unwrap_or(name.len()));
+            (words, rest.chars().filter(char::is_ascii_digit).count(), rest)
+        });
+        names
+    }
+
+    /// A copy with one `KEY=VALUE` changed, as by `--set`.
+    ///
+    /// # Errors
+    /// If `setting` has no `=`, and as [`parse`](Self::parse).
+    pub fn with(&self, setting: &str) -> Result<Self> {
+        let mut source = self.source.clone();
+        source.settings.push(setting.into());
+        Self::resolve(source)
+    }
+
+    /// A copy with the changes under `[full]`, as by `--full`.
+    ///
+    /// # Errors
+    /// As [`parse`](Self::parse).
+    pub fn in_full(&self) -> Result<Self> {
+        Self::resolve(Source { full: true, ..self.source.clone() })
+    }
+
+    /// The name or path that it was loaded by.
+    pub fn name(&self) -> &str {
+        &self.source.name
+    }
+
+    /// The file as written, comments included.
+    pub fn text(&self) -> &str {
+        &self.source.text
+    }
+
+    /// The name of its model.
+    pub fn model(&self) -> &'static str {
+        self.model.name
+    }
+
+    /// Its `title`.
+    pub fn title(&self) -> Option<&str> {
+        self.title.as_deref()
+    }
+
+    /// Its `citation`.
+    pub fn citation(&self) -> Option<&str> {
+        self.citation.as_deref()
+    }
+
+    pub(crate) fn resolve(source: Source) -> Result<Self> {
+        let document = source.document()?;
+        Self::checked(document, &source)
+            .map_err(|error| source.blame(&error.into(), &[String::new()]))
+    }
+
+    fn checked(mut document: Value, source: &Source) -> markov_core::Result<Self> {
+        value::tidy(&mut document);
+        settings::apply_all(&mut document, source)?;
+        let document: Document = decode(&document)?;
+        let model = Model::named(&document.model)?;
+        document.simulation.validate().map_err(|error| error.within("simulation"))?;
+        document.plot.check(&model.manual).map_err(|error| error.within("plot"))?;
+        Ok(Self {
+            source: source.clone(),
+            model,
+            metrics: document.metrics(model)?,
+            params: document.params()?,
+            links: document.links()?,
+            series: document.series(model)?,
+            title: document.title,
+            citation: document.citation,
+            simulation: document.simulation,
+            plot: document.plot,
+        })
+    }
+
+    /// An error at the line that sets the parameter at fault.
+    pub(crate) fn blame(&self, point: Point, refusal: &Refusal) -> Error {
+        let series = format!("series.{}", point.series);
+        let places = [
+            "link".into(),
+            format!("{series}.sweep"),
+            format!("{series}.params"),
+            "sweep".into(),
+            "params".into(),
+        ];
+        self.source.blame(refusal, &places)
+    }
+}
+
+impl Source {
+    pub(crate) fn find(path: &Path) -> Result<Self> {
+        let name = path.to_string_lossy();
+        if let Some(text) =
+            BUILT_IN.get_file(format!("{name}.toml")).and_then(|file| file.contents_utf8())
+        {
+            return Ok(Self::new(&name, text));
+        }
+        if name != "-" && !path.exists() {
+            let near = suggestion(&name, Scenario::built_in());
+            return Err(Error::input(format!(
+                "`{name}` is neither a file nor a scenario of `switchq list`{near}"
+            )));
+        }
+        Ok(Self::new(&name, &files::read_text(path, MAX_MEGABYTES)?))
+    }
+}

@@ -1,0 +1,117 @@
+//! From a scenario to its points, and from a point to the parameters that a model is given.
+
+use markov_core::math::rounded;
+use markov_core::simulation::{Run, Stream};
+use markov_core::{Error, ErrorKind, Result};
+use toml::Value;
+
+use super::Scenario;
+use crate::models::Method;
+use crate::value::{as_number, assign, brief, get, inline, number};
+
+/// A place in the grid of a series, whose first axis moves slowest.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Point {
+    pub(crate) series: usize,
+    index: usize,
+}
+
+/// One row of the results.
+#[derive(Clone, Copy)]
+pub(crate) struct Task {
+    pub(crate) point: Point,
+    pub(crate) method: &'static Method,
+}
+
+impl Scenario {
+    pub(crate) fn points(&self) -> impl Iterator<Item = Point> {
+        self.series.iter().enumerate().flat_map(|(series, grid)| {
+            (0..grid.axes.iter().map(|axis| axis.values.len()).product())
+                .map(move |index| Point { series, index })
+        })
+    }
+
+    pub(crate) fn tasks(&self) -> Vec<Task> {
+        let at = |point: Point| {
+            self.series[point.series].methods.iter().map(move |&method| Task { point, method })
+        };
+        self.points().flat_map(at).collect()
+    }
+
+    /// Each swept key with its greatest number of values, in order of appearance.
+    pub(crate) fn swept_keys(&self) -> Vec<(&str, usize)> {
+        let mut keys: Vec<(&str, usize)> = Vec::new();
+        for axis in self.series.iter().flat_map(|series| &series.axes) {
+            match keys.iter_mut().find(|known| known.0 == axis.key) {
+                Some(known) => known.1 = known.1.max(axis.values.len()),
+                None => keys.push((&axis.key, axis.values.len())),
+            }
+        }
+        keys
+    }
+
+    pub(crate) fn label(&self, point: Point) -> Option<&str> {
+        self.series[point.series].label.as_deref()
+    }
+
+    pub(crate) fn swept(&self, point: Point) -> Vec<(&str, &Value)> {
+        let mut index = point.index;
+        let mut values = Vec::new();
+        for axis in self.series[point.series].axes.iter().rev() {
+            values.insert(0, (axis.key.as_str(), &axis.values[index % axis.values.len()]));
+            index /= axis.values.len();
+        }
+        values
+    }
+
+    /// The point in words; empty if there is only one.
+    pub(crate) fn describe(&self, point: Point) -> String {
+        let values =
+            self.swept(point).into_iter().map(|(key, value)| format!("{key} = {}", brief(value)));
+        self.label(point)
+            .map(|label| format!("{label:?}"))
+            .into_iter()
+            .chain(values)
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    /// `[params]` changed by the series, the sweep, `extra` and the links, in that order.
+    pub(crate) fn params(&self, point: Point, extra: Option<(&str, &Value)>) -> Result<Value> {
+        let mut params = self.params.clone();
+        let overrides =
+            self.series[point.series].overrides.iter().map(|(key, value)| (key.as_str(), value));
+        for (key, value) in overrides.chain(self.swept(point)).chain(extra) {
+            assign(&mut params, key, Some(value))?;
+        }
+        for link in &self.links {
+            let term = |(name, weight): &(String, f64)| {
+                let missing = || {
+                    Error::about(
+                        ErrorKind::Invalid,
+                        &link.key,
+                        format!(
+                            "is linked to `{name}`, which must be a number in [params] or [sweep]"
+                        ),
+                    )
+                };
+                Ok(weight * get(&params, name).and_then(as_number).ok_or_else(missing)?)
+            };
+            let sum = link.terms.iter().map(term).sum::<Result<f64>>()?;
+            assign(&mut params, &link.key, Some(&number(rounded(sum, 14))))?;
+        }
+        for (name, _) in self.links.iter().flat_map(|link| &link.terms) {
+            if !name.contains('.') && !self.model.manual.has_parameter(name) {
+                assign(&mut params, name, None)?;
+            }
+        }
+        Ok(params)
+    }
+
+    /// The run at a point. Its seed follows from the parameters, not from their place in a sweep.
+    pub(crate) fn run_at(&self, params: &Value) -> Run {
+        self.simulation
+            .clone()
+            .with_seed(Stream::derive_seed(self.simulation.seed, inline(params).as_bytes()))
+    }
+}

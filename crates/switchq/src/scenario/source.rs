@@ -1,0 +1,103 @@
+//! A scenario as the user gave it, and the way from a key back to its line.
+
+use serde::{Deserialize, Serialize};
+use toml::de::{DeTable, DeValue};
+use toml::{Spanned, Value};
+
+use crate::outcome::{Blame, Refusal};
+use crate::value::join;
+use crate::{Error, Result};
+
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub(crate) struct Source {
+    pub(crate) name: String,
+    pub(crate) text: String,
+    /// Whether `[full]` applies.
+    pub(crate) full: bool,
+    /// Each `--set KEY=VALUE`.
+    pub(crate) settings: Vec<String>,
+}
+
+impl Source {
+    pub(super) fn new(name: &str, text: &str) -> Self {
+        Self { name: name.into(), text: text.into(), full: false, settings: Vec::new() }
+    }
+
+    pub(super) fn document(&self) -> Result<Value> {
+        self.text.parse().map(Value::Table).map_err(|error: toml::de::Error| {
+            let Some(span) = error.span() else {
+                return Error::input(format!("{}: not valid TOML: {}", self.name, error.message()));
+            };
+            let line = self.line_at(span.start);
+            let text: String =
+                self.text.lines().nth(line - 1).unwrap_or("").trim().chars().take(100).collect();
+            Error::input(format!(
+                "{}, line {line}: not valid TOML: {}\n  {text}",
+                self.name,
+                error.message()
+            ))
+        })
+    }
+
+    fn line_at(&self, offset: usize) -> usize {
+        self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+    }
+
+    /// The refusal with the place of its key, looked for under each of `tables`. Of equally good
+    /// matches the first counts.
+    pub(crate) fn blame(&self, refusal: &Refusal, tables: &[String]) -> Error {
+        let place = refusal
+            .key
+            .as_ref()
+            .and_then(|key| self.setting_of(key).or_else(|| self.line_of(key, tables)));
+        let message = format!("{}: {}", place.as_ref().unwrap_or(&self.name), refusal.message);
+        if refusal.blame == Blame::Solver { Error::failure(message) } else { Error::input(message) }
+    }
+
+    fn setting_of(&self, key: &str) -> Option<String> {
+        let parts = |path: &'_ str| -> Vec<String> {
+            let path = path.trim().trim_start_matches("params.").trim_start_matches("sweep.");
+            path.split('.').map(Into::into).collect()
+        };
+        let sets_key = |setting: &&String| {
+            let set = parts(setting.split('=').next().unwrap_or(""));
+            set.iter().zip(parts(key)).all(|(set, part)| set == "*" || *set == part)
+        };
+        self.settings.iter().rfind(sets_key).map(|setting| format!("--set {setting}"))
+    }
+
+    fn line_of(&self, key: &str, tables: &[String]) -> Option<String> {
+        let root = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());
+        let matches = tables.iter().filter_map(|table| {
+            let path = join(table, key);
+            let (left, offset) = deepest(&root, &path.split('.').collect::<Vec<_>>())?;
+            // A key that is missing altogether is blamed on the table that should hold it.
+            (left < key.split('.').count() || table == "params").then_some((left, offset))
+        });
+        let (_, offset) = matches.min_by_key(|&(left, _)| left)?;
+        Some(format!("{}, line {}", self.name, self.line_at(offset)))
+    }
+}
+
+/// How many parts of `path` lie beyond what `value` holds, and the offset of the last that it does.
+fn deepest(value: &DeValue, path: &[&str]) -> Option<(usize, usize)> {
+    let enter = |child: &Spanned<DeValue>, used: usize, offset: usize| {
+        deepest(child.get_ref(), &path[used..]).or(Some((path.len() - used, offset)))
+    };
+    match value {
+        DeValue::Array(items) => {
+            let item = items.get(path.first()?.parse::<usize>().ok()?)?;
+            enter(item, 1, item.span().start)
+        }
+        DeValue::Table(table) => {
+            let entries = table.iter().filter_map(|(key, child)| {
+                let parts: Vec<&str> = key.get_ref().split('.').collect();
+                let fits = parts.len() <= path.len()
+                    && parts.iter().zip(path).all(|(a, b)| *a == "*" || a == b);
+                fits.then(|| enter(child, parts.len(), key.span().start))?
+            });
+            entries.min_by_key(|&(left, _)| left)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,24 @@
+//! The tasks behind `cargo xtask`, as a library so that the tests run the same code.
+#![allow(clippy::missing_errors_doc, reason = "every error here is a message for the terminal")]
+
+pub mod change;
+pub mod figures;
+pub mod snapshots;
+
+use std::io::Write;
+use std::path::Path;
+
+/// A mistake in the flags.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Usage(String);
+
+/// The workspace's folder.
+pub fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
+}
+
+/// Writes to standard output, unless its reader has gone.
+fn print(text: &str) {
+    let _ = std::io::stdout().write_all(text.as_bytes());
+}
