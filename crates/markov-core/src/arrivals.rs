@@ -42,7 +42,7 @@ pub enum Arrivals {
 }
 
 /// Serde would let a variant without fields ignore a stray key such as `rate`.
-fn no_other_keys<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(), D::Error> {
+pub(crate) fn no_other_keys<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(), D::Error> {
     #[derive(Deserialize)]
     #[serde(deny_unknown_fields)]
     struct Nothing {}

@@ -6,7 +6,7 @@ use serde::Serialize;
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Warning {
-    /// A stable name to match on, such as `no-loss-seen`.
+    /// A stable name to match on, such as `nothing-seen`.
     pub code: &'static str,
     /// What is wrong and what to do about it. The wording may change between releases.
     pub message: String,

@@ -51,3 +51,8 @@ fn fdl_buffer() {
 fn voq_onoff() {
     check("voq-onoff");
 }
+
+#[test]
+fn pim_switch() {
+    check("pim-switch");
+}

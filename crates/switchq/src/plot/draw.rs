@@ -99,15 +99,21 @@ fn draw_chart(page: &Page, frame: &Frame, curves: &[Curve], looks: &[Look]) -> D
     for (curve, &look) in curves.iter().zip(looks) {
         let samples: Vec<_> =
             curve.samples.iter().filter(|sample| x.holds(x.position(sample.x))).collect();
-        if !curve.is_simulated() {
-            let positions: Vec<_> = samples
-                .iter()
-                .map(|sample| Some((x.position(sample.x), y.position(sample.y?))))
-                .collect();
-            for piece in visible_pieces(&positions, y) {
-                draw_line(page, piece.into_iter().map(spot).collect(), look)?;
+        let positions: Vec<_> = samples
+            .iter()
+            .map(|sample| Some((x.position(sample.x), y.position(sample.y?))))
+            .collect();
+        for piece in visible_pieces(&positions, y) {
+            let spots = piece.into_iter().map(spot).collect();
+            if !curve.is_simulated() {
+                draw_line(page, spots, look)?;
+            } else if curves.iter().all(Curve::is_simulated) {
+                // With no analysis to follow, a faint line guides the eye.
+                page.draw(&PathElement::new(
+                    spots,
+                    look.colour.mix(0.35).stroke_width(UNIT as u32),
+                ))?;
             }
-            continue;
         }
         for sample in samples {
             let (Some(value), Some((low, high))) = (sample.y, sample.interval) else { continue };

@@ -73,6 +73,10 @@ pub(super) fn assign(curves: &[Curve], wanted: Option<&str>) -> Result<(Vec<Look
         }
         chosen.push((hue, mark));
     }
+    // Where markers have nothing else to tell, they repeat the colours, for points that coincide.
+    if lines.is_empty() && points.len() == 1 {
+        chosen.iter_mut().for_each(|(hue, mark)| *mark = Mark::Point(hue.unwrap_or(0) % STYLES));
+    }
     let palette = if colours.len() <= OKABE_ITO.len() { &OKABE_ITO[..] } else { &TOL_MUTED };
     let rgb = |hue: usize| {
         RGBColor((palette[hue] >> 16) as u8, (palette[hue] >> 8) as u8, palette[hue] as u8)

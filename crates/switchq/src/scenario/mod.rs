@@ -166,6 +166,7 @@ impl Source {
                 "`{name}` is neither a file nor a scenario of `switchq list`{near}"
             )));
         }
-        Ok(Self::new(&name, &files::read_text(path, MAX_MEGABYTES)?))
+        let name = if name == "-" { "standard input" } else { &name };
+        Ok(Self::new(name, &files::read_text(path, MAX_MEGABYTES)?))
     }
 }

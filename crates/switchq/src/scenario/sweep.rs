@@ -110,7 +110,7 @@ impl Range {
         let count = ((to - from) / step + 1e-9).floor() + 1.0;
         if count > room {
             let message = format!(
-                "has {count:e} values, which takes the sweep over its limit of {MAX_ROWS} rows"
+                "has {count:.1e} values, which takes the sweep over its limit of {MAX_ROWS} rows"
             );
             return Err(Error::new(ErrorKind::Invalid, message));
         }

@@ -32,7 +32,8 @@ pub(crate) fn check_answers<'a>(
     for (task, outcome) in rows {
         let error = |refusal| {
             let mut refusal: crate::outcome::Refusal = Clone::clone(refusal);
-            if refusal.blame != Blame::Point && refusal.key.is_none() {
+            let names_method = refusal.message.contains(&format!("`{}`", task.method.name));
+            if refusal.blame != Blame::Point && refusal.key.is_none() && !names_method {
                 refusal.message = format!("method `{}`: {}", task.method.name, refusal.message);
             }
             scenario.blame(task.point, &refusal)

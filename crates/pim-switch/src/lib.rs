@@ -1,0 +1,16 @@
+#![doc = include_str!("../README.md")]
+
+pub mod exact;
+mod metrics;
+mod model;
+pub mod published;
+pub mod saturation;
+pub mod simulation;
+mod switch;
+
+pub use markov_core::simulation::{Estimate, Run};
+pub use markov_core::{Arrivals, Error, ErrorKind, Result, Routing, Warning};
+pub use model::{Model, Params, Scheduler};
+
+/// This page as Markdown, for programs that show its tables.
+pub const MANUAL: &str = include_str!("../README.md");

@@ -1,0 +1,37 @@
+use markov_core::Warning;
+use markov_core::math::mean;
+use serde::Serialize;
+
+/// What an analysis of the queues gives. Lengths are those at the end of a slot.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Metrics {
+    /// Lost over offered cells: π_b.
+    pub loss: f64,
+    /// Cells sent per input and slot.
+    pub throughput: f64,
+    /// The mean length of one queue.
+    pub mean_queue: f64,
+    /// The mean delay in slots; 0 for a cell that is sent in its slot of arrival.
+    pub mean_delay: f64,
+    /// The chance that one queue is empty: π_0.
+    pub empty_probability: f64,
+    /// From `published`: `loss-underestimated`.
+    pub warnings: Vec<Warning>,
+}
+
+impl Metrics {
+    /// From the law π of one queue's length, which Bernoulli arrivals see.
+    pub(crate) fn of(lengths: &[f64], ports: usize, load: f64) -> Self {
+        let buffer = lengths.len() - 1;
+        let throughput = load * lengths[..buffer].iter().sum::<f64>().min(1.0);
+        Self {
+            loss: lengths[buffer],
+            throughput,
+            mean_queue: mean(lengths),
+            mean_delay: ports as f64 * mean(lengths) / throughput,
+            empty_probability: lengths[0].min(1.0),
+            warnings: Vec::new(),
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The paper's model of one tagged queue among independent others (section IV).
+//!
+//! Equation (7) is unreadable in our copy, so the model is derived again from the paper's
+//! assumptions. The [front page](crate#choices-in-the-published-model) lists what we had to choose.
+
+mod band;
+mod counting;
+mod fixed_point;
+mod levels;
+mod matching;
+mod slot;
+
+use markov_core::math::normalize;
+use markov_core::{Result, Warning, check};
+
+use crate::Model;
+pub use crate::metrics::Metrics;
+use levels::Levels;
+use slot::{Background, Slot};
+
+const MAX_PORTS: usize = 64;
+/// The limit on b·N³, to which the work of one sweep is proportional: a buffer of 200 at 64 ports.
+const MAX_WORK: f64 = 200.0 * 64.0 * 64.0 * 64.0;
+const MAX_BUFFER: f64 = 1000.0;
+/// Above this loss the model is as good as exact.
+const SMALL_LOSS: f64 = 1e-2;
+
+/// Solves the tagged queue's QBD at the fixed point where the other queues look like it.
+///
+/// It always models the mirrored scheduler. A loss below 0.01 warns `loss-underestimated`.
+///
+/// # Errors
+/// [`NotApplicable`](crate::ErrorKind::NotApplicable) unless the scheduler is PIM and the traffic
+/// uniform and Bernoulli; [`TooLarge`](crate::ErrorKind::TooLarge) above 64 ports, a buffer of 1000
+/// or b·N³ = 5.2e7; [`Invalid`](crate::ErrorKind::Invalid) without buffer or load;
+/// [`Numerical`](crate::ErrorKind::Numerical) if an iteration does not settle.
+///
+/// ```
+/// use pim_switch::{Model, Params, published};
+/// let params = Params::new(16).with_iterations(3).with_buffer(10).with_load(0.6);
+/// let metrics = published::solve(&Model::new(&params)?)?;
+/// assert!((metrics.loss - 2.4e-13).abs() < 1e-15);
+/// assert_eq!(metrics.warnings[0].code, "loss-underestimated");
+/// # Ok::<(), pim_switch::Error>(())
+/// ```
+pub fn solve(model: &Model) -> Result<Metrics> {
+    model.check_analytic("published")?;
+    model.check_ports("published", MAX_PORTS, "use `saturation` or `simulation`")?;
+    let (ports, buffer, load) = (model.ports, model.buffer()?, model.source()?.rate());
+    let most = MAX_BUFFER.min(MAX_WORK / ports.pow(3) as f64).floor();
+    check::affordable(buffer as f64, most, "levels", "lower `buffer`, or use `simulation`")?;
+    if ports == 1 {
+        return Ok(Metrics::of(&[1.0, 0.0], 1, load));
+    }
+    let mut levels = Levels::new(buffer);
+    let mut log_lengths = Vec::new();
+    let start = (load / (ports as f64 - load)).ln();
+    // The error of each level's ratio adds up in the unknowns.
+    let tolerance = 1e-11 + 2.0 * levels::TOLERANCE * buffer as f64;
+    fixed_point::solve([start; 2], tolerance, |odds| {
+        let background = Background::new(ports, load, odds[0], (buffer > 1).then_some(odds[1]));
+        log_lengths = levels.solve(&Slot::new(&background, model.iterations))?;
+        let longer = |l: usize| log_sum(&log_lengths[l + 1..]) - log_lengths[l];
+        Ok([longer(0), if buffer > 1 { longer(1) } else { odds[1] }])
+    })?;
+    let total = log_sum(&log_lengths);
+    let mut lengths: Vec<f64> = log_lengths.iter().map(|log| (log - total).exp()).collect();
+    normalize(&mut lengths);
+    let mut metrics = Metrics::of(&lengths, ports, load);
+    if metrics.loss < SMALL_LOSS {
+        metrics.warnings.push(Warning::new(
+            "loss-underestimated",
+            "the model underestimates small losses: below 1e-4, real PIM loses 2.5 to 15 times more",
+        ));
+    }
+    Ok(metrics)
+}
+
+/// ln Σ exp(`logs`), which does not overflow in overload.
+fn log_sum(logs: &[f64]) -> f64 {
+    let top = logs.iter().copied().fold(f64::MIN, f64::max);
+    top + logs.iter().map(|log| (log - top).exp()).sum::<f64>().ln()
+}

@@ -1,0 +1,176 @@
+//! The physical switch, which moves from slot to slot.
+
+mod crossbar;
+mod ports;
+mod yardsticks;
+
+use markov_core::Result;
+use markov_core::simulation::{Categorical, Pace, Simulator, SlotSampler, Stream};
+
+use crate::{Model, Scheduler};
+use crossbar::Crossbar;
+use yardsticks::{Fifo, OutputQueued};
+
+/// Where cells wait, and which are sent.
+pub(crate) trait Fabric: Clone + Sync {
+    fn queues(&self) -> usize;
+    fn offer(&mut self, input: usize, output: usize, lengths: &mut Lengths);
+    fn serve(&mut self, lengths: &mut Lengths, stream: &mut Stream);
+}
+
+/// Something to do with a switch of any fabric.
+pub(crate) trait Experiment {
+    type Outcome;
+    fn on<F: Fabric>(self, rules: &Rules, fabric: F) -> Result<Self::Outcome>;
+}
+
+pub(crate) fn conduct<E: Experiment>(model: &Model, experiment: E) -> Result<E::Outcome> {
+    model.check_ports("simulation", 1024, "use `saturation`")?;
+    let rules = &Rules::new(model)?;
+    match (model.scheduler, model.ports) {
+        (Scheduler::Fifo, ports) => experiment.on(rules, Fifo::new(ports)),
+        (Scheduler::OutputQueued, ports) => experiment.on(rules, OutputQueued(ports)),
+        (_, ..=64) => experiment.on(rules, Crossbar::<1>::new(model)),
+        (_, ..=128) => experiment.on(rules, Crossbar::<2>::new(model)),
+        _ => experiment.on(rules, Crossbar::<16>::new(model)),
+    }
+}
+
+/// The samplers and limits of a model.
+pub(crate) struct Rules {
+    source: SlotSampler,
+    /// By input.
+    outputs: Vec<Categorical>,
+    has_bursts: bool,
+    buffer: u32,
+    pace: Pace,
+}
+
+impl Rules {
+    fn new(model: &Model) -> Result<Self> {
+        let (source, ports) = (model.source()?, model.ports as f64);
+        Ok(Self {
+            source: SlotSampler::new(source),
+            outputs: (0..model.ports)
+                .map(|input| Categorical::new(model.routes.from(input)))
+                .collect::<Result<_>>()?,
+            has_bursts: model.has_bursts,
+            buffer: model.buffer()? as u32,
+            pace: Pace::new(1.0, ports * source.rate(), ports * (2.0 + ports / 64.0)),
+        })
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Tally {
+    pub(crate) offered: u64,
+    pub(crate) lost: u64,
+    pub(crate) sent: u64,
+    pub(crate) slots: u64,
+    pub(crate) cell_slots: f64,
+    pub(crate) empty_slots: u64,
+}
+
+/// The length of every queue, and the count of what comes and goes.
+#[derive(Clone)]
+pub(crate) struct Lengths {
+    of: Vec<u32>,
+    buffer: u32,
+    cells: u64,
+    empty: u64,
+    tally: Tally,
+}
+
+impl Lengths {
+    /// Tells whether the cell finds room.
+    #[inline(always)]
+    fn offer(&mut self, queue: usize) -> bool {
+        let length = self.of[queue];
+        let fits = length < self.buffer;
+        self.of[queue] += u32::from(fits);
+        self.cells += u64::from(fits);
+        self.empty -= u64::from(length == 0);
+        self.tally.offered += 1;
+        self.tally.lost += u64::from(!fits);
+        fits
+    }
+
+    /// Returns the cells left in the queue.
+    #[inline(always)]
+    fn send(&mut self, queue: usize) -> u32 {
+        let left = self.of[queue] - 1;
+        self.of[queue] = left;
+        self.cells -= 1;
+        self.empty += u64::from(left == 0);
+        self.tally.sent += 1;
+        left
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Source {
+    phase: usize,
+    /// The output of the burst under way.
+    burst: Option<usize>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Switch<'a, F> {
+    rules: &'a Rules,
+    sources: Vec<Source>,
+    fabric: F,
+    lengths: Lengths,
+}
+
+impl<'a, F: Fabric> Switch<'a, F> {
+    pub(crate) fn empty(rules: &'a Rules, fabric: F, stream: &mut Stream) -> Self {
+        let source = |_| Source { phase: rules.source.start(stream), burst: None };
+        let queues = fabric.queues();
+        Self {
+            rules,
+            sources: rules.outputs.iter().map(source).collect(),
+            fabric,
+            lengths: Lengths {
+                of: vec![0; queues],
+                buffer: rules.buffer,
+                cells: 0,
+                empty: queues as u64,
+                tally: Tally::default(),
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn slot(&mut self, stream: &mut Stream) {
+        let Self { rules, sources, fabric, lengths } = self;
+        for (input, (source, outputs)) in sources.iter_mut().zip(&rules.outputs).enumerate() {
+            let burst = source.burst.take();
+            if rules.source.sample(&mut source.phase, stream) {
+                let output = burst.unwrap_or_else(|| outputs.sample(stream));
+                source.burst = rules.has_bursts.then_some(output);
+                fabric.offer(input, output, lengths);
+            }
+        }
+        fabric.serve(lengths, stream);
+        lengths.tally.slots += 1;
+        lengths.tally.cell_slots += lengths.cells as i64 as f64;
+        lengths.tally.empty_slots += lengths.empty;
+    }
+}
+
+impl<F: Fabric> Simulator for Switch<'_, F> {
+    type Tally = Tally;
+
+    fn pace(&self) -> Pace {
+        self.rules.pace
+    }
+
+    fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
+        (0..steps).for_each(|_| self.slot(stream));
+        std::mem::take(&mut self.lengths.tally)
+    }
+
+    fn watched(&self, tally: &Tally) -> (f64, f64) {
+        (tally.lost as f64, tally.offered as f64)
+    }
+}

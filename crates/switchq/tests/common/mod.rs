@@ -1,0 +1,29 @@
+//! Runs the built command.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+pub(crate) struct Done {
+    pub(crate) code: i32,
+    pub(crate) out: String,
+    pub(crate) err: String,
+}
+
+pub(crate) fn switchq(arguments: &[&str], input: &(impl AsRef<[u8]> + ?Sized)) -> Done {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_switchq"));
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    // A command that refuses early does not read its input.
+    let _ = child.stdin.take().unwrap().write_all(input.as_ref());
+    let output = child.wait_with_output().unwrap();
+    let text = |bytes| String::from_utf8(bytes).unwrap();
+    Done { code: output.status.code().unwrap(), out: text(output.stdout), err: text(output.stderr) }
+}
+
+/// The message of a command that must exit 2 and print no results.
+#[track_caller]
+pub(crate) fn refusal(arguments: &[&str], input: &str) -> String {
+    let done = switchq(arguments, input);
+    assert_eq!((done.code, done.out.as_str()), (2, ""), "{}", done.err);
+    done.err
+}
