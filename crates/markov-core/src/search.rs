@@ -32,9 +32,21 @@ pub fn first(
         }
         (low, high) = (high + 1, high.saturating_add(high - start + 1).min(end));
     }
+    bisect(low, high, holds).map(Some)
+}
+
+/// The least integer from `low` at which `holds`, given that it holds from there up to `high`.
+///
+/// # Errors
+/// Those of `holds`.
+pub fn bisect(
+    mut low: u64,
+    mut high: u64,
+    mut holds: impl FnMut(u64) -> Result<bool>,
+) -> Result<u64> {
     while low < high {
         let middle = low + (high - low) / 2;
         if holds(middle)? { high = middle } else { low = middle + 1 }
     }
-    Ok(Some(high))
+    Ok(high)
 }

@@ -56,3 +56,8 @@ fn voq_onoff() {
 fn pim_switch() {
     check("pim-switch");
 }
+
+#[test]
+fn meanfield_optical() {
+    check("meanfield-optical");
+}

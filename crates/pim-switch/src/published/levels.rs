@@ -3,7 +3,7 @@
 //! Each level keeps a phase law of sum 1 and its weight relative to the level below, so tiny
 //! levels are as accurate as large ones. A sweep costs O(bN³), where elimination costs O(bN⁶).
 
-use markov_core::math::normalize;
+use markov_core::math::{add_scaled, dot, normalize};
 use markov_core::{Error, ErrorKind, Result};
 
 use super::band::flushed;
@@ -38,7 +38,7 @@ impl Levels {
         let entering = normalize(&mut entry);
         self.phases.resize(self.buffer, entry.clone());
         let phases = &mut self.phases;
-        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+
         let (mut ratios, mut moved) = (vec![0.0; self.buffer], f64::INFINITY);
         for _ in 0..MAX_SWEEPS {
             // The flows across each cut between two levels balance.
@@ -57,7 +57,7 @@ impl Levels {
             for l in 0..=top {
                 let mut law = vec![0.0; entry.len()];
                 match l {
-                    0 => markov_core::math::add_scaled(&mut law, entering / ratios[0], &entry),
+                    0 => add_scaled(&mut law, entering / ratios[0], &entry),
                     _ => up.add_flow(&mut law, 1.0 / ratios[l], &phases[l - 1]),
                 }
                 if l < top {

@@ -5,7 +5,7 @@
 //! iteration. In one iteration t other inputs ask for outputs other than j, and m of those outputs
 //! get matched. If i asks for one too, it wins with probability m / (t + 1).
 
-use markov_core::math::{add_scaled, binomial, vectorized};
+use markov_core::math::{add_scaled, binomial, dot, vectorized};
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, Array3, s};
 
@@ -72,10 +72,6 @@ struct Round<'a> {
 
 fn mix(law: &[f64], pending: &[Pending]) -> Pending {
     [0, 1].map(|end| law.iter().zip(pending).map(|(p, next)| p * next[end]).sum())
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 impl<'a> Round<'a> {

@@ -58,7 +58,11 @@ impl Manual {
     /// The meaning and unit of a parameter or metric, for an axis.
     pub(crate) fn axis_title(&self, column: &str) -> String {
         let name = column.rsplit('.').find(|part| part.parse::<usize>().is_err()).unwrap_or(column);
-        match [self.metrics(), self.rows("Parameters")].concat().iter().find(|row| row[0] == name) {
+        match [self.metrics(), self.rows("Parameters")]
+            .concat()
+            .iter()
+            .find(|row| row[0].rsplit('.').next() == Some(name))
+        {
             Some([_, meaning, ""]) => meaning.replace('`', ""),
             Some([_, meaning, unit]) => format!("{} ({unit})", meaning.replace('`', "")),
             None => column.into(),

@@ -49,6 +49,7 @@ macro_rules! model {
 
 pub(crate) static MODELS: &[Model] = &[
     model!("fdl-buffer", fdl_buffer, solve: [published, exact], run: [simulation]),
+    model!("meanfield-optical", meanfield_optical, solve: [published, trajectory, refined, exact], run: [simulation]),
     model!("pim-switch", pim_switch, solve: [saturation, published, exact], run: [simulation]),
     model!("voq-onoff", voq_onoff, solve: [published, exact, refined], run: [simulation]),
 ];

@@ -1,0 +1,129 @@
+//! The finite switch as a Markov chain, in the cases where it is small.
+
+use markov_core::math::binomial;
+use markov_core::{Result, StochasticMatrix, Warning, check};
+use ndarray::{Array1, Array2};
+use serde::Serialize;
+
+use crate::model::{Class, Model};
+use crate::published;
+
+const MAX_STATES: f64 = 3000.0;
+
+/// What [`solve`] gives.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Metrics {
+    /// Lost over offered packets.
+    pub loss: f64,
+    /// The same for each entry of `ports`.
+    pub port_loss: Vec<f64>,
+    /// None so far: the result is exact.
+    pub warnings: Vec<Warning>,
+}
+
+/// Solves a switch without converters, for any traffic. With Bernoulli arrivals and geometric
+/// sizes it also solves full conversion, and any pool that serves one port.
+///
+/// # Errors
+/// [`NotApplicable`](crate::ErrorKind::NotApplicable) in other cases;
+/// [`TooLarge`](crate::ErrorKind::TooLarge) above 3000 states;
+/// [`Invalid`](crate::ErrorKind::Invalid) without `wavelengths`.
+///
+/// ```
+/// use meanfield_optical::{Model, Params, Port, Sizes, exact};
+/// let port = Port::new(Sizes::Geometric { mean: 10.0 }).with_load(0.6);
+/// let params = Params::new(vec![port]).with_wavelengths(50).with_conversion_ratio(1.0);
+/// assert!((exact::solve(&Model::new(&params)?)?.loss - 9.2825e-5).abs() < 1e-9);
+/// # Ok::<(), meanfield_optical::Error>(())
+/// ```
+pub fn solve(model: &Model) -> Result<Metrics> {
+    if model.ratio == 0.0 || model.converters()? == 0 {
+        // The wavelengths are then independent, so their number does not matter.
+        let mut bare = model.clone();
+        bare.ratio = 0.0;
+        let published::Metrics { loss, port_loss, .. } = published::solve(&bare)?;
+        return Ok(Metrics { loss, port_loss, warnings: Vec::new() });
+    }
+    let is_memoryless = |class: &Class| class.arrivals.order() == 1 && class.sizes.max().is_none();
+    check::applicable(
+        model.classes.iter().all(is_memoryless),
+        "`exact` needs `bernoulli` arrivals and `geometric` sizes, unless there are no converters: use `refined`",
+    )?;
+    let (wavelengths, converters) = (model.wavelengths()?, model.converters()?);
+    let is_full = converters == model.pool_wavelengths()?;
+    check::applicable(
+        is_full || model.ports_per_pool() == 1,
+        "`exact` needs full conversion, or one port per pool: use `refined`",
+    )?;
+    let port = Chain { wavelengths, converters: (!is_full).then_some(converters) };
+    let advice = "lower `wavelengths`, or use `refined`";
+    let states = port.states() as f64 * (model.classes.len() as f64).cbrt();
+    check::affordable(states, MAX_STATES, "states", advice)?;
+    let lost = model.classes.iter().map(|class| port.lost(class)).collect::<Result<Vec<_>>>()?;
+    let (loss, port_loss) = model.losses(&lost);
+    Ok(Metrics { loss, port_loss, warnings: Vec::new() })
+}
+
+/// One port before the arrivals. Its state counts the packets without and with a converter.
+struct Chain {
+    wavelengths: usize,
+    /// Absent if they never run out: no packet is then counted as converted.
+    converters: Option<usize>,
+}
+
+impl Chain {
+    fn index(&self, direct: usize, converted: usize) -> usize {
+        converted * (2 * self.wavelengths + 3 - converted) / 2 + direct
+    }
+
+    fn states(&self) -> usize {
+        self.index(0, self.converters.unwrap_or(0) + 1)
+    }
+
+    /// The packets lost per wavelength and slot.
+    fn lost(&self, class: &Class) -> Result<f64> {
+        let (w, n) = (self.wavelengths, self.states());
+        let (p, ends) = (class.arrivals.rate(), 1.0 / class.sizes.mean());
+        let of_each = |p: f64, q: f64| (0..=w).map(|n| binomial(n, p, q)).collect::<Vec<_>>();
+        let (arriving, staying) = (of_each(p, 1.0 - p), of_each(1.0 - ends, ends));
+        let (mut arrivals, mut departures, mut lost) =
+            (Array2::zeros((n, n)), Array2::zeros((n, n)), Array1::zeros(n));
+        for (direct, converted) in
+            (0..=self.converters.unwrap_or(0)).flat_map(|c| (0..=w - c).map(move |u| (u, c)))
+        {
+            let (from, busy) = (self.index(direct, converted), direct + converted);
+            let mut arrive = |own: usize, extras: usize, room: usize, chance: f64| {
+                let granted = extras.min(room);
+                let to = match self.converters {
+                    Some(_) => self.index(direct + own, converted + granted),
+                    None => direct + granted,
+                };
+                arrivals[[from, to]] += chance;
+                lost[from] += chance * (extras - granted) as f64;
+            };
+            match self.converters {
+                None => arriving[w]
+                    .iter()
+                    .enumerate()
+                    .for_each(|(all, &chance)| arrive(0, all, w - busy, chance)),
+                Some(converters) => {
+                    pairs(&arriving[w - busy], &arriving[busy]).for_each(|(own, extras, chance)| {
+                        arrive(own, extras, (w - busy - own).min(converters - converted), chance);
+                    })
+                }
+            }
+            for (direct, converted, chance) in pairs(&staying[direct], &staying[converted]) {
+                departures[[from, self.index(direct, converted)]] = chance;
+            }
+        }
+        Ok(StochasticMatrix::new(arrivals.dot(&departures))?.stationary()?.dot(&lost) / w as f64)
+    }
+}
+
+/// The joint law of two independent counts.
+fn pairs<'a>(a: &'a [f64], b: &'a [f64]) -> impl Iterator<Item = (usize, usize, f64)> + 'a {
+    a.iter()
+        .enumerate()
+        .flat_map(move |(i, p)| b.iter().enumerate().map(move |(j, q)| (i, j, p * q)))
+}
