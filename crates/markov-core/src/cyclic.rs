@@ -1,9 +1,9 @@
 //! p-cyclic chains, whose transition matrix depends on the time modulo a period.
 
-use ndarray::{Array1, Array2};
+use ndarray::{Array1, Array2, ArrayView2};
 
 use crate::chain::check_shape;
-use crate::math::normalize;
+use crate::math::{normalize, product};
 use crate::{Error, Result, StochasticMatrix};
 
 /// The periodic law of a chain that applies `steps` in turn: one law of sum 1 before each step.
@@ -22,30 +22,51 @@ use crate::{Error, Result, StochasticMatrix};
 pub fn cyclic_stationary(steps: &[StochasticMatrix]) -> Result<Vec<Array1<f64>>> {
     let states = steps.first().map_or(0, |step| step.as_array().nrows());
     steps.iter().try_for_each(|step| check_shape(step.as_array().view(), (states, states)))?;
-    cyclic_stationary_with(states, steps.len(), |time, laws| laws.dot(steps[time].as_array()))
+    cyclic_stationary_with(
+        states,
+        steps.len(),
+        &(0..states).collect::<Vec<_>>(),
+        |time, laws, next| {
+            let laws = ArrayView2::from_shape((states, laws.len() / states), laws)
+                .expect("a run per state");
+            next.iter_mut()
+                .zip(product(steps[time].as_array().t(), laws))
+                .for_each(|(to, mass)| *to = mass);
+        },
+    )
 }
 
-/// As [`cyclic_stationary`], for sparse steps: `step(time, laws)` moves every row of `laws` on by
-/// one step. The cost is linear in `period`.
+/// As [`cyclic_stationary`], for sparse steps and a chain that begins in one of `starts`. The cost
+/// is linear in `period`.
+///
+/// `step(time, laws, next)` moves several laws on at once and overwrites `next`. Both slices hold a
+/// run for each state, with one entry per law.
 ///
 /// # Errors
 /// [`Invalid`](crate::ErrorKind::Invalid) if `period` is 0 or `step` does not conserve mass;
-/// otherwise as [`StochasticMatrix::stationary`] for a whole period.
+/// otherwise as [`StochasticMatrix::stationary_from`] for a whole period.
 pub fn cyclic_stationary_with(
     states: usize,
     period: usize,
-    step: impl Fn(usize, &Array2<f64>) -> Array2<f64>,
+    starts: &[usize],
+    step: impl Fn(usize, &[f64], &mut [f64]),
 ) -> Result<Vec<Array1<f64>>> {
     if period == 0 {
         return Err(Error::invalid("period", period, "at least 1"));
     }
-    let cycle = (0..period).fold(Array2::eye(states), |laws, time| step(time, &laws));
-    let mut laws = vec![StochasticMatrix::new(cycle)?.stationary()?];
-    for time in 1..period {
-        let before = laws[time - 1].clone().insert_axis(ndarray::Axis(0));
-        let mut law = step(time - 1, &before).row(0).to_vec();
-        normalize(&mut law);
-        laws.push(law.into());
+    let mut cycle = Array2::eye(states).into_raw_vec_and_offset().0;
+    let mut next = cycle.clone();
+    for time in 0..period {
+        step(time, &cycle, &mut next);
+        std::mem::swap(&mut cycle, &mut next);
     }
-    Ok(laws)
+    let cycle = Array2::from_shape_fn((states, states), |(from, to)| cycle[to * states + from]);
+    let mut laws = vec![StochasticMatrix::new(cycle)?.stationary_from(starts)?.to_vec()];
+    for time in 1..period {
+        let mut law = vec![0.0; states];
+        step(time - 1, &laws[time - 1], &mut law);
+        normalize(&mut law);
+        laws.push(law);
+    }
+    Ok(laws.into_iter().map(Array1::from).collect())
 }

@@ -74,6 +74,14 @@ impl Error {
         Self { key: Some(key), ..self }
     }
 
+    /// The same error, with `new` in place of `old` if its key starts with that.
+    #[must_use]
+    pub fn renamed(self, old: &str, new: &str) -> Self {
+        let rename =
+            |key: String| key.strip_prefix(old).map_or(key.clone(), |rest| format!("{new}{rest}"));
+        Self { key: self.key.map(rename), ..self }
+    }
+
     /// Why there is no answer.
     pub fn kind(&self) -> ErrorKind {
         self.kind

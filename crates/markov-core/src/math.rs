@@ -2,6 +2,14 @@
 
 use ndarray::Array2;
 
+pub use crate::dense::{add_product, product};
+
+/// 0 in place of a number below `negligible`, whose products would be subnormal and slow.
+#[inline(always)]
+pub fn flushed(x: f64, negligible: f64) -> f64 {
+    if x < negligible { 0.0 } else { x }
+}
+
 /// (1 − p)^n, accurate for tiny `p`, with 0⁰ = 1.
 pub fn none_of(p: f64, n: f64) -> f64 {
     if n == 0.0 { 1.0 } else { (n * (-p).ln_1p()).exp() }

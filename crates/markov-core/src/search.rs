@@ -50,3 +50,11 @@ pub fn bisect(
     }
     Ok(high)
 }
+
+/// The index of `item` in `known`, to which it is added if it is new.
+pub fn place<T: PartialEq>(known: &mut Vec<T>, item: T) -> usize {
+    known.iter().position(|other| *other == item).unwrap_or_else(|| {
+        known.push(item);
+        known.len() - 1
+    })
+}

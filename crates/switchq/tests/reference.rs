@@ -61,3 +61,8 @@ fn pim_switch() {
 fn meanfield_optical() {
     check("meanfield-optical");
 }
+
+#[test]
+fn wdm_photonic() {
+    check("wdm-photonic");
+}

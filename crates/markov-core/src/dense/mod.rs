@@ -7,7 +7,7 @@ mod product;
 
 pub(crate) use gth::stationary;
 pub(crate) use inverse::invert;
-pub(crate) use product::{add_product, product};
+pub use product::{add_product, product};
 
 use ndarray::{Array1, Array2, ArrayView2};
 

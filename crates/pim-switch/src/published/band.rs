@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use markov_core::math::{add_scaled, vectorized};
 
-/// Smaller entries cannot matter, and their products would be subnormal, which is slow.
+/// Smaller entries cannot matter beside the 1 that a row or a law sums to.
 const NEGLIGIBLE: f64 = 1e-150;
 
 #[inline(always)]
 pub(super) fn flushed(x: f64) -> f64 {
-    if x < NEGLIGIBLE { 0.0 } else { x }
+    markov_core::math::flushed(x, NEGLIGIBLE)
 }
 
 #[derive(Clone)]

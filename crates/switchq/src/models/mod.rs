@@ -52,6 +52,7 @@ pub(crate) static MODELS: &[Model] = &[
     model!("meanfield-optical", meanfield_optical, solve: [published, trajectory, refined, exact], run: [simulation]),
     model!("pim-switch", pim_switch, solve: [saturation, published, exact], run: [simulation]),
     model!("voq-onoff", voq_onoff, solve: [published, exact, refined], run: [simulation]),
+    model!("wdm-photonic", wdm_photonic, solve: [published, refined, exact], run: [simulation]),
 ];
 
 fn encode(metrics: impl Serialize) -> Result<Value> {

@@ -1,5 +1,6 @@
 //! Colours, dashes and markers for the curves, and the legend that explains them.
 
+use markov_core::search::place;
 use plotters::style::RGBColor;
 
 use super::curves::Curve;
@@ -101,12 +102,4 @@ pub(super) fn assign(curves: &[Curve], wanted: Option<&str>) -> Result<(Vec<Look
         looks,
         swatches.chain(inked(lines, Mark::Line)).chain(inked(points, Mark::Point)).collect(),
     ))
-}
-
-/// The index of `text` in `known`, to which it is added if new.
-fn place(known: &mut Vec<String>, text: String) -> usize {
-    known.iter().position(|other| *other == text).unwrap_or_else(|| {
-        known.push(text);
-        known.len() - 1
-    })
 }

@@ -1,0 +1,122 @@
+//! Each output queue in one chain with all the input queues that feed it.
+
+use markov_core::math::{normalize, product};
+use markov_core::{Result, check};
+use ndarray::{Array2, ArrayView2, ArrayView3};
+
+pub use crate::analysis::Metrics;
+use crate::analysis::{Frame, Input, Layout, Output, OutputLaw, Turn, settle};
+use crate::{Distributions, Model};
+
+const MAX_STATES: f64 = 1e7;
+/// The passes over a state that all frames of one output may take: about a minute.
+const MAX_WORK: f64 = 5e10;
+
+/// The metrics, without `delay_tail`, which would not be exact.
+///
+/// # Errors
+/// As [`distributions`].
+///
+/// ```
+/// use wdm_photonic::{ErrorKind, Model, Params, exact};
+/// let params = Params::new(16, 4, 20, 16).with_load(0.4).with_demands(2);
+/// assert_eq!(exact::solve(&Model::new(&params)?).unwrap_err().kind(), ErrorKind::TooLarge);
+/// # Ok::<(), wdm_photonic::Error>(())
+/// ```
+pub fn solve(model: &Model) -> Result<Metrics> {
+    Ok(Metrics { delay_tail: None, ..distributions(model)?.metrics(model) })
+}
+
+/// The laws of every queue's length and delay.
+///
+/// # Errors
+/// [`TooLarge`](crate::ErrorKind::TooLarge) if an output and its feeders have over 1e7 states or
+/// take too long to settle; otherwise as [`published::distributions`](crate::published::distributions).
+pub fn distributions(model: &Model) -> Result<Distributions> {
+    let layout = Layout::of(model);
+    for output in &layout.outputs {
+        let queues = output.feeders.iter().map(|feeder| &layout.queues[feeder.queue]);
+        let sizes =
+            queues.map(|queue| (model.sources[queue.source].order() * (queue.buffer + 1)) as f64);
+        let states = (output.buffer + 1) as f64 * sizes.product::<f64>();
+        check::affordable(
+            states.min(f64::MAX),
+            MAX_STATES,
+            "states for one output",
+            "use `refined`",
+        )?;
+    }
+    let inputs = Input::solve_all(model, &layout)?;
+    let frames = Frame::of_all(&inputs, layout.clock)?;
+    let outputs = layout
+        .outputs
+        .iter()
+        .map(|output| solve_output(output, &inputs, &frames, &layout))
+        .collect::<Result<_>>()?;
+    Ok(Distributions::new(model, layout, inputs, outputs))
+}
+
+fn solve_output(
+    output: &Output,
+    inputs: &[Input],
+    frames: &[Frame],
+    layout: &Layout,
+) -> Result<OutputLaw> {
+    let (turns, lengths) = (Turn::all_of(output, layout), output.buffer + 1);
+    let rests: Vec<Array2<f64>> = turns
+        .iter()
+        .map(|turn| turn.rest_of_frame(&frames[turn.queue], layout).reversed_axes())
+        .collect();
+    let mut empty = vec![0.0; lengths];
+    empty[0] = 1.0;
+    // Indexed by the feeder whose turn is next, the output's length, and the later feeders.
+    let mut factors: Vec<Vec<f64>> =
+        turns.iter().map(|turn| frames[turn.queue].law.to_vec()).collect();
+    factors.insert(1, empty);
+    let mut joint = factors.iter().fold(vec![1.0], |joint, law| {
+        joint.iter().flat_map(|a| law.iter().map(move |b| a * b)).collect()
+    });
+
+    let mut sums = OutputLaw::zeros(output.buffer);
+    let passes: usize = rests.iter().map(|rest| 4 + rest.nrows() / 16).sum::<usize>()
+        + 2 * layout.clock.service_slots();
+    let affordable = MAX_WORK / (passes * (joint.len() + 100)) as f64;
+    settle(1e-11, affordable, || {
+        sums = OutputLaw::zeros(output.buffer);
+        normalize(&mut joint);
+        for (i, (turn, rest)) in turns.iter().zip(&rests).enumerate() {
+            let (input, states) = (&inputs[turn.queue], rest.nrows());
+            let others = joint.len() / (states * lengths);
+            turn.observe(
+                input,
+                layout.clock,
+                joint.chunks_exact(others).map(|run| ndarray::aview1(run).sum()).collect(),
+                &mut sums,
+            );
+            turn.run(input, layout.clock, output.buffer, &mut joint, None);
+            let moved = product(
+                rest.view(),
+                ArrayView2::from_shape((states, lengths * others), &joint)
+                    .expect("the sizes match"),
+            );
+            let moved = moved.as_slice().expect("a product is contiguous");
+            if turns.len() == 1 {
+                joint.copy_from_slice(moved);
+                continue;
+            }
+            // This feeder goes to the back, and the next comes to the front.
+            let next = rests[(i + 1) % turns.len()].nrows();
+            let by_feeder =
+                ArrayView3::from_shape((states, lengths, others), moved).expect("the sizes match");
+            let split = by_feeder
+                .into_shape_with_order((states, lengths, next, others / next))
+                .expect("the sizes match");
+            let turned = split.permuted_axes([2, 1, 3, 0]);
+            ndarray::ArrayViewMut4::from_shape(turned.dim(), &mut joint)
+                .expect("the sizes match")
+                .assign(&turned);
+        }
+        sums.lengths.clone()
+    })?;
+    Ok(sums.per_slot())
+}

@@ -1,0 +1,89 @@
+//! Simulation of the physical switch, at the level of service slots.
+
+use markov_core::math::share;
+use markov_core::simulation::{Batches, Estimate, Run};
+use markov_core::{Result, Warning};
+use serde::Serialize;
+
+use crate::Model;
+use crate::switch::{Losses, Rules, Switch, Tally, total};
+
+/// What [`run`] measures, with 95% intervals. [`exact::Metrics`](crate::exact::Metrics) has the
+/// definitions.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Metrics {
+    /// All lost over offered cells.
+    pub loss: Estimate,
+    /// The loss at the inputs.
+    pub input_loss: Estimate,
+    /// The loss at the outputs.
+    pub output_loss: Estimate,
+    /// The loss at each input.
+    pub port_input_loss: Vec<Estimate>,
+    /// The loss at each output.
+    pub port_output_loss: Vec<Estimate>,
+    /// Cells delivered per port and slot.
+    pub throughput: Estimate,
+    /// The sum of the next two.
+    pub mean_delay: Estimate,
+    /// The mean time at the input.
+    pub mean_input_delay: Estimate,
+    /// The mean time at the output.
+    pub mean_output_delay: Estimate,
+    /// The mean cells in the switch, per port.
+    pub mean_queue: Estimate,
+    /// The share of the delivered cells with a delay above `delay_bound`.
+    pub delay_tail: Option<Estimate>,
+    /// The length of the frame.
+    pub frame: usize,
+    /// The least frame that these blocks could fit in.
+    pub frame_bound: usize,
+    /// `input-overloaded`, `nothing-seen`, `work-cap` or `short-run`.
+    pub warnings: Vec<Warning>,
+}
+
+/// Simulates the switch. The run's `slots` are arrival slots.
+///
+/// # Errors
+/// As [`Run::validate`].
+///
+/// ```
+/// use wdm_photonic::{Model, Params, Run, simulation};
+/// let params = Params::new(4, 1, 8, 2).with_load(0.8).with_demands(4);
+/// let metrics = simulation::run(&Model::new(&params)?, &Run::default())?;
+/// assert!((metrics.output_loss.value - 0.1053).abs() < 0.001);
+/// # Ok::<(), wdm_photonic::Error>(())
+/// ```
+pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
+    let (rules, ports) = (Rules::new(model)?, model.ports());
+    let batches =
+        Batches::run(run, |stream| Switch::empty(&rules, model.delay_bound.is_some(), stream))?;
+    let by_port = |side: fn(&Tally) -> &[Losses]| {
+        (0..ports).map(|port| batches.probability(|t| side(t)[port])).collect()
+    };
+    let accepted = |t: &Tally| (total(&t.inputs).1 - total(&t.inputs).0) as f64;
+    let delivered = |t: &Tally| t.delivered() as f64;
+    // With this share fixed at its mean, the sum of the two delays is one ratio.
+    let surviving =
+        share(batches.tallies().map(delivered).sum(), batches.tallies().map(accepted).sum());
+    Ok(Metrics {
+        loss: batches.probability(Tally::lost),
+        input_loss: batches.probability(|t| total(&t.inputs)),
+        output_loss: batches.probability(|t| total(&t.outputs)),
+        port_input_loss: by_port(|t| &t.inputs),
+        port_output_loss: by_port(|t| &t.outputs),
+        throughput: batches.probability(|t| (t.delivered(), ports as u64 * t.slots)),
+        mean_delay: batches
+            .real_ratio(|t| (surviving * t.input_cell_slots + t.output_cell_slots, delivered(t))),
+        mean_input_delay: batches.real_ratio(|t| (t.input_cell_slots, accepted(t))),
+        mean_output_delay: batches.real_ratio(|t| (t.output_cell_slots, delivered(t))),
+        mean_queue: batches.real_ratio(|t| {
+            (t.input_cell_slots + t.output_cell_slots, (ports as u64 * t.slots) as f64)
+        }),
+        delay_tail: model.delay_bound.map(|_| batches.probability(|t| (t.late, t.delivered()))),
+        frame: model.schedule.frame(),
+        frame_bound: model.schedule.frame_bound(),
+        warnings: [model.warnings(), batches.warnings()].concat(),
+    })
+}

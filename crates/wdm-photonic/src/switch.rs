@@ -1,0 +1,200 @@
+//! The physical switch, at the level of service slots.
+
+use std::collections::VecDeque;
+
+use markov_core::Result;
+use markov_core::simulation::{Categorical, Pace, Simulator, SlotSampler, Stream};
+
+use crate::Model;
+
+/// The samplers and the schedule of a model. Queue i·C + c is that of input i for wavelength c.
+pub(crate) struct Rules<'a> {
+    pub(crate) model: &'a Model,
+    sources: Vec<SlotSampler>,
+    /// By input: the wavelength of a cell.
+    wavelengths: Vec<Categorical>,
+    /// By queue: its room, its wavelength, and the output of a cell among those that listen there.
+    /// Cells choose independently, so the choice can wait until they leave.
+    queues: Vec<(u32, usize, Categorical)>,
+    /// By arrival slot: the queues that own its service slots, in order on each wavelength.
+    owners: Vec<Vec<u32>>,
+}
+
+impl<'a> Rules<'a> {
+    pub(crate) fn new(model: &'a Model) -> Result<Self> {
+        let clock = model.schedule.clock;
+
+        let mut owned = Vec::new();
+        for ((i, c), queue) in
+            model.queues().zip(0..).filter(|&((i, c), _)| model.traffic(i, c) > 0.0)
+        {
+            let (first, count) = model.schedule.block(i, c);
+            owned.extend(
+                (first..first + count).map(|k| ((k % clock.service_slots()) as u32, queue)),
+            );
+        }
+        owned.sort_unstable();
+        let mut owners = vec![Vec::new(); clock.frame];
+        owned.into_iter().for_each(|(k, queue)| owners[clock.slot_of(k as usize)].push(queue));
+        let queue = |(i, c): (usize, usize)| {
+            let weights: Vec<f64> =
+                model.listeners[c].iter().map(|&j| model.routes.from(i)[j]).collect();
+            Ok((
+                model.input_buffers[i][c] as u32,
+                c,
+                Categorical::new(if model.traffic(i, c) > 0.0 { &weights } else { &[1.0] })?,
+            ))
+        };
+        let shares = |i| (0..clock.wavelengths).map(|c| model.share(i, c).0).collect::<Vec<_>>();
+        Ok(Self {
+            model,
+            sources: model.sources.iter().map(SlotSampler::new).collect(),
+            wavelengths: (0..clock.ports)
+                .map(|i| Categorical::new(&shares(i)))
+                .collect::<Result<_>>()?,
+            queues: model.queues().map(queue).collect::<Result<_>>()?,
+            owners,
+        })
+    }
+
+    pub(crate) fn pace(&self) -> Pace {
+        let ports = self.model.ports();
+        Pace::new(1.0, (0..ports).map(|i| self.model.source(i).rate()).sum(), 2.0 * ports as f64)
+    }
+}
+
+/// Cells lost, and cells that came.
+pub(crate) type Losses = (u64, u64);
+
+pub(crate) fn total(by_port: &[Losses]) -> Losses {
+    by_port.iter().fold((0, 0), |sum, port| (sum.0 + port.0, sum.1 + port.1))
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Tally {
+    pub(crate) slots: u64,
+    pub(crate) inputs: Vec<Losses>,
+    pub(crate) outputs: Vec<Losses>,
+    pub(crate) input_cell_slots: f64,
+    pub(crate) output_cell_slots: f64,
+    pub(crate) late: u64,
+}
+
+impl Tally {
+    fn new(ports: usize) -> Self {
+        Self { inputs: vec![(0, 0); ports], outputs: vec![(0, 0); ports], ..Self::default() }
+    }
+
+    pub(crate) fn lost(&self) -> Losses {
+        (total(&self.inputs).0 + total(&self.outputs).0, total(&self.inputs).1)
+    }
+
+    pub(crate) fn delivered(&self) -> u64 {
+        total(&self.outputs).1 - total(&self.outputs).0
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Switch<'a> {
+    rules: &'a Rules<'a>,
+    now: u64,
+    /// The place of the coming slot in the frame.
+    pub(crate) slot: usize,
+    pub(crate) phases: Vec<usize>,
+    pub(crate) inputs: Vec<u32>,
+    pub(crate) outputs: Vec<u32>,
+    input_cells: u64,
+    /// By queue: the slot of arrival of each cell. Empty unless delays are measured.
+    stamps: Vec<VecDeque<u64>>,
+}
+
+impl<'a> Switch<'a> {
+    pub(crate) fn empty(rules: &'a Rules, measures_delays: bool, stream: &mut Stream) -> Self {
+        Self {
+            rules,
+            now: 0,
+            slot: 0,
+            phases: rules
+                .model
+                .source_of
+                .iter()
+                .map(|&source| rules.sources[source].start(stream))
+                .collect(),
+            inputs: vec![0; rules.queues.len()],
+            outputs: vec![0; rules.model.ports()],
+            input_cells: 0,
+            stamps: vec![VecDeque::new(); if measures_delays { rules.queues.len() } else { 0 }],
+        }
+    }
+
+    /// Runs one arrival slot. `count` is told of every cell at an output (true) or input (false):
+    /// the port, whether there is a cell at all, and whether it is lost. Returns the late cells.
+    #[inline(always)]
+    pub(crate) fn step(
+        &mut self,
+        stream: &mut Stream,
+        mut count: impl FnMut(bool, usize, bool, bool),
+    ) -> u64 {
+        let (rules, model, mut late) = (self.rules, self.rules.model, 0);
+        self.outputs.iter_mut().for_each(|length| *length = length.saturating_sub(1));
+        for queue in rules.owners[self.slot].iter().map(|&queue| queue as usize) {
+            let (_, wavelength, outputs) = &rules.queues[queue];
+            let (has_cell, j) =
+                (self.inputs[queue] > 0, model.listeners[*wavelength][outputs.sample(stream)]);
+            let fits = (self.outputs[j] as usize) < model.output_buffers[j];
+            self.inputs[queue] -= u32::from(has_cell);
+            self.input_cells -= u64::from(has_cell);
+            self.outputs[j] += u32::from(has_cell & fits);
+            count(true, j, has_cell, has_cell & !fits);
+            if let Some(arrival) = self.stamps.get_mut(queue).and_then(VecDeque::pop_front) {
+                // The output sends one cell per slot, so the cell's place tells when it leaves.
+                late += u64::from(
+                    fits && Some(self.now + u64::from(self.outputs[j]) - arrival)
+                        > model.delay_bound,
+                );
+            }
+        }
+        for (i, (phase, wavelengths)) in self.phases.iter_mut().zip(&rules.wavelengths).enumerate()
+        {
+            let has_cell = rules.sources[model.source_of[i]].sample(phase, stream);
+            let queue = i * model.wavelengths() + wavelengths.sample(stream);
+            let joins = has_cell & (self.inputs[queue] < rules.queues[queue].0);
+            self.inputs[queue] += u32::from(joins);
+            self.input_cells += u64::from(joins);
+            count(false, i, has_cell, has_cell & !joins);
+            if let Some(stamps) = self.stamps.get_mut(queue).filter(|_| joins) {
+                stamps.push_back(self.now);
+            }
+        }
+        self.now += 1;
+        self.slot = if self.slot + 1 == rules.owners.len() { 0 } else { self.slot + 1 };
+        late
+    }
+}
+
+impl Simulator for Switch<'_> {
+    type Tally = Tally;
+
+    fn pace(&self) -> Pace {
+        self.rules.pace()
+    }
+
+    fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
+        let mut tally = Tally { slots: steps, ..Tally::new(self.outputs.len()) };
+        for _ in 0..steps {
+            tally.late += self.step(stream, |at_output, port, has_cell, is_lost| {
+                let losses =
+                    if at_output { &mut tally.outputs[port] } else { &mut tally.inputs[port] };
+                *losses = (losses.0 + u64::from(is_lost), losses.1 + u64::from(has_cell));
+            });
+            tally.input_cell_slots += self.input_cells as i64 as f64;
+            tally.output_cell_slots += f64::from(self.outputs.iter().sum::<u32>());
+        }
+        tally
+    }
+
+    fn watched(&self, tally: &Tally) -> (f64, f64) {
+        let (lost, offered) = tally.lost();
+        (lost as f64, offered as f64)
+    }
+}
