@@ -7,6 +7,8 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use switchq::{Plot, Runner, Scenario, Sheet, write_atomically};
 
+use crate::claims::Paper;
+use crate::report::{manual::Manual, page};
 use crate::snapshots::Snapshots;
 use crate::{Usage, print, root};
 
@@ -43,6 +45,8 @@ pub struct Figure {
     pub csv: String,
     /// The same, read back.
     pub sheet: Sheet,
+    /// Its plot.
+    pub svg: String,
     /// What the methods said of their own results.
     pub warnings: Vec<String>,
 }
@@ -55,8 +59,8 @@ impl Figure {
 
     fn write(&self, out: &Path) -> Result<()> {
         write_atomically(&out.join(format!("{}.csv", self.name())), &self.csv)?;
-        let svg = Plot::of(&self.scenario)?.to_svg(&self.sheet)?;
-        Ok(write_atomically(&out.join(format!("{}.svg", self.name())), &svg)?)
+
+        Ok(write_atomically(&out.join(format!("{}.svg", self.name())), &self.svg)?)
     }
 }
 
@@ -85,9 +89,11 @@ pub fn generate(runner: &Runner, filter: &str, full: bool) -> Result<Vec<Figure>
         eprintln!("{}: {} to regenerate", scenarios[0].model(), scenarios.len());
         for (scenario, table) in scenarios.iter().zip(runner.run_all(scenarios)?) {
             let csv = table.sheet().to_csv(Some(DIGITS));
+            let sheet = Sheet::from_csv(&csv)?;
             figures.push(Figure {
                 scenario: scenario.clone(),
-                sheet: Sheet::from_csv(&csv)?,
+                svg: Plot::of(scenario)?.to_svg(&sheet)?,
+                sheet,
                 csv,
                 warnings: table.warnings().to_vec(),
             });
@@ -96,7 +102,20 @@ pub fn generate(runner: &Runner, filter: &str, full: bool) -> Result<Vec<Figure>
     Ok(figures)
 }
 
-/// Writes the figures, and checks or updates their snapshots.
+/// Checks the claims of each paper whose figures are all there.
+pub fn judge(runner: &Runner, figures: &[Figure]) -> Result<Vec<Paper>> {
+    let mut papers = Vec::new();
+    for own in figures.chunk_by(|a, b| a.scenario.model() == b.scenario.model()) {
+        let model = own[0].scenario.model();
+        if own.len() == Scenario::built_in().iter().filter(|name| name.starts_with(model)).count() {
+            eprintln!("{model}: checking the claims");
+            papers.push(Paper::judge(model, own, runner)?);
+        }
+    }
+    Ok(papers)
+}
+
+/// Writes the figures and the report, and checks or updates what is on record.
 pub fn execute(options: &Options) -> Result<ExitCode> {
     let out = options.out.clone().unwrap_or_else(|| root().join("target/figures"));
     fs::create_dir_all(&out)
@@ -105,15 +124,25 @@ pub fn execute(options: &Options) -> Result<ExitCode> {
     let filter = options.filter.as_deref().unwrap_or("");
     let figures = generate(&runner, filter, options.full)?;
     figures.iter().try_for_each(|figure| figure.write(&out))?;
-    eprintln!("wrote {} figures to {}", figures.len(), out.display());
-    let snapshots = Snapshots::of_workspace();
+    let (papers, report) = (judge(&runner, &figures)?, out.join("index.html"));
+    write_atomically(&report, &page::render(&figures, &papers))?;
+    eprintln!("wrote {} figures; the report is {}", figures.len(), report.display());
+
+    let is_complete =
+        figures.len() == Scenario::built_in().len() && (options.bless || options.check);
+    let manual = is_complete.then(|| Manual::of(&figures, &papers)).transpose()?;
+    let (snapshots, surprises) =
+        (Snapshots::of_workspace(), papers.iter().flat_map(Paper::surprises));
     if options.bless {
         eprintln!("updated {} snapshots", snapshots.bless(&figures)?);
+        manual.iter().try_for_each(Manual::bless)?;
     }
     if options.check {
-        let review = snapshots.review(&figures, &out)?;
+        let mut review = snapshots.review(&figures, &out)?;
+        review.faults.extend(surprises.chain(manual.and_then(|manual| manual.staleness())));
         print(&review.to_markdown(filter));
         return Ok(if review.is_clean() { ExitCode::SUCCESS } else { ExitCode::FAILURE });
     }
+    surprises.for_each(|surprise| eprintln!("warning: {surprise}"));
     Ok(ExitCode::SUCCESS)
 }

@@ -1,8 +1,11 @@
 //! The tasks behind `cargo xtask`, as a library so that the tests run the same code.
 #![allow(clippy::missing_errors_doc, reason = "every error here is a message for the terminal")]
 
+pub mod agreement;
 pub mod change;
+pub mod claims;
 pub mod figures;
+pub mod report;
 pub mod snapshots;
 
 use std::io::Write;
@@ -16,6 +19,11 @@ pub struct Usage(String);
 /// The workspace's folder.
 pub fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask lies in the workspace")
+}
+
+/// A number with so many significant digits.
+fn short(x: f64, digits: usize) -> String {
+    switchq::Cell::Number(markov_core::math::rounded(x, digits)).to_string()
 }
 
 /// Writes to standard output, unless its reader has gone.

@@ -2,12 +2,57 @@
 
 use std::sync::LazyLock;
 
-use switchq::{Plot, Runner};
-use xtask::figures::{Figure, generate};
+use statrs::distribution::{ContinuousCDF, StudentsT};
+use switchq::Runner;
+use xtask::agreement::Agreement;
+use xtask::claims::Paper;
+use xtask::figures::{Figure, generate, judge};
+use xtask::report::{manual::Manual, page};
 use xtask::snapshots::{Snapshots, WithinRounding};
 
 static FIGURES: LazyLock<Vec<Figure>> =
     LazyLock::new(|| generate(&Runner::new(None).unwrap(), "", false).unwrap());
+
+static PAPERS: LazyLock<Vec<Paper>> =
+    LazyLock::new(|| judge(&Runner::new(None).unwrap(), &FIGURES).unwrap());
+
+#[test]
+fn no_verdict_has_changed() {
+    assert_eq!(
+        PAPERS.len(),
+        std::fs::read_dir(xtask::root().join("fixtures/claims")).unwrap().count() - 1
+    );
+    assert_eq!(PAPERS.iter().flat_map(Paper::surprises).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn the_docs_have_the_current_verdicts() {
+    assert_eq!(Manual::of(&FIGURES, &PAPERS).unwrap().staleness(), None);
+}
+
+#[test]
+fn every_exact_point_lies_in_its_simulated_interval() {
+    let agreements = FIGURES.iter().flat_map(|figure| Agreement::all(&figure.sheet));
+    let pairs: Vec<_> =
+        agreements.filter(|each| each.method == "exact").flat_map(|each| each.pairs).collect();
+    assert!(pairs.len() > 100);
+    // Bonferroni: all the intervals together miss by chance once in a hundred times.
+    let student = StudentsT::new(0.0, 1.0, 31.0).unwrap();
+    let wider = student.inverse_cdf(1.0 - 0.005 / pairs.len() as f64) / student.inverse_cdf(0.975);
+    for pair in pairs {
+        assert!(pair.agrees(wider), "{}: {} against {:?}", pair.row, pair.analysed, pair.simulated);
+    }
+}
+
+#[test]
+fn the_report_needs_no_network_and_keeps_text_as_text() {
+    let page = page::render(&FIGURES, &PAPERS);
+    assert_eq!(page.matches("<svg").count(), FIGURES.len());
+    assert!(
+        ["src=", "href=\"http", "<script", "<link"].iter().all(|outside| !page.contains(outside))
+    );
+    assert!(page.contains("P(delay &gt; 30)"));
+}
 
 #[test]
 fn figures_match_their_snapshots() {
@@ -30,7 +75,7 @@ fn no_snapshot_is_orphaned() {
 fn every_point_has_an_answer_and_every_figure_a_plot() {
     for figure in FIGURES.iter() {
         assert_eq!(figure.sheet.column("note"), None, "{}", figure.name());
-        let svg = Plot::of(&figure.scenario).unwrap().to_svg(&figure.sheet).unwrap();
+        let svg = &figure.svg;
         assert!(svg.contains("<polyline") && !svg.contains("NaN"), "{}", figure.name());
     }
 }

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 
 use anyhow::Result;
-use markov_core::math::rounded;
+
 use switchq::{Cell, Plot, Sheet, write_atomically};
 
 use super::Snapshots;
@@ -128,7 +128,7 @@ fn size(moved: &Moved) -> String {
         change if change.is_finite() => format!(
             "{}{}% ({values})",
             if change > 0.0 { "+" } else { "" },
-            Cell::Number(rounded(100.0 * change, 2))
+            crate::short(100.0 * change, 2)
         ),
         _ => values,
     }

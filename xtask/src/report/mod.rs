@@ -1,0 +1,31 @@
+//! What a reader is told: the page `index.html`, and the generated part of the docs.
+
+pub mod manual;
+pub mod page;
+
+/// What the reproduction rests on, as heading and text.
+const CAVEATS: [(&str, &str); 4] = [
+    (
+        "No figure images",
+        "We had each paper as transcribed text only. A figure is rebuilt from its caption and the \
+         text around it, and has not been laid over the printed curves. The claims are the evidence.",
+    ),
+    (
+        "Parameters",
+        "Each figure says which parameters the paper states, which we inferred, and which we chose. \
+         A claim from which we inferred one is marked as no independent check. Studies are our own.",
+    ),
+    (
+        "Verdicts",
+        "A claim holds if all its checks pass, and in part if some do. Where the paper has only \
+         words such as \"close\", the threshold is ours, and stands beside the value.",
+    ),
+    (
+        "Errata",
+        "A wrong symbol may be a fault of the transcription, and each erratum says whether it may \
+         be. The evidence was worked out once; unlike the claims, it is not computed on each run.",
+    ),
+];
+
+const AGREEMENT: &str = "The ratio is analysis over simulation, at the points that the simulation \
+                         has to within 25%. An exact method should lie in about 95% of the intervals.";
