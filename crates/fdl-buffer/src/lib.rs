@@ -2,12 +2,15 @@
 
 mod buffer;
 mod capacity;
+pub mod design;
 pub mod exact;
 mod model;
 mod overlap;
 pub mod published;
+pub mod replay;
 pub mod simulation;
 
+pub use markov_core::design::{Aim, Design};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Sizes, Warning};
 pub use model::{Model, Params};

@@ -1,4 +1,4 @@
-use ndarray::{Array1, Array2, Axis, array};
+use ndarray::{Array1, Array2, Axis, array, s};
 
 use crate::chain::{check_rows, check_shape, fundamental};
 use crate::dense::row_sums;
@@ -157,6 +157,20 @@ impl Dmap {
         let joint = start.dot(&visits).dot(&power(&visits.dot(&self.d1), lag)).dot(&visits).sum();
         let variance = square - mean * mean;
         Ok(if variance > 1e-14 * square { (joint - mean * mean) / variance } else { 0.0 })
+    }
+
+    /// The index of dispersion: the variance over the mean of the arrivals in so many `slots`.
+    pub fn dispersion(&self, slots: u64) -> f64 {
+        let (m, rate) = (self.order(), self.rate());
+        // The covariance at lag k is π·D1·A^(k−1)·D1·1 with A = P − 1π. The corner of this matrix's
+        // power sums (slots − k)·A^(k−1).
+        let mut summing =
+            Array2::from_shape_fn((3 * m, 3 * m), |(i, j)| f64::from(j == i || j == i + m));
+        summing.slice_mut(s![..m, ..m]).assign(&(self.transitions.as_array() - &self.phases));
+        let sums = power(&summing, slots);
+        let pairs =
+            self.phases.dot(&self.d1).dot(&sums.slice(s![..m, 2 * m..])).dot(&(&self.rates - rate));
+        (1.0 - rate + 2.0 * crate::math::share(pairs, slots as f64 * rate)).max(0.0)
     }
 
     /// The law of the phase just after an arrival, and (I − D0)⁻¹.

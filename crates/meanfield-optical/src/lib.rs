@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod bernoulli;
+pub mod design;
 pub mod exact;
 mod fluid;
 mod model;
@@ -10,6 +11,7 @@ pub mod simulation;
 mod switch;
 pub mod trajectory;
 
+pub use markov_core::design::{Aim, Design};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Sizes, Warning};
 pub use model::{Model, Params, Pool, Port};

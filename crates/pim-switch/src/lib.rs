@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod design;
 pub mod exact;
 mod metrics;
 mod model;
@@ -8,6 +9,7 @@ pub mod saturation;
 pub mod simulation;
 mod switch;
 
+pub use markov_core::design::{Aim, Design};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Routing, Warning};
 pub use model::{Model, Params, Scheduler};

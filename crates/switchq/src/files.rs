@@ -13,8 +13,8 @@ pub(crate) fn unreadable(path: &Path, error: impl std::fmt::Display) -> Error {
 }
 
 /// Opens a file, or standard input for `-`.
-pub(crate) fn open(path: &Path) -> Result<BufReader<Box<dyn Read>>> {
-    let source: Box<dyn Read> = match path.to_str() {
+pub(crate) fn open(path: &Path) -> Result<BufReader<Box<dyn Read + Send>>> {
+    let source: Box<dyn Read + Send> = match path.to_str() {
         Some("-") => Box::new(io::stdin()),
         _ => Box::new(File::open(path).map_err(|error| unreadable(path, error))?),
     };

@@ -9,7 +9,9 @@ mod outcome;
 mod plot;
 mod runner;
 mod scenario;
+mod sizing;
 mod table;
+mod trace;
 mod value;
 
 pub use cli::main;
@@ -19,3 +21,6 @@ pub use plot::Plot;
 pub use runner::Runner;
 pub use scenario::Scenario;
 pub use table::{Cell, Sheet, Table};
+#[cfg(fuzzing)]
+#[doc(hidden)]
+pub use trace::fuzz;

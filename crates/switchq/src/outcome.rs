@@ -8,6 +8,8 @@ use toml::{Table, Value};
 pub(crate) struct Outcome {
     /// Numbers and lists of numbers. A simulated `x` comes with `x_low` and `x_high`.
     pub(crate) metrics: Table,
+    /// The key that `size` varied, and the value found.
+    pub(crate) found: Option<(String, Value)>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) refusal: Option<Refusal>,
 }
@@ -36,6 +38,8 @@ pub(crate) enum Blame {
     Method,
     /// The solver failed on good input.
     Solver,
+    /// No value meets the target.
+    Target,
 }
 
 impl From<Error> for Refusal {

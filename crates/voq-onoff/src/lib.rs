@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+pub mod design;
 pub mod exact;
 mod input;
 mod model;
@@ -8,6 +9,7 @@ pub mod refined;
 pub mod simulation;
 mod single_queue;
 
+pub use markov_core::design::{Aim, Design};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Warning};
 pub use model::{Arbiter, Model, Params};

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod analysis;
+pub mod design;
 mod each;
 pub mod exact;
 mod model;
@@ -12,6 +13,7 @@ mod switch;
 
 pub use analysis::Distributions;
 pub use each::OneOrEach;
+pub use markov_core::design::{Aim, Design};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Routing, Warning};
 pub use model::{Model, Params};

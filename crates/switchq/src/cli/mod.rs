@@ -1,8 +1,11 @@
 //! The command line: its flags, and one module per command.
 
+mod fit;
 mod list;
 mod output;
+mod replay;
 mod run;
+mod size;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -20,6 +23,8 @@ Examples:
   switchq run fdl-buffer-fig3 --plot fig3.svg
   switchq show voq-onoff-fig4 > my.toml    a scenario to edit
   switchq run my.toml --set service=0.9 --format csv
+  switchq size my.toml --vary buffer --target 'loss<=1e-9'
+  switchq fit capture.pcap --slot-bytes 64 --line-rate 10G
 
 Exit codes: 0 on success, 2 on bad input, 1 otherwise.";
 
@@ -39,6 +44,12 @@ enum Command {
     },
     /// Run a scenario
     Run(run::Run),
+    /// Find the value of a parameter that meets a target, or that is best
+    Size(size::Size),
+    /// Fit sizes and arrivals to a packet trace or a size histogram, as TOML for a scenario
+    Fit(fit::Fit),
+    /// Run an fdl-buffer scenario, and beside it the same buffer on a packet trace
+    Replay(replay::Replay),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -82,6 +93,9 @@ pub fn main() -> ExitCode {
         Command::List { model } => list::describe(model.as_deref()).and_then(|text| print(&text)),
         Command::Show { name } => Source::find(&name).and_then(|source| print(&source.text)),
         Command::Run(command) => command.execute(),
+        Command::Size(command) => command.execute(),
+        Command::Fit(command) => command.execute(),
+        Command::Replay(command) => command.execute(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "switchq", &mut script);

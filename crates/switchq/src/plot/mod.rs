@@ -30,6 +30,10 @@ pub(crate) struct Options {
 }
 
 impl Options {
+    /// The default plot of one column.
+    pub(crate) fn of_column(name: &str) -> Self {
+        Self { y: Some(name.into()), ..Self::default() }
+    }
     fn metrics(&self) -> markov_core::Result<Vec<String>> {
         match &self.y {
             None => Ok(Vec::new()),

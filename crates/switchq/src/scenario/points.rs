@@ -50,6 +50,19 @@ impl Scenario {
         keys
     }
 
+    /// The least and greatest number that `key` is swept over, if they differ.
+    pub(crate) fn swept_range(&self, key: &str) -> Option<(f64, f64)> {
+        let axes =
+            self.series.iter().flat_map(|series| &series.axes).filter(|axis| axis.key == key);
+        let values = axes.flat_map(|axis| axis.values.iter().filter_map(as_number));
+        let range = values.map(|x| (x, x)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+        range.filter(|(low, high)| low < high)
+    }
+
+    pub(crate) fn is_link_term(&self, key: &str) -> bool {
+        self.links.iter().flat_map(|link| &link.terms).any(|(name, _)| name == key)
+    }
+
     pub(crate) fn label(&self, point: Point) -> Option<&str> {
         self.series[point.series].label.as_deref()
     }

@@ -19,6 +19,8 @@ pub struct Table {
     /// `series`, the swept keys, `method`, the metrics and `note`: those that some row has.
     columns: Vec<String>,
     rows: Vec<toml::Table>,
+    /// The column that `size` filled. It holds parameters, so it is neither rounded nor spread.
+    found: Option<String>,
     warnings: Vec<String>,
 }
 
@@ -63,6 +65,7 @@ impl Table {
         outcomes: impl Iterator<Item = (Task, Outcome)>,
     ) -> Self {
         let (mut rows, mut warned) = (Vec::new(), Vec::<((&str, String), String, usize)>::new());
+        let mut found = None;
         for (task, outcome) in outcomes {
             let mut row = toml::Table::new();
             row.extend(scenario.label(task.point).map(|label| ("series".into(), label.into())));
@@ -73,6 +76,8 @@ impl Table {
                     .map(|(key, value)| (key.into(), value.clone())),
             );
             row.insert("method".into(), task.method.name.into());
+            found = found.or(outcome.found.as_ref().map(|(key, _)| key.clone()));
+            row.extend(outcome.found);
             row.extend(selected(outcome.metrics, &scenario.metrics));
             row.extend(outcome.refusal.map(|refusal| ("note".into(), refusal.message.into())));
             rows.push(row);
@@ -97,7 +102,12 @@ impl Table {
             0 => format!("{text} [{code}]"),
             _ => format!("{text} [{code}, and at {more} more]"),
         });
-        Self { columns: columns(scenario, &rows), rows, warnings: warnings.collect() }
+        let columns = columns(scenario, found.clone(), &rows);
+        Self { columns, rows, found, warnings: warnings.collect() }
+    }
+
+    pub(crate) fn warn(&mut self, warning: String) {
+        self.warnings.push(warning);
     }
 
     /// One line per method and kind of warning, with the first point that raised it.
@@ -130,7 +140,7 @@ pub(crate) fn with_bound(column: &str, bound: &str) -> String {
     format!("{name}{bound}{index}")
 }
 
-fn columns(scenario: &Scenario, rows: &[toml::Table]) -> Vec<String> {
+fn columns(scenario: &Scenario, found: Option<String>, rows: &[toml::Table]) -> Vec<String> {
     let keys = scenario.swept_keys().into_iter().map(|(key, _)| key.to_owned());
     let metrics = match scenario.metrics.is_empty() {
         true => scenario.model.manual.metrics().iter().map(|row| row[0].to_owned()).collect(),
@@ -143,6 +153,7 @@ fn columns(scenario: &Scenario, rows: &[toml::Table]) -> Vec<String> {
         .into_iter()
         .chain(keys)
         .chain(["method".into()])
+        .chain(found)
         .chain(metrics)
         .chain(["note".into()])
     {

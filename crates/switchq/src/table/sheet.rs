@@ -62,7 +62,11 @@ impl Table {
         let mut is_metric = false;
         for name in &self.columns {
             let lists = self.rows.iter().filter_map(|row| row.get(name)?.as_array());
-            match lists.map(Vec::len).max().filter(|_| is_metric) {
+            match lists
+                .map(Vec::len)
+                .max()
+                .filter(|_| is_metric && Some(name) != self.found.as_ref())
+            {
                 Some(len) => sources.extend((0..len).map(|i| (name, Some(i)))),
                 None => sources.push((name, None)),
             }

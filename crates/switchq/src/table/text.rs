@@ -23,7 +23,7 @@ impl Table {
             let cell = |row: &toml::Table| match row.get(name) {
                 None => String::new(),
                 Some(Value::String(text)) => text.replace(char::is_control, " "),
-                Some(value) if place < keys => inline(value),
+                Some(value) if place < keys || Some(name) == self.found.as_ref() => inline(value),
                 Some(value) => metric(
                     value,
                     row.get(&with_bound(name, "_low")),

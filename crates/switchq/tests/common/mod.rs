@@ -1,4 +1,5 @@
 //! Runs the built command.
+#![allow(dead_code, reason = "each test file uses its own share")]
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -26,4 +27,12 @@ pub(crate) fn refusal(arguments: &[&str], input: &str) -> String {
     let done = switchq(arguments, input);
     assert_eq!((done.code, done.out.as_str()), (2, ""), "{}", done.err);
     done.err
+}
+
+/// The rows of a command that must succeed.
+#[track_caller]
+pub(crate) fn rows(arguments: &[&str], input: &str) -> Vec<serde_json::Value> {
+    let done = switchq(&[arguments, &["--format", "json"]].concat(), input);
+    assert_eq!(done.code, 0, "{}", done.err);
+    serde_json::from_str(&done.out).unwrap()
 }

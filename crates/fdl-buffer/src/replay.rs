@@ -1,0 +1,58 @@
+//! The simulated buffer on recorded traffic.
+
+use markov_core::math::share;
+use markov_core::{Error, Result, Warning, check};
+use serde::Serialize;
+
+use crate::Model;
+use crate::buffer::{Channel, Tally};
+
+/// What the buffer did with exactly these bursts.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Metrics {
+    /// Lost over offered bursts.
+    pub loss: f64,
+    /// The mean delay of accepted bursts in slots, without their transmission.
+    pub mean_delay: f64,
+    /// The share of the time, up to the end of the last burst, in which the channel sent.
+    pub throughput: f64,
+    /// `few-losses`, below 30 lost bursts.
+    pub warnings: Vec<Warning>,
+}
+
+/// Offers `bursts`, each as its gap to the one before and its size in slots, to the empty buffer.
+/// The first gap, and the model's own traffic, play no part.
+///
+/// # Errors
+/// [`Invalid`](crate::ErrorKind::Invalid) without bursts, or for a gap or size outside 1 to 1e18
+/// and 1 to 1e9.
+///
+/// ```
+/// use fdl_buffer::{Model, Params, Sizes, replay};
+/// let params = Params::new(Sizes::Fixed { size: 5 }).with_load(0.5).with_delays(vec![0, 4]);
+/// let metrics = replay::run(&Model::new(&params)?, [(1, 5), (2, 5), (1, 5), (9, 5)])?;
+/// assert_eq!((metrics.loss, metrics.mean_delay), (0.25, 4.0 / 3.0));
+/// # Ok::<(), fdl_buffer::Error>(())
+/// ```
+pub fn run(model: &Model, bursts: impl IntoIterator<Item = (u64, u64)>) -> Result<Metrics> {
+    let (mut channel, mut tally) = (Channel::empty(model), Tally::default());
+    for (n, (gap, size)) in bursts.into_iter().enumerate() {
+        let gap = if n == 0 { 0 } else { check::within("gap", gap, 1..=10u64.pow(18))? };
+        channel.offer(gap, check::within("size", size, 1..=1_000_000_000)?, &mut tally);
+    }
+    if tally.offered == 0 {
+        return Err(Error::missing("bursts", "give at least one"));
+    }
+    let lost = tally.offered - tally.accepted;
+    let message = format!(
+        "only {lost} of {} bursts were lost, which says little about other traffic of this kind",
+        tally.offered
+    );
+    Ok(Metrics {
+        loss: lost as f64 / tally.offered as f64,
+        mean_delay: share(tally.delay, tally.accepted as f64),
+        throughput: share(tally.carried as f64, tally.slots + channel.horizon as f64),
+        warnings: (lost < 30).then(|| Warning::new("few-losses", message)).into_iter().collect(),
+    })
+}

@@ -1,0 +1,36 @@
+//! From a line to its fields.
+
+/// The marks between fields, in order of preference. A space stands for any run of blanks.
+pub(super) const DELIMITERS: [char; 5] = ['\t', ';', '|', ',', ' '];
+
+/// The fields of `line`, trimmed and unquoted. A delimiter within quotes belongs to its field.
+pub(super) fn split(line: &str, delimiter: char) -> impl Iterator<Item = &str> {
+    let is_delimiter = move |c: char| c == delimiter || (delimiter == ' ' && c.is_whitespace());
+    let mut rest = Some(line);
+    std::iter::from_fn(move || {
+        let text = if delimiter == ' ' {
+            Some(rest?.trim_start()).filter(|text| !text.is_empty())?
+        } else {
+            rest?
+        };
+        let (opens, mut is_quoted) = (text.trim_start_matches(' ').starts_with('"'), false);
+        let end = text.char_indices().find(|&(_, c)| {
+            is_quoted ^= opens && c == '"';
+            !is_quoted && is_delimiter(c)
+        });
+        rest = end.map(|(at, c)| &text[at + c.len_utf8()..]);
+        Some(text[..end.map_or(text.len(), |(at, _)| at)].trim().trim_matches('"').trim())
+    })
+}
+
+/// Whether a row has nothing but blanks and delimiters, or is a rule drawn under a header.
+pub(super) fn is_blank(line: &str) -> bool {
+    line.chars().all(|c| c.is_whitespace() || "\",;|-=+:\u{feff}\u{1a}".contains(c))
+}
+
+/// The text of a comment. Between semicolons, only a semicolon and a space starts one.
+pub(super) fn comment(line: &str, delimiter: char) -> Option<&str> {
+    let line = line.trim_start().trim_start_matches('"');
+    let semicolon = if delimiter == ';' { "; " } else { ";" };
+    ["#", "%", "//", semicolon].iter().find_map(|mark| line.strip_prefix(mark))
+}
