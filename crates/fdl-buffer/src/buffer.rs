@@ -53,7 +53,7 @@ impl<'a> Channel<'a> {
 pub(crate) struct Traffic {
     pub(crate) gaps: GapSampler,
     pub(crate) sizes: SizeSampler,
-    pace: Pace,
+    pub(crate) pace: Pace,
 }
 
 impl Traffic {

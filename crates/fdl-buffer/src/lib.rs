@@ -9,6 +9,7 @@ mod overlap;
 pub mod published;
 pub mod replay;
 pub mod simulation;
+pub mod splitting;
 
 pub use markov_core::design::{Aim, Design};
 pub use markov_core::simulation::{Estimate, Run};

@@ -173,6 +173,36 @@ impl Dmap {
         (1.0 - rate + 2.0 * crate::math::share(pairs, slots as f64 * rate)).max(0.0)
     }
 
+    /// The longest mean time, in slots, between two entries into the same phase.
+    pub fn recurrence(&self) -> f64 {
+        let p = self.transitions.as_array();
+        let entries = |j: usize| {
+            (0..self.order()).filter(|&i| i != j).map(|i| self.phases[i] * p[[i, j]]).sum()
+        };
+        (0..self.order())
+            .map(entries)
+            .filter(|&rate: &f64| rate > 0.0)
+            .map(f64::recip)
+            .fold(1.0, f64::max)
+    }
+
+    /// With each arrival counted `weight` times: the logarithm of the growth per slot, and of each
+    /// phase's share in it relative to the largest. These are the Perron root and right vector of
+    /// D0 + `weight`·D1.
+    pub fn tilted(&self, weight: f64) -> (f64, Vec<f64>) {
+        let matrix = &self.d0 + weight * &self.d1;
+        let root = crate::perron_root(&matrix);
+        // The shift removes any period.
+        let mut power = matrix + root * Array2::<f64>::eye(self.order());
+        for _ in 0..40 {
+            power = power.dot(&power);
+            power /= power.sum();
+        }
+        let vector = row_sums(power.view());
+        let largest = vector.fold(0.0, |a, &b| b.max(a));
+        (root.ln(), vector.iter().map(|v| (v / largest).ln().max(-100.0)).collect())
+    }
+
     /// The law of the phase just after an arrival, and (I − D0)⁻¹.
     fn gaps(&self) -> Result<(Array1<f64>, Array2<f64>)> {
         if self.rate() == 0.0 {

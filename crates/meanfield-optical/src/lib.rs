@@ -8,6 +8,7 @@ mod model;
 pub mod published;
 pub mod refined;
 pub mod simulation;
+pub mod splitting;
 mod switch;
 pub mod trajectory;
 

@@ -64,7 +64,7 @@ pub(crate) struct Port {
     pub(crate) by_phase: Vec<Vec<u32>>,
     pub(crate) idle: Vec<u32>,
     /// The sizes of this slot's packets that found their own wavelength busy.
-    extras: Vec<u64>,
+    pub(crate) extras: Vec<u64>,
 }
 
 /// The counts of one class.
@@ -136,16 +136,9 @@ impl<'a> Switch<'a> {
         }
     }
 
-    /// The arrivals on one `part` out of so many `parts` of the wavelengths. `seen` is told each
-    /// one's port and size, and whether it is an extra.
+    /// The arrivals on one `part` out of so many `parts` of the wavelengths.
     #[inline(always)]
-    pub(crate) fn arrive(
-        &mut self,
-        part: usize,
-        parts: usize,
-        stream: &mut Stream,
-        mut seen: impl FnMut(usize, u64, bool),
-    ) {
+    pub(crate) fn arrive(&mut self, part: usize, parts: usize, stream: &mut Stream) {
         for port in 0..self.ports.len() {
             let class = self.ports[port].class;
             let (events, sizes) = &self.rules.traffic[class];
@@ -170,7 +163,7 @@ impl<'a> Switch<'a> {
                             (self.ports[port].by_phase[phase][place], sizes.sample(stream));
                         let is_extra = self.wavelengths[id as usize].free_at > self.now;
                         self.counts[class].offered += 1;
-                        seen(port, size, is_extra);
+
                         if is_extra {
                             self.ports[port].extras.push(size)
                         } else {
@@ -262,7 +255,7 @@ impl Simulator for Switch<'_> {
 
     fn advance(&mut self, steps: u64, stream: &mut Stream) -> Vec<Count> {
         for _ in 0..steps {
-            self.arrive(0, 1, stream, |_, _, _| {});
+            self.arrive(0, 1, stream);
             self.close_slot(stream);
         }
         self.counts.iter_mut().map(std::mem::take).collect()

@@ -7,6 +7,7 @@ mod model;
 pub mod published;
 pub mod saturation;
 pub mod simulation;
+pub mod splitting;
 mod switch;
 
 pub use markov_core::design::{Aim, Design};

@@ -48,6 +48,8 @@ struct Plain<'a> {
 }
 
 impl Experiment for Plain<'_> {
+    const METHOD: &'static str = "simulation";
+    const MAX_PORTS: usize = 1024;
     type Outcome = Metrics;
 
     fn on<F: Fabric>(self, rules: &Rules, fabric: F) -> Result<Metrics> {

@@ -78,7 +78,7 @@ fn the_best_delays_beat_the_best_granularity() {
 
 #[test]
 fn the_best_demands_beat_all_equal_ones() {
-    let params = "ports = 4; wavelengths = 2; load = 0.35; tuning_latency = 2; input_buffer = 6; output_buffer = 8; \
+    let params = "ports = 4; wavelengths = 2; load = 0.2; tuning_latency = 6; input_buffer = 6; output_buffer = 8; \
                   routing = { kind = \"hot-spot\", output = 0, fraction = 0.5 }";
     let star = scenario("wdm-photonic", "published", params);
     let best =

@@ -8,6 +8,7 @@ pub mod published;
 pub mod refined;
 pub mod simulation;
 mod single_queue;
+pub mod splitting;
 
 pub use markov_core::design::{Aim, Design};
 pub use markov_core::simulation::{Estimate, Run};

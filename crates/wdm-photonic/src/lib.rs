@@ -9,6 +9,7 @@ pub mod published;
 pub mod refined;
 mod schedule;
 pub mod simulation;
+pub mod splitting;
 mod switch;
 
 pub use analysis::Distributions;

@@ -17,7 +17,7 @@ pub(crate) struct Rules<'a> {
     /// Cells choose independently, so the choice can wait until they leave.
     queues: Vec<(u32, usize, Categorical)>,
     /// By arrival slot: the queues that own its service slots, in order on each wavelength.
-    owners: Vec<Vec<u32>>,
+    pub(crate) owners: Vec<Vec<u32>>,
 }
 
 impl<'a> Rules<'a> {

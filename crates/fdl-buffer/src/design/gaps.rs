@@ -114,18 +114,28 @@ impl<'a> Descent<'a> {
         (best.1, (self.terms >= MAX_TERMS).then(|| Warning::new("search-cut-short", message)))
     }
 
-    /// Gives each gap in turn its best value, once shifting the later lines and once keeping them.
+    /// Gives each line in turn its best place, taking along all later lines, none, or every second.
+    /// Good sets often interleave two equidistant ones, which the last kind of move shifts apart.
     fn sweep(&mut self, delays: &mut Vec<usize>, mut loss: f64) -> f64 {
         let (mut trial, widest) = (delays.clone(), self.widest());
-        for (n, shifts) in (1..delays.len()).flat_map(|n| [(n, true), (n, false)]) {
+        let end = delays.len();
+        for (n, stride) in (1..end).flat_map(|n| [(n, 1), (n, end), (n, 2)]) {
             for place in delays[n - 1] + 1..=delays[n - 1] + widest {
-                let fits = |next: &usize| (place + 1..=place + widest).contains(next);
-                if self.terms >= MAX_TERMS || !(shifts || delays.get(n + 1).is_some_and(fits)) {
-                    continue;
+                if self.terms >= MAX_TERMS {
+                    return loss;
                 }
                 trial.clone_from(delays);
-                let moved = if shifts { &mut trial[n..] } else { &mut trial[n..=n] };
-                moved.iter_mut().for_each(|delay| *delay = *delay - delays[n] + place);
+                self.terms += end as u64 / 4;
+                trial[n..]
+                    .iter_mut()
+                    .step_by(stride)
+                    .for_each(|delay| *delay = *delay - delays[n] + place);
+                if !trial[n..]
+                    .windows(2)
+                    .all(|pair| pair[0] < pair[1] && pair[1] <= pair[0] + widest)
+                {
+                    continue;
+                }
                 let tried = self.loss(&trial, n - 1);
                 if tried < loss * (1.0 - 1e-12) {
                     loss = tried;

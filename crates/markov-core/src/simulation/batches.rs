@@ -131,7 +131,11 @@ impl<T> Batches<T> {
 
 /// Whether the lag-1 correlation of the batches is beyond chance: 0.5 is 3 standard errors.
 fn correlated(samples: &[(f64, f64)]) -> bool {
+    correlation(samples) > 0.5
+}
+
+pub(super) fn correlation(samples: &[(f64, f64)]) -> f64 {
     let residuals: Vec<f64> = residuals(samples).collect();
     let lagged: f64 = residuals.windows(2).map(|pair| pair[0] * pair[1]).sum();
-    share(lagged, residuals.iter().map(|residual| residual * residual).sum()) > 0.5
+    share(lagged, residuals.iter().map(|residual| residual * residual).sum())
 }

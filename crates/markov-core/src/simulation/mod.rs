@@ -7,10 +7,12 @@ mod batches;
 mod estimate;
 mod run;
 mod samplers;
+mod splitting;
 mod stream;
 
 pub use batches::{Batches, Simulator};
 pub use estimate::Estimate;
 pub use run::{Pace, Run};
 pub use samplers::{Categorical, Chance, GapSampler, Geometric, SizeSampler, SlotSampler};
+pub use splitting::{Split, Splittable};
 pub use stream::Stream;

@@ -11,7 +11,8 @@ const DEFAULT_STEPS: u64 = 1_000_000;
 /// How long to simulate, and from which seed.
 ///
 /// Give a length, as `slots` or `arrivals`, or a `relative_error`. With both, the length caps the
-/// work. With neither, a plain simulation takes a million steps.
+/// work. With neither, a plain simulation takes a million steps. Splitting always runs to a
+/// `relative_error`, by default 0.1, so there a length is always a cap.
 ///
 /// ```
 /// let run = markov_core::simulation::Run::default().with_slots(1_000_000).with_seed(7);
@@ -46,6 +47,11 @@ impl Pace {
     /// A step covers so many `slots` and `arrivals`, at a `cost` in queue updates, roughly.
     pub fn new(slots: f64, arrivals: f64, cost: f64) -> Self {
         Self { slots, arrivals, cost: cost.max(1.0) }
+    }
+
+    /// The arrivals in one step.
+    pub fn arrivals(self) -> f64 {
+        self.arrivals
     }
 
     /// The steps that `work` queue updates pay for.

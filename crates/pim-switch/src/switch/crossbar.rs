@@ -44,6 +44,24 @@ impl<const W: usize> Fabric for Crossbar<W> {
         self.wanted.len().pow(2)
     }
 
+    /// A queue grows when rivals at its two ports keep it waiting, so their cells count in part:
+    /// less as its room runs out, since they then have less time to matter.
+    #[inline(always)]
+    fn pressure(&self, lengths: &Lengths) -> f32 {
+        let (ports, of) = (self.wanted.len(), &lengths.of);
+        let most = |lengths: &[u32]| lengths.iter().fold(0, |a, &b| b.max(a));
+        let (longest, mut rivalry) = (most(of), 0.0f32);
+        for row in of.chunks_exact(ports).filter(|row| longest > 1 && most(row) == longest) {
+            let at_picker = row.iter().sum::<u32>() - longest;
+            for accepter in (0..ports).filter(|&accepter| row[accepter] == longest) {
+                let at_accepter = of[accepter..].iter().step_by(ports).sum::<u32>() - longest;
+                rivalry = rivalry.max(0.2 * at_picker as f32 + 0.1 * at_accepter as f32);
+            }
+        }
+        let room = (lengths.buffer - longest) as f32;
+        longest as f32 + rivalry * room / (room + 3.0)
+    }
+
     #[inline(always)]
     fn offer(&mut self, input: usize, output: usize, lengths: &mut Lengths) {
         let (picker, accepter) = if self.is_mirrored { (input, output) } else { (output, input) };

@@ -5,7 +5,7 @@ mod ports;
 mod yardsticks;
 
 use markov_core::Result;
-use markov_core::simulation::{Categorical, Pace, Simulator, SlotSampler, Stream};
+use markov_core::simulation::{Categorical, Pace, Simulator, SlotSampler, Splittable, Stream};
 
 use crate::{Model, Scheduler};
 use crossbar::Crossbar;
@@ -16,16 +16,22 @@ pub(crate) trait Fabric: Clone + Sync {
     fn queues(&self) -> usize;
     fn offer(&mut self, input: usize, output: usize, lengths: &mut Lengths);
     fn serve(&mut self, lengths: &mut Lengths, stream: &mut Stream);
+    /// How near some queue is to overflowing, in cells.
+    fn pressure(&self, lengths: &Lengths) -> f32 {
+        lengths.of.iter().copied().max().unwrap_or(0) as f32
+    }
 }
 
 /// Something to do with a switch of any fabric.
 pub(crate) trait Experiment {
+    const METHOD: &str;
+    const MAX_PORTS: usize;
     type Outcome;
     fn on<F: Fabric>(self, rules: &Rules, fabric: F) -> Result<Self::Outcome>;
 }
 
 pub(crate) fn conduct<E: Experiment>(model: &Model, experiment: E) -> Result<E::Outcome> {
-    model.check_ports("simulation", 1024, "use `saturation`")?;
+    model.check_ports(E::METHOD, E::MAX_PORTS, "use `saturation`")?;
     let rules = &Rules::new(model)?;
     match (model.scheduler, model.ports) {
         (Scheduler::Fifo, ports) => experiment.on(rules, Fifo::new(ports)),
@@ -44,6 +50,7 @@ pub(crate) struct Rules {
     has_bursts: bool,
     buffer: u32,
     pace: Pace,
+    memory: f64,
 }
 
 impl Rules {
@@ -55,6 +62,7 @@ impl Rules {
                 .map(|input| Categorical::new(model.routes.from(input)))
                 .collect::<Result<_>>()?,
             has_bursts: model.has_bursts,
+            memory: source.recurrence(),
             buffer: model.buffer()? as u32,
             pace: Pace::new(1.0, ports * source.rate(), ports * (2.0 + ports / 64.0)),
         })
@@ -155,6 +163,28 @@ impl<'a, F: Fabric> Switch<'a, F> {
         lengths.tally.slots += 1;
         lengths.tally.cell_slots += lengths.cells as i64 as f64;
         lengths.tally.empty_slots += lengths.empty;
+    }
+}
+
+impl<F: Fabric> Splittable for Switch<'_, F> {
+    fn pace(&self) -> Pace {
+        self.rules.pace
+    }
+
+    fn memory(&self) -> f64 {
+        self.rules.memory
+    }
+
+    #[inline(always)]
+    fn step(&mut self, stream: &mut Stream) -> (u64, f64) {
+        self.slot(stream);
+        (std::mem::take(&mut self.lengths.tally).lost, self.rules.pace.arrivals())
+    }
+
+    #[inline(always)]
+    fn level(&self) -> usize {
+        let per_cell = (1000.0 / self.rules.buffer as f32).min(8.0);
+        (per_cell * self.fabric.pressure(&self.lengths)) as usize
     }
 }
 

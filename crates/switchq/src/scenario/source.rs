@@ -49,6 +49,7 @@ impl Source {
         let place = refusal
             .key
             .as_ref()
+            .filter(|key| !key.starts_with("--"))
             .and_then(|key| self.setting_of(key).or_else(|| self.line_of(key, tables)));
         let message = format!("{}: {}", place.as_ref().unwrap_or(&self.name), refusal.message);
         if refusal.blame == Blame::Solver { Error::failure(message) } else { Error::input(message) }

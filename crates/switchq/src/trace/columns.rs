@@ -16,7 +16,7 @@ pub(super) struct Columns {
 }
 
 fn has_word(name: &str, words: &[&str]) -> bool {
-    name.split(|c: char| !c.is_alphabetic()).any(|word| words.contains(&word))
+    name.split(|c: char| !c.is_alphanumeric()).any(|word| words.contains(&word))
 }
 
 fn has_part(name: &str, parts: &[&str]) -> bool {

@@ -95,10 +95,12 @@ impl<'a> Layout<'a> {
             .clone()
             .find(|(_, names)| names.iter().any(|name| super::columns::is_size(name)));
         let header = named.or(headers.next().filter(|&(at, _)| is_plain(at)));
-        // Between a header and the data, only a row of units has no digit.
-        let damaged = header.as_ref().and_then(|(at, _)| {
-            (at + 1..start).find(|&at| head[at].1.contains(|c: char| c.is_ascii_digit()))
-        });
+        // Only a row of units may stand between a header and the data.
+        let is_damaged = |&at: &usize| {
+            let has_digit = head[at].1.contains(|c: char| c.is_ascii_digit());
+            has_digit || self.names_in(&head[at].1).is_none()
+        };
+        let damaged = header.as_ref().and_then(|(at, _)| (at + 1..start).find(is_damaged));
         let units =
             header.as_ref().and_then(|(at, _)| self.names_in(&head[at + 1..start].first()?.1));
         let mut names = header.map_or(Vec::new(), |(_, names)| names);

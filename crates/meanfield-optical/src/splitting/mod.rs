@@ -1,0 +1,107 @@
+//! Rare-event simulation of the finite switch. Full ports and an empty pool are measured apart.
+
+mod outlook;
+
+use markov_core::simulation::{Estimate, Pace, Run, Split, Splittable, Stream};
+use markov_core::{Result, Warning, check};
+use serde::Serialize;
+
+use crate::Model;
+use crate::switch::{Rules, Switch};
+use outlook::{Outlook, Resource};
+
+/// Every copy of the switch is kept whole, so it must be small.
+const MAX_WAVELENGTHS: f64 = 20_000.0;
+
+/// What [`run`] measures, with its 95% interval.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Metrics {
+    /// Lost over offered packets.
+    pub loss: Estimate,
+    /// `work-cap`, `poor-importance`, `short-run`, `nothing-seen` or `cause-unseen`.
+    pub warnings: Vec<Warning>,
+}
+
+/// Measures the loss by multilevel splitting.
+///
+/// # Errors
+/// As [`simulation::run`](crate::simulation::run), with a limit of 20,000 wavelengths in all.
+///
+/// ```
+/// use meanfield_optical::{Model, Params, Port, Run, Sizes, exact, splitting};
+/// let port = Port::new(Sizes::Geometric { mean: 10.0 }).with_load(0.2);
+/// let model = Model::new(&Params::new(vec![port]).with_wavelengths(24).with_conversion_ratio(1.0))?;
+/// let loss = splitting::run(&model, &Run::default())?.loss;
+/// assert!(loss.value < 1e-8 && (loss.value / exact::solve(&model)?.loss - 1.0).abs() < 0.2);
+/// # Ok::<(), meanfield_optical::Error>(())
+/// ```
+pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
+    let all = (model.ports() * model.wavelengths()?) as f64;
+    check::affordable(all, MAX_WAVELENGTHS, "wavelengths", "use `refined`")?;
+    let rules = Rules::new(model)?;
+    // A pool with a converter for every wavelength refuses nothing, and without one no port fills.
+    let resources = [
+        (Resource::Port, rules.converters > 0),
+        (Resource::Pool, rules.converters < model.pool_wavelengths()?),
+    ];
+    let outlooks = resources
+        .iter()
+        .filter(|(_, can_refuse)| *can_refuse)
+        .map(|&(resource, _)| Outlook::new(&rules, resource));
+    let outlooks: Vec<Outlook> = outlooks.collect::<Result<_>>()?;
+    let start = |cause: usize, stream: &mut Stream| Climber {
+        switch: Switch::empty(&rules, stream),
+        outlook: &outlooks[cause],
+        counts_all: outlooks.len() == 1,
+        part: 0,
+    };
+    let Split { loss, warnings, .. } = Split::run(run, outlooks.len(), start)?;
+    Ok(Metrics { loss, warnings })
+}
+
+/// A step is the arrivals on one part of the wavelengths, since a whole slot of short packets
+/// would jump over too many levels.
+#[derive(Clone)]
+struct Climber<'a> {
+    switch: Switch<'a>,
+    outlook: &'a Outlook,
+    counts_all: bool,
+    part: usize,
+}
+
+impl Splittable for Climber<'_> {
+    fn pace(&self) -> Pace {
+        let ((arrivals, events), parts) = (self.switch.rules.rates, self.outlook.parts as f64);
+        let looking =
+            0.2 * self.switch.wavelengths.len() as f64 + 30.0 * self.switch.ports.len() as f64;
+        Pace::new(1.0 / parts, arrivals / parts, 3.0 * events / parts + looking)
+    }
+
+    fn memory(&self) -> f64 {
+        let each = self.switch.rules.model.classes.iter();
+        let slots = each.map(|class| class.arrivals.recurrence().max(3.0 * class.sizes.mean()));
+        self.outlook.parts as f64 * slots.fold(1.0, f64::max)
+    }
+
+    fn step(&mut self, stream: &mut Stream) -> (u64, f64) {
+        let parts = self.outlook.parts;
+        self.switch.arrive(self.part, parts, stream);
+        self.part = (self.part + 1) % parts;
+        if self.part == 0 {
+            self.switch.close_slot(stream);
+        }
+        let lost = self.switch.counts.iter_mut().map(std::mem::take).map(|count| {
+            match self.outlook.resource {
+                _ if self.counts_all => count.lost(),
+                Resource::Port => count.port_full,
+                Resource::Pool => count.pool_empty,
+            }
+        });
+        (lost.sum(), self.switch.rules.rates.0 / parts as f64)
+    }
+
+    fn level(&self) -> usize {
+        self.outlook.level(&self.switch, self.part)
+    }
+}
