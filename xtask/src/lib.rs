@@ -2,8 +2,10 @@
 #![allow(clippy::missing_errors_doc, reason = "every error here is a message for the terminal")]
 
 pub mod agreement;
+pub mod bench;
 pub mod change;
 pub mod claims;
+pub mod coverage;
 pub mod figures;
 pub mod report;
 pub mod snapshots;
@@ -24,6 +26,12 @@ pub fn root() -> &'static Path {
 /// A number with so many significant digits.
 fn short(x: f64, digits: usize) -> String {
     switchq::Cell::Number(markov_core::math::rounded(x, digits)).to_string()
+}
+
+/// A Markdown table.
+fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> String {
+    let rows: String = rows.into_iter().map(|row| format!("| {} |\n", row.join(" | "))).collect();
+    format!("| {} |\n|{}\n{rows}", header.join(" | "), "---|".repeat(N))
 }
 
 /// Writes to standard output, unless its reader has gone.

@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::Parser;
-use xtask::figures;
+use xtask::{bench, coverage, figures};
 
 /// Tasks of the switchq workspace.
 #[derive(Parser)]
@@ -11,11 +11,21 @@ use xtask::figures;
 enum Task {
     /// Regenerate the papers' figures
     Figures(figures::Options),
+    /// Time the solvers, the models and, if asked, their peers
+    Bench(bench::Options),
+    /// Count how often the intervals of `splitting` hold the exact loss
+    Coverage(coverage::Options),
+    /// One measurement for `bench`
+    #[command(hide = true)]
+    Measure { scenario: String, settings: Vec<String> },
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Figures(options) => figures::execute(&options),
+        Task::Bench(options) => bench::execute(&options),
+        Task::Coverage(options) => coverage::execute(&options),
+        Task::Measure { scenario, settings } => bench::measure_one(&scenario, &settings),
     };
     result.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");

@@ -9,6 +9,7 @@ mod outcome;
 mod plot;
 mod runner;
 mod scenario;
+mod shard;
 mod sizing;
 mod table;
 mod trace;

@@ -2,6 +2,7 @@
 
 mod fit;
 mod list;
+mod merge;
 mod output;
 mod replay;
 mod run;
@@ -15,6 +16,7 @@ use clap::{Args, CommandFactory, Parser};
 
 use crate::scenario::Source;
 use crate::{Error, Result, Runner, Scenario};
+pub(crate) use output::Format;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,6 +46,8 @@ enum Command {
     },
     /// Run a scenario
     Run(run::Run),
+    /// Join the shards of a run into its whole output
+    Merge(merge::Merge),
     /// Find the value of a parameter that meets a target, or that is best
     Size(size::Size),
     /// Fit sizes and arrivals to a packet trace or a size histogram, as TOML for a scenario
@@ -93,6 +97,7 @@ pub fn main() -> ExitCode {
         Command::List { model } => list::describe(model.as_deref()).and_then(|text| print(&text)),
         Command::Show { name } => Source::find(&name).and_then(|source| print(&source.text)),
         Command::Run(command) => command.execute(),
+        Command::Merge(command) => command.execute(),
         Command::Size(command) => command.execute(),
         Command::Fit(command) => command.execute(),
         Command::Replay(command) => command.execute(),

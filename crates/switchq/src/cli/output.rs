@@ -11,7 +11,7 @@ use crate::{Plot, Result, Scenario, Table, write_atomically};
 
 #[derive(Clone, Copy, Default, ValueEnum, Deserialize, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(super) enum Format {
+pub(crate) enum Format {
     #[default]
     Table,
     Csv,

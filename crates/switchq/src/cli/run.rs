@@ -5,6 +5,7 @@ use clap::Args;
 use super::Input;
 use super::output::Output;
 use crate::Result;
+use crate::shard::{Shard, Share};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -17,6 +18,9 @@ Examples:
 pub(super) struct Run {
     #[command(flatten)]
     input: Input,
+    /// Run only part I of N, from 1, and write it for `switchq merge`
+    #[arg(long, value_name = "I/N", conflicts_with = "plot")]
+    shard: Option<Share>,
     #[command(flatten)]
     output: Output,
 }
@@ -25,6 +29,11 @@ impl Run {
     pub(super) fn execute(self) -> Result<()> {
         let (scenario, runner) = self.input.load()?;
         self.output.check(&scenario)?;
-        self.output.show(&scenario, &runner.run(&scenario)?)
+        match self.shard {
+            Some(share) => self
+                .output
+                .write(&Shard::run(&scenario, share, self.output.format, &runner)?.to_json()),
+            None => self.output.show(&scenario, &runner.run(&scenario)?),
+        }
     }
 }

@@ -1,0 +1,65 @@
+//! `run --shard` and `merge` against a plain run.
+
+mod common;
+
+use common::{refusal, switchq};
+
+const SWEEP: &str = "\
+model = \"voq-onoff\"
+methods = [\"published\", \"exact\", \"simulation\"]
+params = { service = 0.8, ports = 3, mean_burst = 4 }
+sweep.load = [0.1, 0.3, 0.5, 0.7, 0.9]
+simulation.slots = 2000
+";
+
+/// Writes one shard, and returns its path.
+fn shard(folder: &tempfile::TempDir, share: &str, flags: &[&str]) -> String {
+    let path = folder.path().join(share.replace('/', "of") + &flags.concat()).display().to_string();
+    assert_eq!(
+        switchq(&[&["run", "-", "--shard", share, "--output", &path], flags].concat(), SWEEP).code,
+        0
+    );
+    path
+}
+
+#[test]
+fn merged_shards_are_the_unsharded_output() {
+    let folder = tempfile::tempdir().unwrap();
+    for (count, format) in [(1, "table"), (3, "csv"), (4, "json"), (20, "table")] {
+        let paths: Vec<String> = (1..=count)
+            .rev()
+            .map(|i| shard(&folder, &format!("{i}/{count}"), &["-f", format]))
+            .collect();
+        let merged = switchq(
+            &["merge"].into_iter().chain(paths.iter().map(String::as_str)).collect::<Vec<_>>(),
+            "",
+        );
+        let whole = switchq(&["run", "-", "-f", format], SWEEP);
+        assert!(whole.out.contains("load") && whole.err.contains("warning"));
+        assert_eq!((merged.out, merged.err), (whole.out, whole.err));
+    }
+}
+
+#[test]
+fn each_shard_gets_its_share_of_the_simulations() {
+    for share in ["1/3", "2/3", "3/3"] {
+        let simulations =
+            switchq(&["run", "-", "--shard", share, "--set", "sweep.load=[0.1, 0.2, 0.3]"], SWEEP)
+                .out;
+        assert_eq!(simulations.matches("\"loss_high\"").count(), 1);
+    }
+}
+
+#[test]
+fn a_missing_repeated_foreign_or_cut_shard_is_refused() {
+    let folder = tempfile::tempdir().unwrap();
+    let (first, second) = (shard(&folder, "1/2", &[]), shard(&folder, "2/2", &[]));
+    let merge = |other: &str| refusal(&["merge", &first, other], "");
+    assert!(refusal(&["merge", &first], "").contains("missing: 2/2"));
+    assert!(merge(&first).contains("shard 1/2 is repeated"));
+    assert!(merge(&shard(&folder, "2/2", &["--set", "simulation.seed=1"])).contains("foreign"));
+    assert!(merge(&shard(&folder, "2/3", &[])).contains("another number of shards"));
+    std::fs::write(&second, &std::fs::read(&second).unwrap()[..500]).unwrap();
+    assert!(merge(&second).contains("no whole shard"));
+    assert!(refusal(&["run", "-", "--shard", "0/2"], SWEEP).contains("from 1 to N"));
+}
