@@ -7,7 +7,6 @@
 use std::array::from_fn;
 
 use markov_core::Result;
-use markov_core::math::vectorized;
 use markov_core::ndarray::Array1;
 
 use crate::fluid::Fluid;
@@ -35,9 +34,9 @@ pub(super) struct Outlook {
     pub(super) resource: Resource,
     /// The steps in a slot.
     pub(super) parts: usize,
-    times: [u64; TIMES],
-    /// By slots to go, up to the last time: how many of the times a packet outlasts.
-    outlasts: Vec<u8>,
+    /// By slots to go, up to the last time: 1 for each time that a packet outlasts. Four 16-bit
+    /// counts share a word, so that one addition serves them all.
+    outlasts: Vec<[u64; TIMES / 4]>,
     /// By time: the place of the time half as far ahead.
     halfway: [usize; TIMES],
     tilts: [f32; TILTS],
@@ -112,12 +111,15 @@ impl Outlook {
             resource,
             parts: ((16.0 / shortest).ceil() as usize).min(rules.wavelengths),
             outlasts: (0..=times[TIMES - 1] + 1)
-                .map(|left| times.partition_point(|&time| time < left) as u8)
+                .map(|left| {
+                    from_fn(|word| {
+                        (0..4).map(|n| u64::from(times[4 * word + n] < left) << (16 * n)).sum()
+                    })
+                })
                 .collect(),
             halfway: times.map(|time| times.partition_point(|&other| other < time / 2)),
             cumulants: Fluid::of(model)?.iter().map(tables).collect::<Result<_>>()?,
             filling: classes.iter().map(filling).collect(),
-            times,
             tilts,
             depth: 0.0,
         };
@@ -137,28 +139,43 @@ impl Outlook {
             Resource::Port => (rules.wavelengths, 1),
             Resource::Pool => (rules.converters, rules.ports_per_pool),
         };
-        vectorized(
-            #[inline(always)]
-            || {
-                let mut least = f32::MAX;
-                for first in (0..switch.ports.len()).step_by(ports) {
-                    let (mut room, mut psi) =
-                        ([servers as f32 + 1.0; TIMES], [[0.0; TIMES]; TILTS]);
-                    for port in first..first + ports {
-                        self.add_port(switch, port, part, &mut room, &mut psi);
-                    }
-                    let mut costs = [0.0f32; TIMES];
-                    for (tilt, psi) in self.tilts.iter().zip(&psi) {
-                        costs = from_fn(|n| greater(costs[n], tilt * room[n] - psi[n]));
-                    }
-                    least = costs.into_iter().fold(least, f32::min);
+        let of_group = |first: usize| {
+            let (mut room, mut psi) = ([servers as f32 + 1.0; TIMES], [[0.0; TIMES]; TILTS]);
+            (first..first + ports)
+                .for_each(|port| self.add_port(switch, port, part, &mut room, &mut psi));
+            let mut costs = [0.0f32; TIMES];
+            for (tilt, psi) in self.tilts.iter().zip(&psi) {
+                for n in 0..TIMES {
+                    costs[n] = greater(costs[n], tilt * room[n] - psi[n]);
                 }
-                least
-            },
-        )
+            }
+            -costs.into_iter().fold(f32::MIN, |most, cost| greater(most, -cost))
+        };
+        (0..switch.ports.len()).step_by(ports).map(of_group).fold(f32::MAX, f32::min)
     }
 
-    #[inline(always)]
+    /// By time: the port's packets that are still in service, and those of them with a converter.
+    fn committed(&self, switch: &Switch, port: usize) -> [[u16; TIMES]; 2] {
+        let count = switch.rules.wavelengths;
+        let row = |left: u64| self.outlasts[(left as usize).min(self.outlasts.len() - 1)];
+        let (mut busy, mut converted) = ([0; TIMES / 4], [0; TIMES / 4]);
+        for wavelength in &switch.wavelengths[port * count..][..count] {
+            let row = row(wavelength.free_at.saturating_sub(switch.now));
+            let mask = u64::from(wavelength.has_converter).wrapping_neg();
+            for word in 0..TIMES / 4 {
+                busy[word] += row[word];
+                converted[word] += row[word] & mask;
+            }
+        }
+        for &size in &switch.ports[port].extras {
+            for word in 0..TIMES / 4 {
+                busy[word] += row(size)[word];
+                converted[word] += row(size)[word];
+            }
+        }
+        [busy, converted].map(|words| from_fn(|n| (words[n / 4] >> (16 * (n % 4))) as u16))
+    }
+
     fn add_port(
         &self,
         switch: &Switch,
@@ -167,27 +184,15 @@ impl Outlook {
         room: &mut [f32; TIMES],
         psi: &mut Table,
     ) {
-        let (count, class) = (switch.rules.wavelengths, switch.ports[port].class);
-        let outlasts =
-            |left: u64| usize::from(self.outlasts[left.min(self.times[TIMES - 1] + 1) as usize]);
-        // Packets by the times that they outlast: those without and those with a converter.
-        let mut ends = [[0u32; TIMES + 1]; 2];
-        for wavelength in &switch.wavelengths[port * count..][..count] {
-            ends[usize::from(wavelength.has_converter)]
-                [outlasts(wavelength.free_at.saturating_sub(switch.now))] += 1;
-        }
-        switch.ports[port].extras.iter().for_each(|&size| ends[1][outlasts(size)] += 1);
-        let (mut busy, mut held) = ([0.0; TIMES], [0, 0]);
-        for n in (0..TIMES).rev() {
-            held = [held[0] + ends[0][n + 1], held[1] + ends[1][n + 1]];
-            busy[n] = (held[0] + held[1]) as f32;
-            room[n] -= if self.resource == Resource::Port { busy[n] } else { held[1] as f32 };
-        }
+        let (class, [busy, converted]) = (switch.ports[port].class, self.committed(switch, port));
+        let held = if self.resource == Resource::Port { busy } else { converted };
+        (0..TIMES).for_each(|n| room[n] -= f32::from(held[n]));
         // The busier the port will be, the more of its packets need a converter.
         let (load, filled) = &self.filling[class];
-        let pressure: [f32; TIMES] = match self.resource {
+        let per_busy = 1.0 / (switch.rules.wavelengths as f32 * load);
+        let pressure = match self.resource {
             Resource::Port => [1.0; TIMES],
-            Resource::Pool => self.halfway.map(|n| busy[n] / (count as f32 * load) + filled[n]),
+            Resource::Pool => self.halfway.map(|n| per_busy * f32::from(busy[n]) + filled[n]),
         };
         let to_come = 1.0 - part as f32 / self.parts as f32;
         for (Cumulants([without, with]), members) in
@@ -195,17 +200,26 @@ impl Outlook {
         {
             let weights = pressure.map(|pressure| pressure * members.len() as f32);
             for t in 0..TILTS {
-                psi[t] = from_fn(|n| {
-                    psi[t][n]
-                        + weights[n] * (without[t][n] + to_come * (with[t][n] - without[t][n]))
-                });
+                add_blend(&mut psi[t], &weights, [&without[t], &with[t]], to_come);
             }
         }
     }
 }
 
+/// Kept out of line, so that it is vectorised along the times and not across calls.
+#[inline(never)]
+fn add_blend(
+    sums: &mut [f32; TIMES],
+    weights: &[f32; TIMES],
+    [from, to]: [&[f32; TIMES]; 2],
+    share: f32,
+) {
+    for n in 0..TIMES {
+        sums[n] += weights[n] * (from[n] + share * (to[n] - from[n]));
+    }
+}
+
 /// As `f32::max`, in one instruction.
-#[inline(always)]
 fn greater(a: f32, b: f32) -> f32 {
     if b > a { b } else { a }
 }

@@ -60,10 +60,13 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         .iter()
         .map(|source| source.recurrence())
         .fold(model.schedule.frame() as f64, f64::max);
+    // A level costs a look at every queue.
+    let pace =
+        Pace::new(1.0, rules.pace().arrivals(), (model.ports() * (4 + model.wavelengths())) as f64);
     let start = |cause: usize, stream: &mut Stream| Climber {
         switch: Switch::empty(&rules, false, stream),
         side: &sides[cause],
-        pace: rules.pace(),
+        pace,
         memory,
     };
     let Split { loss, by_cause, warnings, .. } = Split::run(run, sides.len(), start)?;

@@ -10,6 +10,9 @@ const MAX_TILT: f64 = 6.0;
 /// Longer input queues count as this long.
 const MAX_LENGTH: usize = 40;
 const MAX_ENTRIES: f64 = 2e7;
+/// The slots that an overflow is taken to need, per cell of the buffer. Of 0.7, 1.5 and 3, this
+/// gave the least variance on switches of 4 to 16 ports.
+const FILLING_TIME: f64 = 0.7;
 
 /// An input queue, and the mean of e^(θ·cells) that it will send to one output from each state.
 struct Feeder<'a> {
@@ -108,11 +111,17 @@ impl Outputs {
             alike.resize(kinds.len(), Vec::new());
             alike[kind].push(j);
         }
-        let longest = |i: usize, c: usize| model.input_buffers[i][c].min(MAX_LENGTH);
-        let states = |c: usize| {
-            (0..ports).map(|i| (longest(i, c) + 1) * model.source(i).order()).sum::<usize>()
+        // Cells too far back to be sent while the output fills do not bring an overflow nearer.
+        let longest = |i: usize, c: usize, buffer: usize| {
+            let block = service.0[i * model.wavelengths() + c].len();
+            let in_time = (FILLING_TIME * (buffer * block) as f64 / frame as f64).ceil() as usize;
+            model.input_buffers[i][c].min(in_time.max(block)).min(MAX_LENGTH)
         };
-        let entries = frame as f64 * kinds.iter().map(|kind| states(kind.0) as f64).sum::<f64>();
+        let states = |c, buffer| {
+            (0..ports).map(|i| (longest(i, c, buffer) + 1) * model.source(i).order()).sum::<usize>()
+        };
+        let entries =
+            frame as f64 * kinds.iter().map(|kind| states(kind.0, kind.1) as f64).sum::<f64>();
         check::affordable(entries, MAX_ENTRIES, "pairs of state and slot", "use `simulation`")?;
         let phases = model.sources.iter().map(Dmap::order).max().unwrap_or(1) as f64;
         let frames = (5e6 / (entries * phases)).clamp(2.0, 10.0 + 1000.0 / frame as f64) as usize;
@@ -122,8 +131,8 @@ impl Outputs {
                 place: i * model.wavelengths() + c,
                 source: model.source(i),
                 shares: (model.share(i, c).0, column[i] / model.share(i, c).0),
-                longest: longest(i, c),
-                means: vec![1.0; (longest(i, c) + 1) * model.source(i).order()],
+                longest: longest(i, c, buffer),
+                means: vec![1.0; (longest(i, c, buffer) + 1) * model.source(i).order()],
             };
             let feeders: Vec<Feeder> =
                 (0..ports).filter(|&i| column[i] * model.traffic(i, c) > 0.0).map(feeder).collect();
