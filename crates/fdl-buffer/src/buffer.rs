@@ -9,6 +9,7 @@ use crate::Model;
 #[derive(Clone, Copy)]
 pub(crate) struct Channel<'a> {
     model: &'a Model,
+    longest: u64,
     /// The slots until the channel is free for good, counted from the latest arrival.
     pub(crate) horizon: u64,
 }
@@ -24,7 +25,7 @@ pub(crate) struct Tally {
 
 impl<'a> Channel<'a> {
     pub(crate) fn empty(model: &'a Model) -> Self {
-        Self { model, horizon: 0 }
+        Self { model, longest: model.longest_delay() as u64, horizon: 0 }
     }
 
     /// Offers a burst `gap` slots after the one before, and tells whether it was accepted.
@@ -32,14 +33,15 @@ impl<'a> Channel<'a> {
     pub(crate) fn offer(&mut self, gap: u64, size: u64, tally: &mut Tally) -> bool {
         let delays = &self.model.delays;
         let wait = self.horizon.saturating_sub(gap);
-        let accepted = wait <= self.model.longest_delay() as u64;
+        let accepted = wait <= self.longest;
+        #[expect(clippy::manual_div_ceil, reason = "`next_multiple_of` branches on the remainder")]
         let delay = match self.model.granularity {
-            Some(step) => wait.next_multiple_of(step as u64),
+            Some(step) => (wait + step as u64 - 1) / step as u64 * step as u64,
             None => {
                 delays[delays.partition_point(|&a| (a as u64) < wait).min(delays.len() - 1)] as u64
             }
         };
-        self.horizon = if accepted { delay + size } else { wait };
+        self.horizon = std::hint::select_unpredictable(accepted, delay + size, wait);
         tally.slots += gap as i64 as f64;
         tally.offered += 1;
         tally.accepted += u64::from(accepted);
@@ -88,11 +90,13 @@ impl Simulator for Buffer<'_> {
     }
 
     fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
-        let mut tally = Tally::default();
+        // Local copies stay in registers.
+        let (mut tally, mut this, mut draws) = (Tally::default(), *self, stream.clone());
         for _ in 0..steps {
-            let gap = self.traffic.gaps.sample(&mut self.phase, stream);
-            self.channel.offer(gap, self.traffic.sizes.sample(stream), &mut tally);
+            let gap = this.traffic.gaps.sample(&mut this.phase, &mut draws);
+            this.channel.offer(gap, this.traffic.sizes.sample(&mut draws), &mut tally);
         }
+        (*self, *stream) = (this, draws);
         tally
     }
 

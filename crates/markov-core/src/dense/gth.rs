@@ -15,7 +15,7 @@ pub(crate) fn stationary(p: Array2<f64>) -> Result<Array1<f64>> {
     let block = match p.nrows() {
         0..=128 => 16,
         129..=1000 => 64,
-        _ => 128,
+        _ => 256,
     };
     stationary_in_blocks(p, block)
 }

@@ -129,8 +129,10 @@ fn censored_level(blocks: &Blocks) -> Result<Array2<f64>> {
 fn common_row(matrix: &Array2<f64>, sums: &Array1<f64>) -> Option<Array1<f64>> {
     let columns = matrix.sum_axis(Axis(0));
     let law = &columns / columns.sum();
+    // Rounding grows with the length of the sums.
+    let noise = (3.0 * (matrix.nrows() as f64).sqrt()).max(16.0) * f64::EPSILON;
     let agrees = |(row, &sum): (ndarray::ArrayView1<f64>, &f64)| {
-        row.iter().zip(&law).all(|(&x, &share)| (x - sum * share).abs() <= 16.0 * f64::EPSILON * x)
+        row.iter().zip(&law).all(|(&x, &share)| (x - sum * share).abs() <= noise * x)
     };
     matrix.rows().into_iter().zip(sums).all(agrees).then_some(law)
 }

@@ -1,10 +1,11 @@
 //! Seeded sampling, run lengths and confidence intervals for steady-state simulation.
 //!
 //! A seed fixes every draw on every platform: the generator and the samplers are this crate's own,
-//! and logarithms come from `libm`.
+//! and no logarithm is the system's.
 
 mod batches;
 mod estimate;
+mod logarithm;
 mod run;
 mod samplers;
 mod splitting;

@@ -1,4 +1,5 @@
 use super::Stream;
+use super::logarithm::ln;
 use crate::{Dmap, Result, SizeLaw, check};
 
 /// Draws are compared on 63 bits, so that a probability of 1 has a threshold too.
@@ -43,7 +44,8 @@ impl Geometric {
     /// Draws a number of trials, at most 2⁶⁰ + 1.
     #[inline(always)]
     pub fn sample(self, stream: &mut Stream) -> u64 {
-        (libm::log(stream.uniform()) * self.per_log).min(Self::NEVER) as i64 as u64 + 1
+        // The floor under the logarithm's rounding error at 1.
+        ((ln(stream.uniform()) * self.per_log) as i64).clamp(0, Self::NEVER as i64) as u64 + 1
     }
 }
 
@@ -90,7 +92,13 @@ impl Categorical {
 
     #[inline(always)]
     fn index_of(&self, bits: u64) -> usize {
-        self.bounds.partition_point(|&bound| bound <= bits >> 1)
+        let is_passed = |bound: &u64| *bound <= bits >> 1;
+        // The outcomes of a slot with one or two phases are counted, which is quicker than a search.
+        match &self.bounds[..] {
+            [a, _] => usize::from(is_passed(a)),
+            [a, b, c, _] => [a, b, c].into_iter().map(|bound| usize::from(is_passed(bound))).sum(),
+            bounds => bounds.partition_point(is_passed),
+        }
     }
 }
 
@@ -215,6 +223,9 @@ impl GapSampler {
     /// arrives, it gives up at 2⁶⁰ slots.
     #[inline(always)]
     pub fn sample(&self, phase: &mut usize, stream: &mut Stream) -> u64 {
+        if let [(wait, ..)] = &self.phases[..] {
+            return wait.sample(stream);
+        }
         let mut gap = 0;
         loop {
             let (slots, arrival) = self.next_event(phase, stream);

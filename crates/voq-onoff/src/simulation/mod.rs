@@ -144,7 +144,7 @@ impl Simulator for QueuedInput<'_> {
         self.input.rules.pace
     }
 
-    fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
+    fn advance(&mut self, steps: u64, outer: &mut Stream) -> Tally {
         let params = &self.model.params;
         let census = Census::new(params.threshold, params.tail_probability.is_some());
         let mut tally = Tally {
@@ -157,8 +157,11 @@ impl Simulator for QueuedInput<'_> {
             delay: census,
             by_port: vec![(0, 0); params.ports],
         };
+        // Local copies stay in registers.
+        let (mut input, mut draws) = (self.input, outer.clone());
+        let stream = &mut draws;
         for now in self.now..self.now + steps {
-            let slot = self.input.slot(stream);
+            let slot = input.slot(stream);
             if slot.arrived {
                 let port = self.burst_port.unwrap_or_else(|| self.destinations.sample(stream));
                 self.burst_port = params.mean_burst.map(|_| port);
@@ -176,12 +179,12 @@ impl Simulator for QueuedInput<'_> {
                 tally.by_port[port].0 += now - arrival;
                 tally.by_port[port].1 += 1;
             }
-            tally.empty += u64::from(self.input.content == 0);
-            tally.cell_slots += self.input.content as u64;
-            tally.content.observe(self.input.content as u64);
+            tally.empty += u64::from(input.content == 0);
+            tally.cell_slots += input.content as u64;
+            tally.content.observe(input.content as u64);
             tally.first_queue.observe(self.queues.len(0) as u64);
         }
-        self.now += steps;
+        (self.now, self.input, *outer) = (self.now + steps, input, draws);
         tally
     }
 

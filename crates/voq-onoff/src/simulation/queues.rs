@@ -9,8 +9,10 @@ use crate::Arbiter;
 pub(super) struct Queues {
     /// The slot of arrival of each cell, by port.
     cells: Vec<VecDeque<u64>>,
-    /// The ports that have cells, in no order.
+    /// The first `busy_count` are the ports that have cells, in no order. The list changes without
+    /// a branch, since whether a queue fills or empties cannot be predicted.
     busy: Vec<usize>,
+    busy_count: usize,
     arbiter: Arbiter,
     last_served: usize,
 }
@@ -19,7 +21,8 @@ impl Queues {
     pub(super) fn new(ports: usize, arbiter: Arbiter) -> Self {
         Self {
             cells: vec![VecDeque::new(); ports],
-            busy: Vec::with_capacity(ports),
+            busy: vec![0; ports + 1],
+            busy_count: 0,
             arbiter,
             last_served: ports - 1,
         }
@@ -31,9 +34,8 @@ impl Queues {
 
     #[inline(always)]
     pub(super) fn push(&mut self, port: usize, now: u64) {
-        if self.cells[port].is_empty() {
-            self.busy.push(port);
-        }
+        self.busy[self.busy_count] = port;
+        self.busy_count += usize::from(self.cells[port].is_empty());
         self.cells[port].push_back(now);
     }
 
@@ -43,9 +45,9 @@ impl Queues {
         let place = self.choose(stream);
         let port = self.busy[place];
         let arrival = self.cells[port].pop_front().expect("a busy port has a cell");
-        if self.cells[port].is_empty() {
-            self.busy.swap_remove(place);
-        }
+        let (is_empty, last) = (self.cells[port].is_empty(), self.busy[self.busy_count - 1]);
+        self.busy[place] = std::hint::select_unpredictable(is_empty, last, port);
+        self.busy_count -= usize::from(is_empty);
         self.last_served = port;
         (port, arrival)
     }
@@ -53,7 +55,7 @@ impl Queues {
     /// A place in `busy`.
     #[inline(always)]
     fn choose(&self, stream: &mut Stream) -> usize {
-        let (busy, cells) = (&self.busy, &self.cells);
+        let (busy, cells) = (&self.busy[..self.busy_count], &self.cells);
         let places = 0..busy.len();
         let chosen = match self.arbiter {
             Arbiter::Random => Some(stream.below(busy.len())),
