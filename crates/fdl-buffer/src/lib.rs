@@ -11,7 +11,7 @@ pub mod replay;
 pub mod simulation;
 pub mod splitting;
 
-pub use markov_core::design::{Aim, Design};
+pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Sizes, Warning};
 pub use model::{Model, Params};

@@ -12,7 +12,7 @@ pub mod splitting;
 mod switch;
 pub mod trajectory;
 
-pub use markov_core::design::{Aim, Design};
+pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Sizes, Warning};
 pub use model::{Model, Params, Pool, Port};

@@ -10,7 +10,7 @@ pub mod simulation;
 pub mod splitting;
 mod switch;
 
-pub use markov_core::design::{Aim, Design};
+pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Routing, Warning};
 pub use model::{Model, Params, Scheduler};

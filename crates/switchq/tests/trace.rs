@@ -76,6 +76,9 @@ fn every_way_of_saving_gives_the_same_fit() {
         saved("sep=;\nZeit;Größe\n", |_, t, s| format!("{};{s}\n;", t.replace('.', ","))),
         saved("Size (bytes)  Time (s)\n------  ----\n", |_, t, s| format!("{s:<14}{t}")),
         saved(",time,size,port\n", |n, t, s| format!("{n},{t},{s}.0,80")),
+        saved("time\tsize\n", |_, t, s| {
+            format!("{t}\t{}", s.to_string().replace("1500", "1\u{a0}500"))
+        }),
         saved("time_us,length\n", |_, t, s| format!("{},{s}", t.replace('.', ""))),
         saved("time,size\nms,bytes\n", |_, t, s| format!("{t}e3,{s}")),
         saved("time,size\n", |_, t, s| {
@@ -123,7 +126,18 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
 
 #[test]
 fn a_bad_row_is_reported_by_its_line() {
-    for bad in ["oops", "0.1x,64", "0.1,", "0.1,-5", "0.1,64.5", "0,1,64", "nan,64", "0.1,0"] {
+    for bad in [
+        "oops",
+        "0.1x,64",
+        "0.1,",
+        "0.1,-5",
+        "0.1,64.5",
+        "0,1,64",
+        "nan,64",
+        "#N/A,64",
+        "#DIV/0!,64",
+        "0.1,0",
+    ] {
         for line in [2, 3, 1500] {
             let file = text(2000, "time,size\n", |n, t, s| {
                 if n + 1 == line { bad.into() } else { format!("{t},{s}") }

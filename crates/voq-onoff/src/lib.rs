@@ -10,7 +10,7 @@ pub mod simulation;
 mod single_queue;
 pub mod splitting;
 
-pub use markov_core::design::{Aim, Design};
+pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Warning};
 pub use model::{Arbiter, Model, Params};

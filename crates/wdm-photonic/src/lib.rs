@@ -14,7 +14,7 @@ mod switch;
 
 pub use analysis::Distributions;
 pub use each::OneOrEach;
-pub use markov_core::design::{Aim, Design};
+pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Routing, Warning};
 pub use model::{Model, Params};

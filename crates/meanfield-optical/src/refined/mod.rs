@@ -66,7 +66,8 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     }
     warnings.push(Warning::new(
         "approximation",
-        "the loss is approximate, within a factor of 2 where measured",
+        "the loss is approximate: near 1e-9 the true one is up to 1.3 times higher, and 2.2 times with \
+         on-off arrivals, where measured: check with `splitting`",
     ));
     let min_conversion_ratio = min_converters.map(|converters| converters as f64 / served as f64);
     Ok(Metrics {

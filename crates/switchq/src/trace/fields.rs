@@ -31,6 +31,17 @@ pub(super) fn is_blank(line: &str) -> bool {
 /// The text of a comment. Between semicolons, only a semicolon and a space starts one.
 pub(super) fn comment(line: &str, delimiter: char) -> Option<&str> {
     let line = line.trim_start().trim_start_matches('"');
+    let is_error_cell = |cell: &str| {
+        cell.starts_with("#N/")
+            || cell.starts_with("#NV")
+            || (cell.ends_with(['!', '?']) && !cell.contains(char::is_lowercase))
+    };
+    // What a spreadsheet writes for a failed formula is a bad row.
+    if line.starts_with('#')
+        && line.split([',', ';', '\t', ' ', '"']).next().is_some_and(is_error_cell)
+    {
+        return None;
+    }
     let semicolon = if delimiter == ';' { "; " } else { ";" };
     ["#", "%", "//", semicolon].iter().find_map(|mark| line.strip_prefix(mark))
 }

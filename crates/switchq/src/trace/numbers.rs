@@ -20,6 +20,10 @@ pub(super) fn is_numeric(field: &str) -> bool {
 impl Notation {
     /// The number as digits and a power of ten.
     fn decimal(self, field: &str) -> Option<(i128, i32)> {
+        const THOUSANDS: [char; 4] = ['\u{a0}', '\u{202f}', '\u{2009}', '’'];
+        if !field.is_ascii() && field.contains(THOUSANDS) {
+            return self.decimal(&field.replace(THOUSANDS, ""));
+        }
         let (mark, group) =
             if self.decimal == Decimal::Point { (b'.', b',') } else { (b',', b'.') };
         let (body, mut exponent) = match field.bytes().position(|byte| byte | 0x20 == b'e') {

@@ -39,7 +39,9 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         Distributions::new(model, switch.layout, switch.inputs, outputs).metrics(model);
     metrics.warnings.extend(doubt.map(|message| Warning::new("too-few-levels", message)));
     if metrics.output_loss > 0.0 {
-        metrics.warnings.push(Warning::new("approximation", "the output loss is approximate"));
+        let message = "the output loss is approximate: near 1e-9 it is 0.5 to 2.2 times the true one, \
+                       where measured: check with `splitting`";
+        metrics.warnings.push(Warning::new("approximation", message));
     }
     Ok(metrics)
 }

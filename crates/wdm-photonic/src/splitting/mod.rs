@@ -43,6 +43,7 @@ pub struct Metrics {
 /// # Ok::<(), wdm_photonic::Error>(())
 /// ```
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
+    outputs::check_entries(2.0 * (model.schedule.frame() * model.queues().count()) as f64)?;
     let rules = Rules::new(model)?;
     let service = Service::of(&rules);
     let sides = [

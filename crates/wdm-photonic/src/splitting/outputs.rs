@@ -14,6 +14,10 @@ const MAX_ENTRIES: f64 = 2e7;
 /// gave the least variance on switches of 4 to 16 ports.
 const FILLING_TIME: f64 = 0.7;
 
+pub(super) fn check_entries(entries: f64) -> Result<()> {
+    check::affordable(entries, MAX_ENTRIES, "pairs of state and slot, or more", "use `simulation`")
+}
+
 /// An input queue, and the mean of e^(θ·cells) that it will send to one output from each state.
 struct Feeder<'a> {
     place: usize,
@@ -122,7 +126,7 @@ impl Outputs {
         };
         let entries =
             frame as f64 * kinds.iter().map(|kind| states(kind.0, kind.1) as f64).sum::<f64>();
-        check::affordable(entries, MAX_ENTRIES, "pairs of state and slot", "use `simulation`")?;
+        check_entries(entries)?;
         let phases = model.sources.iter().map(Dmap::order).max().unwrap_or(1) as f64;
         let frames = (5e6 / (entries * phases)).clamp(2.0, 10.0 + 1000.0 / frame as f64) as usize;
         let mut groups = Vec::new();
