@@ -136,6 +136,10 @@ pub fn execute(options: &Options) -> Result<ExitCode> {
     if options.bless {
         eprintln!("updated {} snapshots", snapshots.bless(&figures)?);
         manual.iter().try_for_each(Manual::bless)?;
+        for figure in &figures {
+            let shown = root().join(format!("docs/figures/{}.svg", figure.name()));
+            shown.exists().then(|| write_atomically(&shown, &figure.svg)).transpose()?;
+        }
     }
     if options.check {
         let mut review = snapshots.review(&figures, &out)?;

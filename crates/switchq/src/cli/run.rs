@@ -11,7 +11,7 @@ const EXAMPLES: &str = "\
 Examples:
   switchq run fdl-buffer-fig3 --plot fig3.svg
   switchq run fdl-buffer-fig3 --set lines=40 --set methods=exact --format csv
-  switchq run voq-onoff-fig4 --set 'sweep.load=[0.5, 0.6]' --set simulation.slots=1e7";
+  switchq run voq-onoff-fig4 --set 'sweep.load=[0.5, 0.6]' --set simulation.slots=1e6";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]

@@ -202,7 +202,7 @@ impl Schedule {
                     Some(free) => refuse(
                         ErrorKind::Infeasible,
                         format!(
-                            "port {i} cannot retune between {blocks}: it has {free} slots, and `tuning_latency` is {tuning_latency}"
+                            "port {i} cannot retune between {blocks}: the gap is {free}, and `tuning_latency` is {tuning_latency}"
                         ),
                     ),
                 };
