@@ -4,9 +4,9 @@
 //! cannot be split. So a size is revealed in stages: each says whether it lies in the top quarter
 //! of what is still possible, and a large size climbs the levels stage by stage.
 
-use markov_core::simulation::{Estimate, Pace, Run, Split, Splittable, Stream};
-use markov_core::{Result, SizeLaw, Warning, search};
-use serde::Serialize;
+pub use markov_core::simulation::RareLoss as Metrics;
+use markov_core::simulation::{Pace, Run, Split, Splittable, Stream};
+use markov_core::{Result, SizeLaw, search};
 
 use crate::Model;
 use crate::buffer::{Buffer, Tally, Traffic};
@@ -16,16 +16,6 @@ const DEEPER: f64 = 0.25;
 /// The last stage, whose chance is near the least that `f64` holds.
 const MAX_STAGE: usize = 480;
 const LEVELS: f64 = 1000.0;
-
-/// What [`run`] measures, with its 95% interval.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Metrics {
-    /// Lost over offered bursts.
-    pub loss: Estimate,
-    /// `work-cap`, `poor-importance`, `short-run` or `nothing-seen`.
-    pub warnings: Vec<Warning>,
-}
 
 /// Measures the loss by multilevel splitting.
 ///
@@ -47,8 +37,7 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         stages: &stages,
         stage: None,
     };
-    let Split { loss, warnings, .. } = Split::run(run, 1, start)?;
-    Ok(Metrics { loss, warnings })
+    Split::run(run, 1, start).map(Metrics::from)
 }
 
 struct Stage {

@@ -1,21 +1,11 @@
 //! Rare-event simulation of the physical switch, under any scheduler and traffic.
 
-use markov_core::simulation::{Estimate, Run, Split};
-use markov_core::{Result, Warning};
-use serde::Serialize;
+use markov_core::Result;
+pub use markov_core::simulation::RareLoss as Metrics;
+use markov_core::simulation::{Run, Split};
 
 use crate::Model;
 use crate::switch::{Experiment, Fabric, Rules, Switch, conduct};
-
-/// What [`run`] measures, with its 95% interval.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Metrics {
-    /// Lost over offered cells.
-    pub loss: Estimate,
-    /// `work-cap`, `poor-importance`, `short-run` or `nothing-seen`.
-    pub warnings: Vec<Warning>,
-}
 
 /// Measures the loss by multilevel splitting.
 ///
@@ -41,8 +31,7 @@ impl Experiment for Splitting<'_> {
     type Outcome = Metrics;
 
     fn on<F: Fabric>(self, rules: &Rules, fabric: F) -> Result<Metrics> {
-        let Split { loss, warnings, .. } =
-            Split::run(self.0, 1, |_, stream| Switch::empty(rules, fabric.clone(), stream))?;
-        Ok(Metrics { loss, warnings })
+        Split::run(self.0, 1, |_, stream| Switch::empty(rules, fabric.clone(), stream))
+            .map(Metrics::from)
     }
 }

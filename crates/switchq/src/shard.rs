@@ -1,6 +1,6 @@
 //! A sweep in parts, for several machines, and the parts joined again.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -84,7 +84,7 @@ impl Shard {
         serde_json::json!(self).to_string() + "\n"
     }
 
-    fn read(path: &PathBuf) -> Result<Self> {
+    fn read(path: &Path) -> Result<Self> {
         let refuse = |why: String| Error::input(format!("{} {why}", path.display()));
         let shard: Self =
             serde_json::from_str(&files::read_text(path, MAX_MEGABYTES)?).map_err(|error| {

@@ -1,21 +1,11 @@
 //! Rare-event simulation of the input's loss, which does not depend on its ports and arbiter.
 
-use markov_core::simulation::{Estimate, Pace, Run, Split, Splittable, Stream};
-use markov_core::{Error, ErrorKind, Result, Warning, find_root};
-use serde::Serialize;
+pub use markov_core::simulation::RareLoss as Metrics;
+use markov_core::simulation::{Pace, Run, Split, Splittable, Stream};
+use markov_core::{Error, ErrorKind, Result, find_root};
 
 use crate::Model;
 use crate::input::{Input, Rules};
-
-/// What [`run`] measures, with its 95% interval.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Metrics {
-    /// Lost over offered cells.
-    pub loss: Estimate,
-    /// `work-cap`, `poor-importance`, `short-run` or `nothing-seen`.
-    pub warnings: Vec<Warning>,
-}
 
 /// Measures the loss by multilevel splitting.
 ///
@@ -43,8 +33,7 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         input: Input::empty(&rules, stream),
         importance: &importance,
     };
-    let Split { loss, warnings, .. } = Split::run(run, 1, start)?;
-    Ok(Metrics { loss, warnings })
+    Split::run(run, 1, start).map(Metrics::from)
 }
 
 /// The content, plus what the phase is worth in cells.

@@ -15,5 +15,5 @@ pub use batches::{Batches, Simulator};
 pub use estimate::Estimate;
 pub use run::{Pace, Run};
 pub use samplers::{Categorical, Chance, GapSampler, Geometric, SizeSampler, SlotSampler};
-pub use splitting::{Split, Splittable};
+pub use splitting::{RareLoss, Split, Splittable};
 pub use stream::Stream;

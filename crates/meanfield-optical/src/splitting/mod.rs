@@ -2,9 +2,9 @@
 
 mod outlook;
 
-use markov_core::simulation::{Estimate, Pace, Run, Split, Splittable, Stream};
-use markov_core::{Result, Warning, check};
-use serde::Serialize;
+pub use markov_core::simulation::RareLoss as Metrics;
+use markov_core::simulation::{Pace, Run, Split, Splittable, Stream};
+use markov_core::{Result, check};
 
 use crate::Model;
 use crate::switch::{Rules, Switch};
@@ -12,16 +12,6 @@ use outlook::{Outlook, Resource};
 
 /// Every copy of the switch is kept whole, so it must be small.
 const MAX_WAVELENGTHS: f64 = 20_000.0;
-
-/// What [`run`] measures, with its 95% interval.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Metrics {
-    /// Lost over offered packets.
-    pub loss: Estimate,
-    /// `work-cap`, `poor-importance`, `short-run`, `nothing-seen` or `cause-unseen`.
-    pub warnings: Vec<Warning>,
-}
 
 /// Measures the loss by multilevel splitting.
 ///
@@ -56,8 +46,7 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         counts_all: outlooks.len() == 1,
         part: 0,
     };
-    let Split { loss, warnings, .. } = Split::run(run, outlooks.len(), start)?;
-    Ok(Metrics { loss, warnings })
+    Split::run(run, outlooks.len(), start).map(Metrics::from)
 }
 
 /// A step is the arrivals on one part of the wavelengths, since a whole slot of short packets

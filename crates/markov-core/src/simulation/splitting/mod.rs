@@ -7,6 +7,8 @@ mod cause;
 mod ladder;
 mod retrials;
 
+use serde::Serialize;
+
 use super::{Estimate, Pace, Run, Stream};
 use crate::math::rounded;
 use crate::{Result, Warning};
@@ -42,6 +44,22 @@ pub struct Split {
     pub by_cause: Vec<Estimate>,
     /// `work-cap`, `poor-importance`, `short-run`, `nothing-seen` or `cause-unseen`.
     pub warnings: Vec<Warning>,
+}
+
+/// The loss that splitting measured, with its 95% interval.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct RareLoss {
+    /// Lost over offered.
+    pub loss: Estimate,
+    /// `work-cap`, `poor-importance`, `short-run`, `nothing-seen` or `cause-unseen`.
+    pub warnings: Vec<Warning>,
+}
+
+impl From<Split> for RareLoss {
+    fn from(Split { loss, warnings, .. }: Split) -> Self {
+        Self { loss, warnings }
+    }
 }
 
 impl Split {
