@@ -1,6 +1,7 @@
 //! A small version of `cargo xtask coverage`.
 
 use statrs::distribution::{Binomial, DiscreteCDF};
+use switchq::{Runner, Scenario};
 use xtask::coverage::measure;
 
 /// Honest intervals would cover this seldom once in a thousand times.
@@ -42,4 +43,31 @@ fn meanfield_optical() {
 #[test]
 fn wdm_photonic() {
     check("wdm-photonic", 3);
+}
+
+/// The buffers take thousands of slots to fill, and nothing is lost until then.
+#[test]
+fn overload_is_measured_only_once_the_buffers_are_full() {
+    for (model, params) in [
+        ("voq-onoff", "service = 0.5, load = 0.99, buffer = 500"),
+        (
+            "fdl-buffer",
+            "load = 1.2, granularity = 9, lines = 500, sizes = { kind = 'fixed', size = 10 }",
+        ),
+        (
+            "wdm-photonic",
+            "ports = 1, wavelengths = 1, load = 0.9, input_buffer = 400, output_buffer = 2, schedule = { frame = 2, first = [[0]], count = [[1]] }",
+        ),
+    ] {
+        let text = format!(
+            "model = '{model}'\nmethods = ['exact', 'splitting']\nmetrics = ['loss']\nparams = {{ {params} }}"
+        );
+        let sheet = Runner::new(None)
+            .unwrap()
+            .run(&Scenario::parse(model, &text).unwrap())
+            .unwrap()
+            .sheet();
+        let loss = |row: usize| sheet.rows[row][1].number().unwrap();
+        assert!((loss(1) / loss(0) - 1.0).abs() < 0.02, "{model}: {sheet:?}");
+    }
 }

@@ -1,6 +1,6 @@
 //! The simulated buffer on recorded traffic.
 
-use markov_core::math::share;
+use markov_core::math::{rounded, share};
 use markov_core::{Error, Result, Warning, check};
 use serde::Serialize;
 
@@ -17,7 +17,7 @@ pub struct Metrics {
     pub mean_delay: f64,
     /// The share of the time, up to the end of the last burst, in which the channel sent.
     pub throughput: f64,
-    /// `few-losses`, below 30 lost bursts.
+    /// `few-losses` below 30 lost bursts; `other-traffic` if the model's load or mean size is 20% off.
     pub warnings: Vec<Warning>,
 }
 
@@ -36,10 +36,11 @@ pub struct Metrics {
 /// # Ok::<(), fdl_buffer::Error>(())
 /// ```
 pub fn run(model: &Model, bursts: impl IntoIterator<Item = (u64, u64)>) -> Result<Metrics> {
-    let (mut channel, mut tally) = (Channel::empty(model), Tally::default());
+    let (mut channel, mut tally, mut work) = (Channel::empty(model), Tally::default(), 0.0);
     for (n, (gap, size)) in bursts.into_iter().enumerate() {
         let gap = if n == 0 { 0 } else { check::within("gap", gap, 1..=10u64.pow(18))? };
         channel.offer(gap, check::within("size", size, 1..=1_000_000_000)?, &mut tally);
+        work += size as f64;
     }
     if tally.offered == 0 {
         return Err(Error::missing("bursts", "give at least one"));
@@ -49,10 +50,22 @@ pub fn run(model: &Model, bursts: impl IntoIterator<Item = (u64, u64)>) -> Resul
         "only {lost} of {} bursts were lost, which says little about other traffic of this kind",
         tally.offered
     );
+    let few = (lost < 30).then(|| Warning::new("few-losses", message));
+    let (load, size) = (share(work, tally.slots), work / tally.offered as f64);
+    let is_off = |stated: f64, found: f64| (stated - found).abs() > 0.2 * found;
+    let message = format!(
+        "the trace has load {} and mean size {}, but the scenario has {} and {}, which the replay does not use",
+        rounded(load, 3),
+        rounded(size, 3),
+        rounded(model.load(), 3),
+        rounded(model.sizes.mean(), 3)
+    );
+    let other = (is_off(model.load(), load) || is_off(model.sizes.mean(), size))
+        .then(|| Warning::new("other-traffic", message));
     Ok(Metrics {
         loss: lost as f64 / tally.offered as f64,
         mean_delay: share(tally.delay, tally.accepted as f64),
         throughput: share(tally.carried as f64, tally.slots + channel.horizon as f64),
-        warnings: (lost < 30).then(|| Warning::new("few-losses", message)).into_iter().collect(),
+        warnings: few.into_iter().chain(other).collect(),
     })
 }

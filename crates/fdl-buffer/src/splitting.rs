@@ -135,6 +135,10 @@ impl Splittable for Climber<'_> {
         (0, offered)
     }
 
+    fn backlog(&self) -> f64 {
+        self.buffer.channel.horizon as f64
+    }
+
     #[inline(always)]
     fn level(&self) -> usize {
         let horizon =

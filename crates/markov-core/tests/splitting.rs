@@ -28,6 +28,10 @@ impl Splittable for Walk {
         (lost.into(), 0.25)
     }
 
+    fn backlog(&self) -> f64 {
+        self.length as f64
+    }
+
     fn level(&self) -> usize {
         self.length / self.coarseness
     }

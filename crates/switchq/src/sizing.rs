@@ -116,9 +116,12 @@ impl Sizing {
         if tasks.is_empty() {
             let analyses = scenario.model.methods.iter().filter(|method| !method.is_simulated);
             let known = choices("", analyses.map(|method| method.name));
-            return Err(
-                Error::missing("methods", format!("`size` needs an analysis, {known}")).into()
-            );
+            return Err(Error::about(
+                ErrorKind::Invalid,
+                "methods",
+                format!("has only simulations, but `size` needs an analysis, {known}"),
+            )
+            .into());
         }
         let outcomes = runner.map("sizing", &tasks, |&task| self.outcome(task));
         let refusals = || {

@@ -67,6 +67,14 @@ fn an_unreachable_target_keeps_its_row_with_the_best_there_is() {
 }
 
 #[test]
+fn the_greatest_value_is_found_in_an_open_range() {
+    let ask = ["size", "-", "--vary", "lines", "--target", "mean_delay<=300", "--greatest"];
+    let (open, stated) =
+        (rows(&ask, &buffer()), rows(&[&ask[..], &["--range", "0..50"]].concat(), &buffer()));
+    assert!(open == stated && open[0]["lines"].as_u64() > Some(1));
+}
+
+#[test]
 fn the_best_delays_beat_the_best_granularity() {
     let least =
         |key| rows(&["size", "-", "--vary", key, "--minimize", "loss"], &buffer()).remove(0);

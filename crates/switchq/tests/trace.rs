@@ -34,6 +34,14 @@ fn fit(file: &(impl AsRef<[u8]> + ?Sized), flags: &[&str]) -> Done {
     switchq(&[&["fit", "-"], &LINK[..], flags].concat(), file)
 }
 
+/// The time, which is below a second, as a date and time from 0.1 s before a new year.
+fn around_midnight(seconds: &str) -> String {
+    match seconds[2..].parse::<u32>().unwrap() {
+        micros @ ..100_000 => format!("2023-12-31 23:59:59.{:06}", 900_000 + micros),
+        micros => format!("2024-01-01 00:00:00.{:06}", micros - 100_000),
+    }
+}
+
 fn words(words: &[u32]) -> Vec<u8> {
     words.iter().flat_map(|word| word.to_le_bytes()).collect()
 }
@@ -79,6 +87,10 @@ fn every_way_of_saving_gives_the_same_fit() {
         saved("time\tsize\n", |_, t, s| {
             format!("{t}\t{}", s.to_string().replace("1500", "1\u{a0}500"))
         }),
+        saved("TimeMs,tcp.window_size,PacketBits\n", |_, t, s| format!("{t}e3,512,{}", 8 * s)),
+        saved("\"time\" \"size\"\n", |n, t, s| format!("\"{n}\" {t} {s}")),
+        saved("", |_, t, s| format!("{} {s}", around_midnight(t))),
+        saved("", |_, t, s| format!("{} {s}", &around_midnight(t)[11..])),
         saved("time_us,length\n", |_, t, s| format!("{},{s}", t.replace('.', ""))),
         saved("time,size\nms,bytes\n", |_, t, s| format!("{t}e3,{s}")),
         saved("time,size\n", |_, t, s| {
@@ -134,6 +146,7 @@ fn a_bad_row_is_reported_by_its_line() {
         "0.1,64.5",
         "0,1,64",
         "nan,64",
+        "N/A,N/A",
         "#N/A,64",
         "#DIV/0!,64",
         "0.1,0",
@@ -164,6 +177,7 @@ fn a_histogram_gives_sizes_alone() {
             .ends_with(expected)
     );
     assert!(fit("40,7\n100,1\n1500,2\n", &["--histogram"]).out.ends_with(expected));
+    assert!(fit("size,cumulative count\n40,7\n100,8\n", &[]).err.contains("is cumulative"));
     assert!(fit("40,7\n100,1\n1500,2\n", &[]).err.contains("--histogram"));
 }
 

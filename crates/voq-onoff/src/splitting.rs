@@ -84,6 +84,10 @@ impl Splittable for Climber<'_> {
         (u64::from(slot.arrived & !slot.accepted), self.pace().arrivals())
     }
 
+    fn backlog(&self) -> f64 {
+        self.input.content as f64
+    }
+
     #[inline(always)]
     fn level(&self) -> usize {
         let Importance { levels_per_cell, by_phase, .. } = self.importance;

@@ -45,7 +45,7 @@ impl Span {
 
     /// The loads from 1e-12 to `most`, of which the greatest is wanted.
     pub fn load(most: f64) -> Self {
-        Self::real(crate::check::MIN_RATE, most).greatest()
+        Self::real(crate::check::MIN_RATE, rounded(most, 13)).greatest()
     }
 
     /// The greatest value that meets the bound is wanted, not the least.
@@ -74,6 +74,10 @@ impl Span {
 
     pub(super) fn between(self, low: f64, high: f64) -> Result<Self> {
         let is_cut = [low > self.low, high < self.high || self.is_cut[1]];
+        // A range such as 0..1 may overhang the ends that the parameter allows.
+        let low = if (0.0..self.low).contains(&low) && high >= self.low { self.low } else { low };
+        let high =
+            if !is_cut[1] && high > self.high && low <= self.high { self.high } else { high };
         let span = Self { low, high, is_open: false, is_cut, ..self };
         if (0.0..=high).contains(&low) && high <= 1e15 && span.steps().is_none_or(|(a, b)| a <= b) {
             return Ok(span);

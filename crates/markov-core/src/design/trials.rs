@@ -40,7 +40,10 @@ pub(super) fn search<M>(span: Span, minimizes: bool, judge: Judge<M>) -> Result<
     let (verdicts, warnings) = (BTreeMap::new(), Vec::new());
     let mut trials =
         Trials { span, minimizes, judge, verdicts, best: None, refusal: None, warnings };
-    match (span.steps(), minimizes) {
+    if span.is_open && span.wants_greatest && !minimizes {
+        trials.close_span()?;
+    }
+    match (trials.span.steps(), minimizes) {
         (Some((first, last)), true) => trials.scan_all(last - first)?,
         (Some((first, last)), false) => trials.first_step(last - first)?,
         (None, true) => trials.zoom()?,
@@ -112,6 +115,24 @@ impl<M> Trials<'_, M> {
             return Err(Error::invalid("range", self.span.low..self.span.high, allowed));
         }
         (0..=last).try_for_each(|step| self.at(self.value(step)).map(drop))
+    }
+
+    /// Ends an open span at the first doubled value that fails after one that met the bound.
+    fn close_span(&mut self) -> Result<()> {
+        let (mut value, mut has_met, mut scores) = (self.span.low, false, Vec::new());
+        loop {
+            let verdict = self.at(value)?;
+            if let Verdict::Meets(score) | Verdict::Misses(score) = verdict {
+                scores.push(score);
+            }
+            let meets = matches!(verdict, Verdict::Meets(_));
+            if (has_met && !meets) || value >= self.span.high || has_levelled(&scores) {
+                self.span =
+                    Span { high: value, is_open: false, is_cut: [false, true], ..self.span };
+                return Ok(());
+            }
+            (value, has_met) = ((2.0 * value).max(1.0).min(self.span.high), has_met || meets);
+        }
     }
 
     fn first_step(&mut self, last: u64) -> Result<()> {

@@ -4,7 +4,7 @@ mod outlook;
 
 pub use markov_core::simulation::RareLoss as Metrics;
 use markov_core::simulation::{Pace, Run, Split, Splittable, Stream};
-use markov_core::{Result, check};
+use markov_core::{Result, SizeLaw, check, search};
 
 use crate::Model;
 use crate::switch::{Rules, Switch};
@@ -69,7 +69,14 @@ impl Splittable for Climber<'_> {
 
     fn memory(&self) -> f64 {
         let each = self.switch.rules.model.classes.iter();
-        let slots = each.map(|class| class.arrivals.recurrence().max(3.0 * class.sizes.mean()));
+        // Rare long packets count, unless they carry next to none of the load.
+        let holding = |sizes: &SizeLaw| {
+            let long = search::first(1..=1 << 30, |size| {
+                Ok(sizes.excess(size as usize) <= 1e-3 * sizes.mean())
+            });
+            (0.5 * long.ok().flatten().unwrap_or(0) as f64).max(3.0 * sizes.mean())
+        };
+        let slots = each.map(|class| class.arrivals.recurrence().max(holding(&class.sizes)));
         self.outlook.parts as f64 * slots.fold(1.0, f64::max)
     }
 
@@ -88,6 +95,15 @@ impl Splittable for Climber<'_> {
             }
         });
         (lost.sum(), self.switch.rules.rates.0 / parts as f64)
+    }
+
+    fn backlog(&self) -> f64 {
+        let left = self
+            .switch
+            .wavelengths
+            .iter()
+            .map(|wavelength| wavelength.free_at.saturating_sub(self.switch.now));
+        left.sum::<u64>() as f64
     }
 
     fn level(&self) -> usize {

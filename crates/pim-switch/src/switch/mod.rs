@@ -181,6 +181,10 @@ impl<F: Fabric> Splittable for Switch<'_, F> {
         (std::mem::take(&mut self.lengths.tally).lost, self.rules.pace.arrivals())
     }
 
+    fn backlog(&self) -> f64 {
+        self.lengths.cells as f64
+    }
+
     #[inline(always)]
     fn level(&self) -> usize {
         let per_cell = (1000.0 / self.rules.buffer as f32).min(8.0);

@@ -64,7 +64,12 @@ impl Source {
             let set = parts(setting.split('=').next().unwrap_or(""));
             set.iter().zip(parts(key)).all(|(set, part)| set == "*" || *set == part)
         };
-        self.settings.iter().rfind(sets_key).map(|setting| format!("--set {setting}"))
+        // A setting that removes a key is not to blame for its value.
+        self.settings
+            .iter()
+            .filter(|setting| !setting.ends_with('='))
+            .rfind(sets_key)
+            .map(|setting| format!("--set {setting}"))
     }
 
     fn line_of(&self, key: &str, tables: &[String]) -> Option<String> {

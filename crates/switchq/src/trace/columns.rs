@@ -1,7 +1,10 @@
 //! Which columns hold what. Where a file could mean two things, the error names the flag to give.
 
 use super::layout::Layout;
-use super::numbers::{Notation, proven_mark};
+use super::names::{
+    is_count, is_cumulative, is_gap, is_in_bits, is_size, is_time, normal, unit_in,
+};
+use super::numbers::{Notation, day, is_time_of_day, proven_mark};
 use super::{Decimal, Options, TimeUnit};
 
 /// How to read a row.
@@ -12,50 +15,10 @@ pub(super) struct Columns {
     /// Absent in a histogram.
     pub(super) time_unit: Option<TimeUnit>,
     pub(super) has_gaps: bool,
+    /// Whether the column before the times holds their dates.
+    pub(super) has_dates: bool,
+    pub(super) is_in_bits: bool,
     pub(super) notation: Notation,
-}
-
-fn has_word(name: &str, words: &[&str]) -> bool {
-    name.split(|c: char| !c.is_alphanumeric()).any(|word| words.contains(&word))
-}
-
-fn has_part(name: &str, parts: &[&str]) -> bool {
-    parts.iter().any(|part| name.contains(part))
-}
-
-pub(super) fn is_size(name: &str) -> bool {
-    (has_part(name, &["size", "length", "byte", "octet", "pktlen"]) || has_word(name, &["len"]))
-        && !has_part(name, &["bit"])
-}
-
-fn is_gap(name: &str) -> bool {
-    has_part(name, &["delta", "gap", "interarrival", "inter-arrival", "inter_arrival"])
-        || has_word(name, &["iat", "dt"])
-}
-
-fn is_time(name: &str) -> bool {
-    (has_part(name, &["time", "epoch", "arrival", "second"])
-        || has_word(name, &["t", "ts", "sec", "secs"]))
-        && !is_gap(name)
-}
-
-fn is_count(name: &str) -> bool {
-    has_part(name, &["count", "freq", "weight", "prob", "share", "percent", "fraction", "packets"])
-}
-
-fn unit_in(name: &str) -> Option<TimeUnit> {
-    let units = [
-        (TimeUnit::Ns, "nano", &["ns", "nsec"][..]),
-        (TimeUnit::Us, "micro", &["us", "usec", "µs", "μs"]),
-        (TimeUnit::Ms, "milli", &["ms", "msec"]),
-        (TimeUnit::S, "second", &["s", "sec", "secs"]),
-    ];
-    // A lone byte that is not UTF-8 is the micro sign of an older encoding.
-    let name = name.replace('\u{fffd}', "µ");
-    units
-        .into_iter()
-        .find(|(_, part, words)| name.contains(part) || has_word(&name, words))
-        .map(|unit| unit.0)
 }
 
 impl Layout<'_> {
@@ -81,7 +44,7 @@ impl Layout<'_> {
         fits: fn(&str) -> bool,
     ) -> Result<Option<usize>, String> {
         let is_given = |column: usize, given: &str| {
-            given.parse() == Ok(column + 1) || self.name(column) == given.to_lowercase()
+            given.parse() == Ok(column + 1) || self.name(column) == normal(given)
         };
         let matches = |&column: &usize| {
             given.as_ref().map_or(fits(self.name(column)), |given| is_given(column, given))
@@ -152,18 +115,33 @@ impl Layout<'_> {
             let size = named_size.unwrap_or(self.numeric[0]);
             let mut others = self.numeric.iter().copied().filter(|&column| column != size);
             let given = self.column("--count-column", &options.count_column, |_| false)?;
-            let named = others.clone().find(|&column| is_count(self.name(column)));
+            let named = others
+                .clone()
+                .find(|&column| is_count(self.name(column)) && !is_cumulative(self.name(column)));
             let other = given
                 .or(named)
                 .or(others.find(|&column| column > size))
                 .ok_or("the counts were not found: give `--count-column`")?;
-            return Ok(Columns { size, other, time_unit: None, has_gaps: false, notation });
+            if is_cumulative(self.name(other)) {
+                return Err(format!(
+                    "column {} is cumulative, but must hold the count of each size: choose another with `--count-column`",
+                    self.listed(&[other])
+                ));
+            }
+            let is_in_bits = is_in_bits(self.name(size));
+            return Ok(Columns {
+                size,
+                other,
+                time_unit: None,
+                has_gaps: false,
+                has_dates: false,
+                is_in_bits,
+                notation,
+            });
         }
         let (time, size) = match (named_time, named_size, &self.numeric[..]) {
             (Some(time), Some(size), _) if time != size => (time, size),
-            (Some(time), None, &[a, b]) if !has_part(self.name(a + b - time), &["bit"]) => {
-                (time, a + b - time)
-            }
+            (Some(time), None, &[a, b]) => (time, a + b - time),
             (None, Some(size), &[a, b]) if wants_times || rises(a + b - size) => {
                 (a + b - size, size)
             }
@@ -192,6 +170,10 @@ impl Layout<'_> {
             other: time,
             time_unit,
             has_gaps: options.gaps || is_gap(self.name(time)),
+            has_dates: time > 0
+                && self.cells(time - 1).any(|cell| day(cell).is_some())
+                && self.cells(time).any(is_time_of_day),
+            is_in_bits: is_in_bits(self.name(size)),
             notation,
         })
     }

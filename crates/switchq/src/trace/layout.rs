@@ -1,6 +1,7 @@
 //! What the first lines of a text file show: its delimiter, its header and where the data starts.
 
 use super::fields::{DELIMITERS, comment, is_blank, split};
+use super::names::{is_missing, is_size, normal};
 use super::numbers::is_numeric;
 
 /// A line and its number.
@@ -74,10 +75,9 @@ impl<'a> Layout<'a> {
     fn find_header(&mut self, head: &[Line]) {
         let is_row = |line: &str| {
             let cells = fields(line, self.delimiter);
-            let has_number = self
-                .numeric
-                .iter()
-                .any(|&column| cells.get(column).is_some_and(|cell| is_numeric(cell)));
+            let has_number = self.numeric.iter().any(|&column| {
+                cells.get(column).is_some_and(|cell| is_numeric(cell) || is_missing(cell))
+            });
             let is_wordless = !line.contains(char::is_alphabetic);
             let is_label = cells
                 .first()
@@ -91,9 +91,7 @@ impl<'a> Layout<'a> {
         let mut headers = (0..start).rev().filter_map(|at| Some((at, self.names_in(&head[at].1)?)));
         let is_plain =
             |at: usize| at + 1 == start && comment(&head[at].1, self.delimiter).is_none();
-        let named = headers
-            .clone()
-            .find(|(_, names)| names.iter().any(|name| super::columns::is_size(name)));
+        let named = headers.clone().find(|(_, names)| names.iter().any(|name| is_size(name)));
         let header = named.or(headers.next().filter(|&(at, _)| is_plain(at)));
         // Only a row of units may stand between a header and the data.
         let is_damaged = |&at: &usize| {
@@ -116,25 +114,25 @@ impl<'a> Layout<'a> {
         let least = self.numeric[self.numeric.len() - 1] + 1;
         let texts = [comment(line, self.delimiter), Some(line)].into_iter().flatten();
         let splits = texts.flat_map(|text| {
-            let plain: Vec<String> =
-                fields(text, self.delimiter).into_iter().map(str::to_lowercase).collect();
+            let plain: Vec<String> = fields(text, self.delimiter).into_iter().map(normal).collect();
             // In aligned text, a name may have spaces in it.
-            let wide = text
-                .split(['\t', ','])
-                .flat_map(|part| part.split("  "))
-                .map(|name| name.trim().to_lowercase());
-            let words = text.replace(" (", "(").replace(" [", "[").to_lowercase();
+            let wide = text.split(['\t', ',']).flat_map(|part| part.split("  ")).map(normal);
+            let words = text.replace(" (", "(").replace(" [", "[");
             [
                 plain,
                 wide.filter(|name| !name.is_empty()).collect(),
-                words.split_whitespace().map(Into::into).collect(),
+                words.split_whitespace().map(normal).collect(),
             ]
         });
         let fits = |names: &Vec<String>| {
             self.width.map_or(names.len() >= least, |width| names.len() == width)
         };
-        let mut splits: Vec<Vec<String>> = splits.filter(fits).collect();
-        splits.sort_by_key(|names| names.len() != self.rows[0].len());
-        splits.into_iter().next()
+        let mut splits: Vec<Vec<String>> = splits.collect();
+        // R and pandas give the column of row numbers no name.
+        let numbers: Vec<_> = self.rows.iter().take(2).map(|row| row[0].parse::<u8>()).collect();
+        if matches!(numbers[..], [Ok(0), Ok(1)] | [Ok(1), Ok(2)]) {
+            splits.push([vec![String::new()], splits[0].clone()].concat());
+        }
+        splits.into_iter().filter(fits).min_by_key(|names| names.len() != self.rows[0].len())
     }
 }

@@ -5,6 +5,7 @@ mod columns;
 mod fields;
 mod layout;
 mod lines;
+mod names;
 mod numbers;
 mod slots;
 mod text;

@@ -17,6 +17,10 @@ pub(super) fn is_numeric(field: &str) -> bool {
         .any(|&decimal| Notation { decimal, groups: true }.time(field, 0).is_some())
 }
 
+pub(super) fn is_time_of_day(field: &str) -> bool {
+    field.bytes().take(3).any(|byte| byte == b':')
+}
+
 impl Notation {
     /// The number as digits and a power of ten.
     fn decimal(self, field: &str) -> Option<(i128, i32)> {
@@ -92,7 +96,7 @@ impl Notation {
 }
 
 /// The number of a day, counted in years that start in March so that leap days come last.
-fn day(date: &str) -> Option<i128> {
+pub(super) fn day(date: &str) -> Option<i128> {
     let parts: Vec<i128> = date
         .split('-')
         .map(|part| part.parse::<u16>().ok().map(i128::from))

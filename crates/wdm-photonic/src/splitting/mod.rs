@@ -136,6 +136,10 @@ impl Splittable for Climber<'_> {
         (lost, self.pace.arrivals())
     }
 
+    fn backlog(&self) -> f64 {
+        self.switch.inputs.iter().chain(&self.switch.outputs).map(|&cells| f64::from(cells)).sum()
+    }
+
     fn level(&self) -> usize {
         match self.side {
             Side::Inputs(inputs) => inputs.level(&self.switch),

@@ -34,35 +34,50 @@ pub(super) struct Cause<S> {
     variance_share: f64,
 }
 
-/// Doubles the length of 128 batches until their mean levels are nearly independent.
+/// Doubles the length of 128 batches until their mean levels and backlogs are nearly independent.
+/// Each try starts empty, so that the time to fill up counts too. Returns the system as it was left.
 fn relaxation<S: Splittable>(
-    system: &mut S,
+    start: impl Fn(&mut Stream) -> S,
     longest: u64,
     work: &mut u64,
     stream: &mut Stream,
-) -> (u64, bool) {
+) -> (S, (u64, bool)) {
+    let mut system = start(stream);
     let mut length = (system.memory().ceil() as u64).max(32);
     while length <= longest {
-        let mut level = || (system.step(stream), system.level() as f64).1;
-        let means: Vec<_> = (0..128).map(|_| ((0..length).map(|_| level()).sum(), 1.0)).collect();
-        *work += 128 * length;
-        if correlation(&means) < 0.2 {
-            return (length, true);
+        let (mut levels, mut backlogs) = ([(0.0, 1.0); 128], [(0.0, 1.0); 128]);
+        for (level, backlog) in levels.iter_mut().zip(&mut backlogs) {
+            for step in 0..length {
+                system.step(stream);
+                // Sixteen looks tell a batch's mean well enough.
+                if step % (length / 16) == 0 {
+                    level.0 += system.level() as f64;
+                    backlog.0 += system.backlog();
+                }
+            }
         }
-        length *= 2;
+        *work += 128 * length;
+        // The first batches alone could hide a correlation among the rest.
+        if [&levels[..], &levels[8..], &backlogs[..], &backlogs[8..]]
+            .iter()
+            .all(|means| correlation(means) < 0.2)
+        {
+            return (system, (length, true));
+        }
+        (system, length) = (start(stream), 2 * length);
     }
-    (longest.max(1), false)
+    (system, (longest.max(1), false))
 }
 
 impl<S: Splittable> Cause<S> {
     pub(super) fn settled(
-        mut system: S,
+        start: impl Fn(&mut Stream) -> S,
         warm_up: Option<u64>,
         cap: u64,
         stream: &mut Stream,
     ) -> Self {
         let mut work = 0;
-        let relaxation = relaxation(&mut system, cap / 2000, &mut work, stream);
+        let (system, relaxation) = relaxation(start, cap / 2000, &mut work, stream);
         Self {
             system,
             relaxation,

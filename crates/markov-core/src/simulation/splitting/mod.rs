@@ -32,6 +32,9 @@ pub trait Splittable: Clone {
     /// The importance of the present state, from 0 to some thousands. Any function of the state
     /// gives an unbiased result; one that grows with the chance of a loss gives it quickly.
     fn level(&self) -> usize;
+
+    /// All the work that the system holds, in any unit. While it drifts, the system has not settled.
+    fn backlog(&self) -> f64;
 }
 
 /// What splitting measured.
@@ -75,13 +78,14 @@ impl Split {
     ) -> Result<Self> {
         crate::check::within("causes", causes, 1..=100)?;
         let stream = &mut Stream::new(run.seed);
-        let systems: Vec<S> = (0..causes).map(|cause| start(cause, stream)).collect();
-        let pace = systems[0].pace();
+        let pace = start(0, stream).pace();
         let cap = run.steps(pace)?.unwrap_or(pace.steps_for(DEFAULT_CAP));
         let target = run.relative_error.unwrap_or(DEFAULT_ERROR);
         let warm_up = run.warm_up.map(|_| run.warm_up_steps(pace, 0));
-        let settled = |system| Cause::settled(system, warm_up, cap / causes as u64, stream);
-        let mut causes: Vec<Cause<S>> = systems.into_iter().map(settled).collect();
+        let settled = |cause| {
+            Cause::settled(|stream| start(cause, stream), warm_up, cap / causes as u64, stream)
+        };
+        let mut causes: Vec<Cause<S>> = (0..causes).map(settled).collect();
         let left = |causes: &[Cause<S>]| cap.saturating_sub(causes.iter().map(Cause::work).sum());
 
         // The pilot, always for the cause that could be largest.
@@ -112,10 +116,10 @@ impl Split {
             let message = "splitting reached no loss, so it gives only the upper bound of a plain run: there may \
                            be none, or one rare draw causes it, or the cap on work (`slots`) is too low";
             warn("nothing-seen", message);
-        } else if neediest(causes, target).is_some() {
+        } else if neediest(causes, target).is_some() && causes.iter().all(Cause::has_settled) {
             let error = rounded(measured.relative_error().min(1e3), 2);
             let message = format!(
-                "the cap on work ended the run at a relative error of {error}, for a target of {target}: raise `slots`"
+                "the cap on work ended the run before a relative error of {target} was assured; it seems to be {error}: raise `slots`"
             );
             warn("work-cap", &message);
         }
