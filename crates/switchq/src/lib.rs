@@ -22,6 +22,3 @@ pub use plot::Plot;
 pub use runner::Runner;
 pub use scenario::Scenario;
 pub use table::{Cell, Sheet, Table};
-#[cfg(fuzzing)]
-#[doc(hidden)]
-pub use trace::fuzz;

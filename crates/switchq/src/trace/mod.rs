@@ -197,14 +197,54 @@ impl Sink<'_> {
     }
 }
 
-/// Reads `bytes` as a trace in every mode, for a fuzzer to find panics and hangs with.
-#[cfg(fuzzing)]
-pub fn fuzz(bytes: &[u8]) {
-    for is_lenient in [false, true] {
-        let options = Options { sort: is_lenient, skip_bad_rows: is_lenient, ..Options::default() };
-        if let Ok(trace) = Trace::from_reader(bytes, &options) {
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::{Index, select};
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    const SEEDS: [&[u8]; 4] = [
+        b"time,size\nms,bytes\n2024-02-29 23:59:01.5,\"1,500\"\n2024-03-01T00:00:01.5Z,1e2\n",
+        b"# title\ndelta;len\n1,5e-3;40\n0,2;1.500\n",
+        b"SIZE COUNT\n 40 7\n 1500 2\n",
+        b"\xd4\xc3\xb2\xa1\x02\0\x04\0\0\0\0\0\0\0\0\0\x04\0\0\0\x01\0\0\0\x05\0\0\0\x06\0\0\0\0\0\0\0\x40\0\0\0",
+    ];
+    const INSERTS: [&[u8]; 10] = [
+        b"\n",
+        b",",
+        b"\"",
+        b"-",
+        b"e99",
+        b"9999999999999999999999999999999999999999",
+        b"\xff",
+        b"\0",
+        b":",
+        b" ",
+    ];
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 3000, rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+        #[test]
+        fn a_damaged_file_is_refused_or_gives_packets_in_order(
+            seed in select(&SEEDS[..]),
+            edits in prop::collection::vec((any::<Index>(), 0..3usize, select(&INSERTS[..])), 1..4),
+            is_lenient: bool,
+        ) {
+            let mut bytes = seed.to_vec();
+            for (place, cut, insert) in edits {
+                let at = place.index(bytes.len());
+                bytes.splice(at..(at + cut).min(bytes.len()), insert.iter().copied());
+            }
+            let options = Options { sort: is_lenient, skip_bad_rows: is_lenient, ..Options::default() };
             let link = Link { slot_bytes: 64, line_rate: Some(10_000_000) };
-            _ = (trace.sizes(&link), trace.into_bursts(&link));
+            if let Ok(trace) = Trace::from_reader(&bytes[..], &options) {
+                prop_assert!(trace.packets.is_sorted_by_key(|packet| packet.0));
+                prop_assert!(trace.sizes(&link).ok().is_none_or(|(_, mean)| mean >= 0.99 && mean.is_finite()));
+                prop_assert!(trace.into_bursts(&link).ok().is_none_or(|bursts| !bursts.gaps.contains(&0)));
+            }
         }
     }
 }
