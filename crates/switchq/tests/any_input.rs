@@ -26,8 +26,8 @@ const MODELS: [(&str, &[&str], Choices); 5] = [
             ("load", LOADS),
             ("sizes", SIZES),
             ("arrivals", ARRIVALS),
-            ("granularity", "1|2|6|1000"),
-            ("lines", "0|1|5|300"),
+            ("granularity", "1|2|6|300"),
+            ("lines", "0|1|5|40"),
         ],
     ),
     (

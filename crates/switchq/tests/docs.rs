@@ -127,7 +127,7 @@ fn the_tables_list_every_metric_that_a_method_gives() {
         "load = 0.5, granularity = 3, lines = 2, sizes = { kind = 'fixed', size = 4 }",
         "wavelengths = 4, conversion_ratio = 1, target_loss = 0.5, ports = [{ load = 0.4, sizes = { kind = 'geometric', mean = 2 } }]",
         "ports = 2, iterations = 1, buffer = 2, load = 0.5",
-        "service = 0.8, load = 0.5, mean_burst = 2, threshold = 1, tail_probability = 0.1, target_loss = 0.1",
+        "ports = 2, service = 0.8, load = 0.5, mean_burst = 2, threshold = 1, tail_probability = 0.1, target_loss = 0.1",
         "ports = 2, wavelengths = 1, load = 0.5, demands = 2, input_buffer = 1, output_buffer = 1, delay_bound = 3",
     ];
     for (model, params) in MODELS.into_iter().zip(params) {

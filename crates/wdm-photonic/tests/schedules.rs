@@ -66,6 +66,6 @@ fn a_refusal_names_the_port_that_cannot_retune() {
     assert_eq!(
         Schedule::new(timetable, 2).unwrap_err().to_string(),
         "`schedule` is unusable: port 0 cannot retune between wavelength 1 (service slots 3 to 4) and \
-         wavelength 0 (0 to 0): it has 1 slots, and `tuning_latency` is 2"
+         wavelength 0 (0 to 0): the gap is 1, and `tuning_latency` is 2"
     );
 }
