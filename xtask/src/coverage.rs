@@ -78,7 +78,9 @@ pub fn execute(options: &Options) -> Result<ExitCode> {
     let models = ["fdl-buffer", "voq-onoff", "meanfield-optical", "wdm-photonic"];
     for model in models.into_iter().filter(|model| model.contains(filter)) {
         eprintln!("{model}: splitting with {} seeds", options.seeds);
-        all.extend(measure(model, options.seeds, &[])?);
+        let cases = measure(model, options.seeds, &[])?;
+        cases.iter().for_each(|case| eprintln!("{}: {} covered", case.name, case.covered()));
+        all.extend(cases);
     }
     anyhow::ensure!(
         !all.is_empty(),

@@ -45,7 +45,7 @@ pub fn measure_one(text: &str, settings: &[String]) -> Result<ExitCode> {
         .iter()
         .try_fold(Scenario::parse("bench", text)?, |scenario, setting| scenario.with(setting))?;
     let (runner, mut times) = (Runner::new(Some(1))?, Vec::new());
-    while times.iter().sum::<f64>() < 0.5 {
+    while times.iter().sum::<f64>() < 1.5 {
         times.push(seconds(|| Ok(runner.run(&scenario).map(drop)?))?);
     }
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
