@@ -16,6 +16,12 @@ fn random_rows(n: usize, sum: f64, stream: &mut Stream) -> Array2<f64> {
 
 #[test]
 fn solvers_and_decay_rates_match() {
+    // OpenBLAS's threaded LU overflows the 2 MB stack of a test's thread.
+    let roomy = std::thread::Builder::new().stack_size(64 << 20);
+    roomy.spawn(compare_on_random_chains).unwrap().join().unwrap();
+}
+
+fn compare_on_random_chains() {
     let stream = &mut Stream::new(5);
     for n in [1, 2, 7, 17, 65, 200] {
         let p = random_rows(n, 1.0, stream);
