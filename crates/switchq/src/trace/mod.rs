@@ -111,6 +111,11 @@ impl Trace {
     }
 }
 
+fn size_fault(bytes: u64) -> Option<String> {
+    let why = || format!("the size is {bytes}, but must be from 1 to {MAX_BYTES} bytes");
+    (!(1..=MAX_BYTES).contains(&bytes)).then(why)
+}
+
 /// Takes the rows that a reader finds.
 struct Sink<'a> {
     options: &'a Options,
@@ -140,11 +145,8 @@ impl Sink<'_> {
         picoseconds: i128,
         bytes: u64,
     ) -> Result<(), String> {
-        if !(1..=MAX_BYTES).contains(&bytes) {
-            return self.bad_row(
-                &place(),
-                &format!("the size is {bytes}, but must be from 1 to {MAX_BYTES} bytes"),
-            );
+        if let Some(why) = size_fault(bytes) {
+            return self.bad_row(&place(), &why);
         }
         let time = picoseconds - *self.origin.get_or_insert(picoseconds);
         let packets = &mut self.trace.packets;
@@ -171,15 +173,13 @@ impl Sink<'_> {
         bytes: u64,
         weight: f64,
     ) -> Result<(), String> {
-        if !(1..=MAX_BYTES).contains(&bytes) && weight > 0.0 {
-            return self.bad_row(
-                &place(),
-                &format!("the size is {bytes}, but must be from 1 to {MAX_BYTES} bytes"),
-            );
+        if weight == 0.0 {
+            return Ok(());
         }
-        if weight > 0.0 {
-            *self.trace.weights.entry(bytes as u32).or_default() += weight;
+        if let Some(why) = size_fault(bytes) {
+            return self.bad_row(&place(), &why);
         }
+        *self.trace.weights.entry(bytes as u32).or_default() += weight;
         Ok(())
     }
 
