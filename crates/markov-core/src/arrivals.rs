@@ -161,7 +161,9 @@ impl Arrivals {
 }
 
 fn rate_of(load: f64, least: f64, mean_size: f64) -> Result<f64> {
-    // A mean size that rounds down must not forbid an arrival in every slot.
+    // Rounding in the load or in the mean size must not forbid an arrival in every slot.
+    let rate = check::unrounded(load / mean_size);
+    let load = if rate == 0.0 || rate == 1.0 { rate * mean_size } else { load };
     Ok((check::within("load", load, least..=rounded(mean_size, 13).max(mean_size))? / mean_size)
         .min(1.0))
 }

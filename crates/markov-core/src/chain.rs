@@ -1,6 +1,6 @@
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 
-use crate::check::SUM_TOLERANCE;
+use crate::check::{self, SUM_TOLERANCE};
 use crate::classes::{self, Classes};
 use crate::math::rounded;
 use crate::{Error, ErrorKind, Result, dense};
@@ -10,7 +10,8 @@ use crate::{Error, ErrorKind, Result, dense};
 pub struct StochasticMatrix(Array2<f64>);
 
 impl StochasticMatrix {
-    /// Validates `matrix`. Rows may miss 1 by 1e-9; the solvers never read the diagonal.
+    /// Validates `matrix`. Rows may miss 1 by 1e-9; the solvers never read the diagonal. An entry
+    /// that only rounding puts below 0 or above 1, here and in every other matrix, is moved there.
     ///
     /// # Errors
     /// [`ErrorKind::Invalid`], by position, if it is empty or not square, if an entry is negative
@@ -22,6 +23,7 @@ impl StochasticMatrix {
     /// assert!(error.to_string().contains("row 0 sums to 1.2"));
     /// ```
     pub fn new(matrix: Array2<f64>) -> Result<Self> {
+        let matrix = unrounded(matrix);
         check_rows(&[matrix.view()], matrix.nrows())?;
         check_shape(matrix.view(), (matrix.nrows(), matrix.nrows()))?;
         Ok(Self(matrix))
@@ -133,6 +135,13 @@ pub(crate) fn check_shape(matrix: ArrayView2<f64>, expected: (usize, usize)) -> 
     Err(Error::new(ErrorKind::Invalid, message))
 }
 
+/// The matrix with [`check::unrounded`] entries.
+pub(crate) fn unrounded(matrix: Array2<f64>) -> Array2<f64> {
+    // The look is vectorised, and nearly every matrix needs no more.
+    let is_clean = matrix.fold(true, |clean, &x| clean & (x >= 0.0) & (x <= 1.0));
+    if is_clean { matrix } else { matrix.mapv_into(check::unrounded) }
+}
+
 /// Checks that `blocks`, side by side, form `rows` rows of probabilities of sum 1.
 pub(crate) fn check_rows(blocks: &[ArrayView2<f64>], rows: usize) -> Result<()> {
     let invalid = |message: String| Err(Error::new(ErrorKind::Invalid, message));
@@ -176,9 +185,11 @@ impl Transient {
     /// [`ErrorKind::Invalid`] unless `stay` is square and, with `leak`, forms rows of
     /// probabilities of sum 1; [`ErrorKind::Numerical`] if some state never leaks.
     pub fn new(stay: &Array2<f64>, leak: &Array1<f64>) -> Result<Self> {
+        let (stay, leak) =
+            (unrounded(stay.as_standard_layout().into_owned()), leak.mapv(check::unrounded));
         check_shape(stay.view(), (leak.len(), leak.len()))?;
         check_rows(&[stay.view(), leak.view().insert_axis(Axis(1))], leak.len())?;
-        fundamental(stay.as_standard_layout().into_owned(), leak).map(Self)
+        fundamental(stay, &leak).map(Self)
     }
 
     /// (I − P)⁻¹: the expected visits to each state (column) from each start (row).

@@ -8,6 +8,9 @@ use crate::{Error, ErrorKind, Result};
 /// How far from 1 a sum of probabilities may be.
 pub(crate) const SUM_TOLERANCE: f64 = 1e-9;
 
+/// What a sum of some thousands of probabilities can be off by, in `f64`.
+const ROUNDING: f64 = 1e-13;
+
 /// The least load or rate accepted, which keeps squares and reciprocals well inside `f64`.
 pub const MIN_RATE: f64 = 1e-12;
 
@@ -30,6 +33,24 @@ pub fn within<T: PartialOrd + Debug + Display>(
         value,
         format!("from {} to {}", brief(range.start()), brief(range.end())),
     ))
+}
+
+/// Returns `value` if it is a probability, moved onto 0 or 1 if only rounding puts it beyond.
+///
+/// # Errors
+/// [`ErrorKind::Invalid`] otherwise.
+///
+/// ```
+/// assert_eq!(markov_core::check::probability("rate", 1.0 - 0.9 - 0.1)?, 0.0);
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+pub fn probability(key: &str, value: f64) -> Result<f64> {
+    within(key, unrounded(value), 0.0..=1.0)
+}
+
+/// 0 or 1 for a number that rounding has put just below or above it, and otherwise the number.
+pub fn unrounded(value: f64) -> f64 {
+    if (-ROUNDING..=1.0 + ROUNDING).contains(&value) { value.clamp(0.0, 1.0) } else { value }
 }
 
 /// Returns `value` if it can serve as a target probability: at least 1e-300, and below 1.
@@ -60,9 +81,13 @@ pub fn length(key: &str, found: usize, expected: usize, what: &str) -> Result<()
 /// # Errors
 /// [`ErrorKind::Invalid`] if one is negative or not finite, or if none is positive.
 pub fn weights(key: &str, weights: &[f64]) -> Result<Vec<f64>> {
-    for (i, &weight) in weights.iter().enumerate() {
-        within(&format!("{key}.{i}"), weight, 0.0..=1e300)?;
-    }
+    // Weights have no scale of their own, so rounding is judged by the greatest.
+    let noise = ROUNDING * weights.iter().copied().fold(0.0, f64::max).min(1e300);
+    let checked = |(i, &weight): (usize, &f64)| match (-noise..0.0).contains(&weight) {
+        true => Ok(0.0),
+        false => within(&format!("{key}.{i}"), weight, 0.0..=1e300),
+    };
+    let weights: Vec<f64> = weights.iter().enumerate().map(checked).collect::<Result<_>>()?;
     let total: f64 = weights.iter().sum();
     if total <= 0.0 {
         return Err(Error::about(ErrorKind::Invalid, key, "must hold a positive weight"));

@@ -1,6 +1,6 @@
 use ndarray::{Array1, Array2, Axis, array, s};
 
-use crate::chain::{check_rows, check_shape, fundamental};
+use crate::chain::{check_rows, check_shape, fundamental, unrounded};
 use crate::dense::row_sums;
 use crate::math::power;
 use crate::{Error, ErrorKind, Result, StochasticMatrix, check};
@@ -31,7 +31,7 @@ impl Dmap {
     /// [`ErrorKind::Invalid`] unless both are square and non-negative and D0 + D1 has rows of sum
     /// 1; [`ErrorKind::Reducible`] if the phases have several closed classes.
     pub fn new(d0: Array2<f64>, d1: Array2<f64>) -> Result<Self> {
-        let n = d0.nrows();
+        let (n, d0, d1) = (d0.nrows(), unrounded(d0), unrounded(d1));
         check_shape(d0.view(), (n, n))?;
         check_shape(d1.view(), (n, n))?;
         check_rows(&[d0.view(), d1.view()], n)?;
@@ -53,7 +53,7 @@ impl Dmap {
     /// # Errors
     /// [`ErrorKind::Invalid`] unless `rate` is from 0 to 1.
     pub fn bernoulli(rate: f64) -> Result<Self> {
-        let rate = check::within("rate", rate, 0.0..=1.0)?;
+        let rate = check::probability("rate", rate)?;
         Self::new(array![[1.0 - rate]], array![[rate]])
     }
 
@@ -65,10 +65,9 @@ impl Dmap {
     pub fn mmbp(transitions: &StochasticMatrix, rates: &[f64]) -> Result<Self> {
         let p = transitions.as_array();
         check::length("rates", rates.len(), p.nrows(), "phase")?;
-        for (i, &rate) in rates.iter().enumerate() {
-            check::within(&format!("rates.{i}"), rate, 0.0..=1.0)?;
-        }
-        let rates = Array1::from(rates.to_vec()).insert_axis(Axis(1));
+        let checked = |(i, &rate): (usize, &f64)| check::probability(&format!("rates.{i}"), rate);
+        let rates: Array1<f64> = rates.iter().enumerate().map(checked).collect::<Result<_>>()?;
+        let rates = rates.insert_axis(Axis(1));
         Self::new(p * &(1.0 - &rates), p * &rates)
     }
 
@@ -80,7 +79,8 @@ impl Dmap {
     /// [`ErrorKind::Infeasible`] above a load of B / (B + 1), since a burst is followed by a gap.
     pub fn bursts(load: f64, mean_burst: f64) -> Result<Self> {
         let end = 1.0 / check::within("mean_burst", mean_burst, 1.0..=1e9)?;
-        let start = end * check::within("load", load, 0.0..=1.0)? / (1.0 - load);
+        let load = check::probability("load", load)?;
+        let start = end * load / (1.0 - load);
         if start > 1.0 + 1e-12 {
             let most = crate::math::rounded(mean_burst / (mean_burst + 1.0), 6);
             let allowed = format!(
@@ -184,6 +184,31 @@ impl Dmap {
             .filter(|&rate: &f64| rate > 0.0)
             .map(f64::recip)
             .fold(1.0, f64::max)
+    }
+
+    /// The longest mean time, in slots, to go from the commonest phase to another and back. Unlike
+    /// [`recurrence`](Self::recurrence), it also finds a rare group of phases that alternate quickly.
+    pub fn longest_cycle(&self) -> f64 {
+        self.excursions().iter().map(|&(_, cycle, _)| cycle).fold(1.0, f64::max)
+    }
+
+    /// Each recurrent phase but the commonest, with the mean slots from that one to it and back,
+    /// and the mean slots of the way back.
+    pub(crate) fn excursions(&self) -> Vec<(usize, f64, f64)> {
+        let (p, law) = (self.transitions.as_array(), &self.phases);
+        let home = (0..self.order()).max_by(|&i, &j| law[i].total_cmp(&law[j])).unwrap_or(0);
+        let away: Vec<usize> = (0..self.order()).filter(|&j| j != home && law[j] > 0.0).collect();
+        if away.is_empty() {
+            return Vec::new();
+        }
+        let stay = Array2::from_shape_fn((away.len(), away.len()), |(i, j)| p[[away[i], away[j]]]);
+        let visits = fundamental(stay, &away.iter().map(|&i| p[[i, home]]).collect());
+        // A cycle through j visits it N_jj times, and that is its share π_j of the cycle.
+        let excursion = |(n, &j): (usize, &usize)| match &visits {
+            Ok(visits) => (j, visits[[n, n]] / law[j], visits.row(n).sum()),
+            Err(_) => (j, f64::MAX, f64::MAX),
+        };
+        away.iter().enumerate().map(excursion).collect()
     }
 
     /// With each arrival counted `weight` times: the logarithm of the growth per slot, and of each

@@ -44,8 +44,8 @@ impl Routing {
             Self::Uniform => vec![vec![1.0 / ports as f64; ports]],
             Self::HotSpot { output, fraction } => {
                 check::within("routing.output", output, 0..=ports - 1)?;
-                check::within("routing.fraction", fraction, 0.0..=1.0)?;
-                if ports == 1 && fraction < 1.0 {
+                let fraction = check::probability("routing.fraction", fraction)?;
+                if ports == 1 && check::unrounded(fraction - 1.0) < 0.0 {
                     return Err(Error::invalid("routing.fraction", fraction, "1 with one port"));
                 }
                 let mut row = vec![(1.0 - fraction) / (ports - 1).max(1) as f64; ports];

@@ -107,3 +107,32 @@ fn every_size_law_is_consistent_with_itself_and_its_sampler() {
         assert_relative_eq!(law.tail(0), 1.0, max_relative = 1e-15);
     }
 }
+
+#[test]
+fn rounding_is_accepted_at_both_ends_of_every_probability() {
+    let (below, above) = (1.0 - 0.9 - 0.1, 0.1 * 3.0 / 0.3);
+    assert!(below < 0.0 && above > 1.0);
+    let mmbp = |zero, one| Arrivals::Mmbp {
+        transitions: vec![vec![zero, one], vec![0.5, 0.5]],
+        rates: vec![zero, one],
+    };
+    assert_eq!(mmbp(below, above).dmap(None, 1.0), mmbp(0.0, 1.0).dmap(None, 1.0));
+    assert!(mmbp(-1e-10, 1.0).dmap(None, 1.0).is_err());
+    assert_eq!(Arrivals::Bernoulli.dmap(Some(above), 1.0).unwrap().rate(), 1.0);
+    let matrix = markov_core::Routing::Matrix { rows: vec![vec![below, above]; 2] };
+    let hot_spot = markov_core::Routing::HotSpot { output: 1, fraction: above };
+    for routing in [matrix, hot_spot] {
+        assert_eq!(routing.routes(2).unwrap().from(0), [0.0, 1.0]);
+    }
+    let sizes = Sizes::Table { sizes: vec![1, 2], weights: vec![1.0, below] };
+    assert_eq!(sizes.law().unwrap().max(), Some(1));
+}
+
+#[test]
+fn the_longest_cycle_finds_a_rare_group_of_quick_phases() {
+    let transitions =
+        vec![vec![1.0 - 1e-6, 1e-6, 0.0], vec![0.0, 0.0, 1.0], vec![1e-3, 0.999, 0.0]];
+    let dmap = Arrivals::Mmbp { transitions, rates: vec![0.1; 3] }.dmap(None, 1.0).unwrap();
+    // A million slots to enter, and a thousand rounds of two slots to leave.
+    assert!((dmap.longest_cycle() / 1_002_000.0 - 1.0).abs() < 1e-9);
+}

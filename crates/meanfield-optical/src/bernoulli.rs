@@ -34,7 +34,7 @@ pub fn min_conversion_ratio(load: f64, mean_size: f64) -> Result<f64> {
 /// # Ok::<(), meanfield_optical::Error>(())
 /// ```
 pub fn loss(load: f64, mean_size: f64, conversion_ratio: f64) -> Result<f64> {
-    let ratio = check::within("conversion_ratio", conversion_ratio, 0.0..=1.0)?;
+    let ratio = check::probability("conversion_ratio", conversion_ratio)?;
     let (used, p) = (ratio.min(min_conversion_ratio(load, mean_size)?), load / mean_size);
     Ok((load * (load - p) - used) / (load * (1.0 + load - p)))
 }

@@ -169,7 +169,7 @@ impl Model {
             wavelengths: wavelengths.transpose()?,
         };
         model.ratio = match (params.conversion_ratio, params.converters) {
-            (Some(ratio), None) => check::within("conversion_ratio", ratio, 0.0..=1.0)?,
+            (Some(ratio), None) => check::probability("conversion_ratio", ratio)?,
             (None, Some(converters)) => {
                 let served = model.pool_wavelengths()?;
                 let too_many = |error: Error| error.with_kind(ErrorKind::Infeasible);

@@ -131,6 +131,7 @@ impl Model {
     /// assert!(Model::new(&overloaded.with_buffer(16)).is_ok());
     /// ```
     pub fn new(params: &Params) -> Result<Self> {
+        let params = &Params { service: check::unrounded(params.service), ..params.clone() };
         let service = check::within("service", params.service, check::MIN_RATE..=1.0)?;
         params.buffer.map(|cells| check::within("buffer", cells, 1..=MAX_BUFFER)).transpose()?;
         params.threshold.map(|k| check::within("threshold", k, 0..=MAX_COUNT)).transpose()?;

@@ -76,6 +76,7 @@ impl Qbd {
     /// the drift is too small to resolve.
     pub fn stationary(&self, bottom_local: &Array2<f64>) -> Result<Levels> {
         let Blocks { down, up, .. } = &self.blocks;
+        let bottom_local = &chain::unrounded(bottom_local.clone());
         check_shape(bottom_local.view(), up.dim())?;
         check_rows(&[bottom_local.view(), up.view()], up.nrows())?;
         let bottom = chain::stationary((bottom_local + &self.r.dot(down)).view())?;

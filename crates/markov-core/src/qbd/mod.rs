@@ -9,7 +9,7 @@ pub use infinite::{Levels, Qbd};
 use ndarray::Array2;
 
 use crate::Result;
-use crate::chain::{check_rows, check_shape};
+use crate::chain::{check_rows, check_shape, unrounded};
 
 /// The transitions out of one level, from its phases (rows) to those of the level reached.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,7 +26,7 @@ impl Blocks {
     /// [`Invalid`](crate::ErrorKind::Invalid) unless `local` is square and the three, side by
     /// side, form rows of probabilities of sum 1.
     pub fn new(down: Array2<f64>, local: Array2<f64>, up: Array2<f64>) -> Result<Self> {
-        let phases = local.nrows();
+        let (phases, [down, local, up]) = (local.nrows(), [down, local, up].map(unrounded));
         check_shape(local.view(), (phases, phases))?;
         check_rows(&[down.view(), local.view(), up.view()], phases)?;
         let by_rows = |block: Array2<f64>| {

@@ -63,7 +63,7 @@ impl Categorical {
     /// # Errors
     /// [`Invalid`](crate::ErrorKind::Invalid) if a weight is negative or not finite, or all are 0.
     pub fn new(weights: &[f64]) -> Result<Self> {
-        check::weights("weights", weights).map(|_| Self::of_valid(weights))
+        check::weights("weights", weights).map(|law| Self::of_valid(&law))
     }
 
     fn of_valid(weights: &[f64]) -> Self {
