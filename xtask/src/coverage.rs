@@ -1,5 +1,6 @@
-//! `cargo xtask coverage`: how often the intervals of `splitting` hold the exact loss.
+//! `cargo xtask coverage`: how often the intervals of a simulation hold the exact value.
 
+use std::fs;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
@@ -13,96 +14,98 @@ const LEAST_SHARE: f64 = 0.88;
 /// The flags.
 #[derive(clap::Args)]
 pub struct Options {
-    /// Only the models whose names contain this
+    /// Only the files of fixtures/coverage whose names contain this
     filter: Option<String>,
     /// The seeds to try for each case
     #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(u64).range(1..=10_000))]
     seeds: u64,
 }
 
-/// One case of `fixtures/coverage`.
+/// One metric of one case of `fixtures/coverage`.
 pub struct Coverage {
-    /// Its model and label.
+    /// Its label and metric.
     pub name: String,
-    /// The exact loss.
+    /// The exact value.
     pub exact: f64,
-    /// The estimate and bounds from each seed.
+    /// The estimate and bounds from each seed that gave them.
     pub estimates: Vec<[f64; 3]>,
 }
 
 impl Coverage {
-    /// How many intervals hold the exact loss.
+    /// How many intervals hold the exact value. One that is left out counts as a miss.
     pub fn covered(&self) -> usize {
         self.estimates.iter().filter(|[_, low, high]| (low..=high).contains(&&self.exact)).count()
     }
 
-    /// The mean estimate over the exact loss.
+    /// The mean estimate over the exact value.
     pub fn bias(&self) -> f64 {
         self.estimates.iter().map(|[value, ..]| value / self.exact).sum::<f64>()
             / self.estimates.len() as f64
     }
 }
 
-/// Runs the cases of `model` with so many seeds, changed by `settings`.
-pub fn measure(model: &str, seeds: u64, settings: &[&str]) -> Result<Vec<Coverage>> {
-    let cases = Scenario::load(root().join(format!("fixtures/coverage/{model}.toml")))?;
+/// Runs the cases of the file `name` with so many seeds, changed by `settings`. The file's methods
+/// are `exact` and then one simulation.
+pub fn measure(name: &str, seeds: u64, settings: &[&str]) -> Result<Vec<Coverage>> {
+    let cases = Scenario::load(root().join(format!("fixtures/coverage/{name}.toml")))?;
     let cases = settings.iter().try_fold(cases, |cases, setting| cases.with(setting))?;
-    let seeded = |seed| cases.with("methods=splitting")?.with(&format!("simulation.seed={seed}"));
-    let scenarios: Vec<Scenario> = [cases.with("methods=exact")]
-        .into_iter()
-        .chain((0..seeds).map(seeded))
-        .collect::<Result<_, _>>()?;
+    let seeded = |seed| cases.with(&format!("simulation.seed={seed}"));
+    let scenarios: Vec<Scenario> = (0..seeds).map(seeded).collect::<Result<_, _>>()?;
     let tables = Runner::new(None)?.run_all(&scenarios)?;
-    tables
-        .iter()
-        .flat_map(|table| table.warnings())
-        .for_each(|warning| eprintln!("warning: {warning}"));
     let sheets: Vec<Sheet> = tables.iter().map(|table| table.sheet()).collect();
-    let case = |row: usize| {
-        let cell = |sheet: &Sheet, name| sheet.rows[row][sheet.column(name)?].number();
+    let cell =
+        |sheet: &Sheet, row: usize, name: &str| sheet.rows[row][sheet.column(name)?].number();
+    let case = |row: usize, metric: &str| {
         let estimate = |sheet| {
-            Some([cell(sheet, "loss")?, cell(sheet, "loss_low")?, cell(sheet, "loss_high")?])
+            let part = |bound| cell(sheet, row + 1, &format!("{metric}{bound}"));
+            Some([part("")?, part("_low")?, part("_high")?])
         };
-        Some(Coverage {
-            name: format!("{model}: {}", sheets[0].rows[row][0]),
-            exact: cell(&sheets[0], "loss")?,
-            estimates: sheets[1..].iter().map(estimate).collect::<Option<_>>()?,
+        let name = format!("{}: `{metric}`", sheets[0].rows[row][0]);
+        Ok(Coverage {
+            exact: cell(&sheets[0], row, metric)
+                .with_context(|| format!("{name} has no exact value"))?,
+            estimates: sheets.iter().filter_map(estimate).collect(),
+            name,
         })
     };
-    (0..sheets[0].rows.len()).map(|row| case(row).context("a case has no answer")).collect()
+    let metrics = || sheets[0].columns.iter().filter_map(|column| column.strip_suffix("_low"));
+    let rows = (0..sheets[0].rows.len()).step_by(2);
+    rows.flat_map(|row| metrics().map(move |metric| case(row, metric))).collect()
+}
+
+fn files() -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for entry in fs::read_dir(root().join("fixtures/coverage"))? {
+        names.extend(entry?.path().file_stem().map(|stem| stem.to_string_lossy().into_owned()));
+    }
+    names.sort();
+    Ok(names)
 }
 
 /// Prints the coverage of each case, and fails if one is too low.
 pub fn execute(options: &Options) -> Result<ExitCode> {
-    let (mut all, filter) = (Vec::new(), options.filter.as_deref().unwrap_or(""));
-    let models = ["fdl-buffer", "voq-onoff", "meanfield-optical", "wdm-photonic"];
-    for model in models.into_iter().filter(|model| model.contains(filter)) {
-        eprintln!("{model}: splitting with {} seeds", options.seeds);
-        let cases = measure(model, options.seeds, &[])?;
-        cases.iter().for_each(|case| eprintln!("{}: {} covered", case.name, case.covered()));
-        all.extend(cases);
+    let (files, filter) = (files()?, options.filter.as_deref().unwrap_or(""));
+    let mut all = Vec::new();
+    for file in files.iter().filter(|file| file.contains(filter)) {
+        eprintln!("{file}: {} seeds", options.seeds);
+        for case in measure(file, options.seeds, &[])? {
+            eprintln!("  {}: {} covered", case.name, case.covered());
+            all.push((file, case));
+        }
     }
     anyhow::ensure!(
         !all.is_empty(),
-        crate::Usage(format!(
-            "no model's name contains `{filter}`; they are {}",
-            models.join(", ")
-        ))
+        crate::Usage(format!("no file's name contains `{filter}`; they are {}", files.join(", ")))
     );
-    let row = |case: &Coverage| {
-        [
-            case.name.clone(),
-            format!("{:.1e}", case.exact),
-            case.covered().to_string(),
-            short(case.bias(), 3),
-        ]
+    let row = |(file, case): &(&String, Coverage)| {
+        let (exact, covered) = (short(case.exact, 2), case.covered().to_string());
+        [file.to_string(), case.name.clone(), exact, covered, short(case.bias(), 3)]
     };
     print(&table(
-        ["Case", "Exact loss", &format!("Covered, of {}", options.seeds), "Mean over exact"],
+        ["File", "Case", "Exact", &format!("Covered, of {}", options.seeds), "Mean over exact"],
         all.iter().map(row),
     ));
-    let is_honest = all
-        .iter()
-        .all(|case| case.covered() as f64 >= (LEAST_SHARE * options.seeds as f64).floor());
+    let least = (LEAST_SHARE * options.seeds as f64).floor();
+    let is_honest = all.iter().all(|(_, case)| case.covered() as f64 >= least);
     Ok(if is_honest { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -13,7 +13,7 @@ enum Task {
     Figures(figures::Options),
     /// Time the solvers, the models and, if asked, their peers
     Bench(bench::Options),
-    /// Count how often the intervals of `splitting` hold the exact loss
+    /// Count how often the intervals of the simulations hold the exact value
     Coverage(coverage::Options),
     /// One measurement for `bench`
     #[command(hide = true)]

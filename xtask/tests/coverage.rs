@@ -2,14 +2,20 @@
 
 use statrs::distribution::{Binomial, DiscreteCDF};
 use switchq::{Runner, Scenario};
-use xtask::coverage::measure;
+use xtask::coverage::{Coverage, measure};
 
 /// Honest intervals would cover this seldom once in a thousand times.
-fn check(model: &str, seeds: u64) {
-    let cases = measure(model, seeds, &["simulation.relative_error=0.25"]).unwrap();
+fn covering(file: &str, seeds: u64, settings: &[&str]) -> Vec<Coverage> {
+    let cases = measure(file, seeds, settings).unwrap();
     let covered: usize = cases.iter().map(|case| case.covered()).sum();
     let chance = Binomial::new(0.95, seeds * cases.len() as u64).unwrap().cdf(covered as u64);
     assert!(chance > 1e-3, "{covered} intervals cover");
+    cases
+}
+
+/// The intervals must also be as narrow as asked, around unbiased estimates.
+fn check(file: &str, seeds: u64) {
+    let cases = covering(file, seeds, &["simulation.relative_error=0.25"]);
     for case in cases {
         assert!(
             (case.bias() - 1.0).abs() < 0.5 / (seeds as f64).sqrt(),
@@ -27,22 +33,45 @@ fn check(model: &str, seeds: u64) {
 
 #[test]
 fn fdl_buffer() {
-    check("fdl-buffer", 16);
+    check("fdl-buffer-splitting", 16);
 }
 
 #[test]
 fn voq_onoff() {
-    check("voq-onoff", 10);
+    check("voq-onoff-splitting", 10);
 }
 
 #[test]
 fn meanfield_optical() {
-    check("meanfield-optical", 3);
+    check("meanfield-optical-splitting", 3);
 }
 
 #[test]
 fn wdm_photonic() {
-    check("wdm-photonic", 3);
+    check("wdm-photonic-splitting", 3);
+}
+
+#[test]
+fn splitting_finds_every_way_to_a_loss() {
+    check("fdl-buffer-huge-sizes", 4);
+    check("wdm-photonic-lesser-cause", 4);
+}
+
+#[test]
+fn a_run_to_an_error_waits_for_rare_traffic() {
+    check("fdl-buffer-rare-traffic-to-an-error", 3);
+}
+
+#[test]
+fn a_short_run_is_widened_for_rare_traffic_and_for_clumps() {
+    covering("fdl-buffer-rare-traffic", 12, &[]);
+    covering("voq-onoff-simulation", 12, &[]);
+}
+
+#[test]
+fn a_run_shared_among_systems_holds_and_stays_narrow() {
+    let many_losses = &covering("pim-switch-simulation", 6, &[])[0];
+    assert!(many_losses.estimates.iter().all(|[value, low, high]| high - low < 0.05 * value));
 }
 
 /// The buffers take thousands of slots to fill, and nothing is lost until then.

@@ -1,6 +1,8 @@
 //! The physical buffer, which moves from arrival to arrival.
 
-use markov_core::simulation::{GapSampler, Pace, Simulator, SizeSampler, Stream};
+use markov_core::simulation::{
+    GapSampler, Moments, Pace, Rarities, Simulator, SizeSampler, Stream,
+};
 use markov_core::{Result, check};
 
 use crate::Model;
@@ -21,6 +23,7 @@ pub(crate) struct Tally {
     pub(crate) accepted: u64,
     pub(crate) delay: f64,
     pub(crate) carried: u64,
+    waits: Moments,
 }
 
 impl<'a> Channel<'a> {
@@ -44,6 +47,7 @@ impl<'a> Channel<'a> {
         self.horizon = std::hint::select_unpredictable(accepted, delay + size, wait);
         tally.slots += gap as i64 as f64;
         tally.offered += 1;
+        tally.waits.observe(wait as i64 as f64);
         tally.accepted += u64::from(accepted);
         tally.delay += (u64::from(accepted) * delay) as i64 as f64;
         tally.carried += u64::from(accepted) * size;
@@ -74,11 +78,17 @@ pub(crate) struct Buffer<'a> {
     pub(crate) traffic: &'a Traffic,
     pub(crate) channel: Channel<'a>,
     pub(crate) phase: usize,
+    pub(crate) watches_loss: bool,
 }
 
 impl<'a> Buffer<'a> {
     pub(crate) fn new(model: &'a Model, traffic: &'a Traffic, stream: &mut Stream) -> Self {
-        Self { traffic, channel: Channel::empty(model), phase: traffic.gaps.start(stream) }
+        Self {
+            traffic,
+            channel: Channel::empty(model),
+            phase: traffic.gaps.start(stream),
+            watches_loss: true,
+        }
     }
 }
 
@@ -101,6 +111,18 @@ impl Simulator for Buffer<'_> {
     }
 
     fn watched(&self, tally: &Tally) -> (f64, f64) {
-        ((tally.offered - tally.accepted) as f64, tally.offered as f64)
+        match self.watches_loss {
+            true => ((tally.offered - tally.accepted) as f64, tally.offered as f64),
+            false => (tally.delay, tally.accepted as f64),
+        }
+    }
+
+    fn backlog(&self, tally: &Tally) -> Moments {
+        tally.waits
+    }
+
+    fn rarities(&self) -> Rarities {
+        let Model { arrivals, sizes, .. } = self.channel.model;
+        Rarities::of_phases(arrivals, 1).and(Rarities::of_sizes(sizes, arrivals.rate()))
     }
 }

@@ -5,7 +5,7 @@ use markov_core::{Result, Warning};
 use serde::Serialize;
 
 use crate::Model;
-use crate::buffer::{Buffer, Tally, Traffic};
+use crate::buffer::{Buffer, Traffic};
 
 /// What [`run`] measures, with 95% intervals.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -37,16 +37,15 @@ pub struct Metrics {
 /// ```
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     let traffic = Traffic::new(model)?;
-    Ok(Metrics::of(&Batches::run(run, |stream| Buffer::new(model, &traffic, stream))?))
-}
-
-impl Metrics {
-    fn of(batches: &Batches<Tally>) -> Self {
-        Self {
-            loss: batches.probability(|t| (t.offered - t.accepted, t.offered)),
-            mean_delay: batches.real_ratio(|t| (t.delay, t.accepted as f64)),
-            throughput: batches.real_ratio(|t| (t.carried as f64, t.slots)).at_most_one(),
-            warnings: batches.warnings(),
-        }
-    }
+    // Without lines nothing waits, so only the loss can tell how long to run.
+    let watches_loss = run.asks_for_a_loss() || model.lines() == 0;
+    let start = |stream: &mut _| Buffer { watches_loss, ..Buffer::new(model, &traffic, stream) };
+    let batches = Batches::run_parallel(run, start)?;
+    let mean_delay = batches.real_ratio(|t| (t.delay, t.accepted as f64));
+    Ok(Metrics {
+        loss: batches.probability(|t| (t.offered - t.accepted, t.offered)),
+        mean_delay: mean_delay.at_most(model.longest_delay() as f64),
+        throughput: batches.real_probability(|t| (t.carried as f64, t.slots)),
+        warnings: batches.warnings(),
+    })
 }

@@ -21,6 +21,8 @@ pub enum ErrorKind {
     TooLarge,
     /// An iteration did not settle, or the numbers left the range of `f64`.
     Numerical,
+    /// The work was stopped through its [`Watch`](crate::Watch).
+    Cancelled,
 }
 
 /// A refusal that names the input at fault, its value and what is allowed.

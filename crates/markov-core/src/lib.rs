@@ -20,6 +20,7 @@ mod sizes;
 #[cfg(feature = "lapack")]
 pub mod spectrum;
 mod warning;
+mod watch;
 
 pub use arrivals::Arrivals;
 pub use chain::{StochasticMatrix, Transient};
@@ -33,3 +34,4 @@ pub use root::find_root;
 pub use routing::{Routes, Routing};
 pub use sizes::{SizeLaw, Sizes};
 pub use warning::Warning;
+pub use watch::{Progress, Watch};

@@ -35,10 +35,10 @@ pub struct Metrics {
 /// ```
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     let rules = Rules::new(model)?;
-    let batches = Batches::run(run, |stream| Switch::empty(&rules, stream))?;
-    let of_class = |k: usize| batches.probability(|counts| (counts[k].lost(), counts[k].offered));
+    let batches = Batches::run_parallel(run, |stream| Switch::empty(&rules, stream))?;
+    let of_class = |k: usize| batches.probability(|t| (t.counts[k].lost(), t.counts[k].offered));
     Ok(Metrics {
-        loss: batches.probability(|counts| totals(counts)),
+        loss: batches.probability(|t| totals(&t.counts)),
         port_loss: (0..model.classes.len()).map(of_class).collect(),
         warnings: batches.warnings(),
     })

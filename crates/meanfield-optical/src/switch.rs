@@ -1,6 +1,8 @@
 //! The physical switch. Its work follows the packets and the changes of phase, not the wavelengths.
 
-use markov_core::simulation::{GapSampler, Pace, Simulator, SizeSampler, Stream};
+use markov_core::simulation::{
+    GapSampler, Moments, Pace, Rarities, Simulator, SizeSampler, Stream,
+};
 use markov_core::{Result, check};
 
 use crate::Model;
@@ -246,23 +248,44 @@ impl<'a> Switch<'a> {
     }
 }
 
+/// The counts by class, and the busy wavelengths.
+pub(crate) struct Tally {
+    pub(crate) counts: Vec<Count>,
+    busy: Moments,
+}
+
 impl Simulator for Switch<'_> {
-    type Tally = Vec<Count>;
+    type Tally = Tally;
 
     fn pace(&self) -> Pace {
         Pace::new(1.0, self.rules.rates.0, 3.0 * self.rules.rates.1)
     }
 
-    fn advance(&mut self, steps: u64, stream: &mut Stream) -> Vec<Count> {
+    fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
+        let mut busy = Moments::default();
         for _ in 0..steps {
             self.arrive(0, 1, stream);
             self.close_slot(stream);
+            let idle: usize = self.ports.iter().map(|port| port.idle.len()).sum();
+            busy.observe((self.wavelengths.len() - idle) as i64 as f64);
         }
-        self.counts.iter_mut().map(std::mem::take).collect()
+        Tally { counts: self.counts.iter_mut().map(std::mem::take).collect(), busy }
     }
 
-    fn watched(&self, counts: &Vec<Count>) -> (f64, f64) {
-        let (lost, offered) = totals(counts);
+    fn watched(&self, tally: &Tally) -> (f64, f64) {
+        let (lost, offered) = totals(&tally.counts);
         (lost as f64, offered as f64)
+    }
+
+    fn backlog(&self, tally: &Tally) -> Moments {
+        tally.busy
+    }
+
+    fn rarities(&self) -> Rarities {
+        self.rules.model.classes.iter().fold(Rarities::default(), |others, class| {
+            let sources = class.count * self.rules.wavelengths;
+            let sizes = Rarities::of_sizes(&class.sizes, sources as f64 * class.arrivals.rate());
+            others.and(sizes).and(Rarities::of_phases(&class.arrivals, sources))
+        })
     }
 }

@@ -54,12 +54,15 @@ impl Experiment for Plain<'_> {
 
     fn on<F: Fabric>(self, rules: &Rules, fabric: F) -> Result<Metrics> {
         let queues = fabric.queues() as u64;
-        let batches = Batches::run(self.run, |stream| Switch::empty(rules, fabric, stream))?;
+        let batches = Batches::run_parallel(self.run, |stream| {
+            Switch::empty(rules, fabric.clone(), stream).watching_loss(self.run.asks_for_a_loss())
+        })?;
+        let mean_queue = batches.real_ratio(|t| (t.cells.sum(), (queues * t.slots) as f64));
         Ok(Metrics {
             loss: batches.probability(|t| (t.lost, t.offered)),
             throughput: batches.probability(|t| (t.sent, self.ports * t.slots)),
-            mean_queue: batches.real_ratio(|t| (t.cell_slots, (queues * t.slots) as f64)),
-            mean_delay: batches.real_ratio(|t| (t.cell_slots, t.sent as f64)),
+            mean_queue: mean_queue.at_most(rules.buffer.into()),
+            mean_delay: batches.real_ratio(|t| (t.cells.sum(), t.sent as f64)),
             empty_probability: batches.probability(|t| (t.empty_slots, queues * t.slots)),
             warnings: batches.warnings(),
         })

@@ -2,7 +2,7 @@
 
 use markov_core::Result;
 pub use markov_core::simulation::RareLoss as Metrics;
-use markov_core::simulation::{Run, Split};
+use markov_core::simulation::{Need, Run, Split};
 
 use crate::Model;
 use crate::switch::{Experiment, Fabric, Rules, Switch, conduct};
@@ -31,7 +31,9 @@ impl Experiment for Splitting<'_> {
     type Outcome = Metrics;
 
     fn on<F: Fabric>(self, rules: &Rules, fabric: F) -> Result<Metrics> {
-        Split::run(self.0, 1, |_, stream| Switch::empty(rules, fabric.clone(), stream))
-            .map(Metrics::from)
+        Split::run_parallel(self.0, &[Need::Total], |_, stream| {
+            Switch::empty(rules, fabric.clone(), stream)
+        })
+        .map(Metrics::from)
     }
 }

@@ -137,7 +137,7 @@ fn identity(scenario: &Scenario, task: Task) -> [u64; 2] {
     let run = params
         .as_ref()
         .filter(|_| task.method.is_simulated)
-        .map(|params| format!("{:?}", scenario.run_at(params)));
+        .map(|params| (serde_json::json!(scenario.run_at(params)).to_string(), &scenario.metrics));
     let everything = (scenario.model.name, task.method.name, params.as_ref().map(inline), run);
     [0, 1].map(|half| {
         let mut hasher = DefaultHasher::new();

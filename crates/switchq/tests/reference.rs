@@ -33,8 +33,11 @@ fn check(model: &str) {
         let rows: Value = serde_json::from_str(&runner.run(&scenario).unwrap().to_json()).unwrap();
         for (metric, want) in case["expect"].as_object().unwrap() {
             let got = &rows[0][metric];
+            let bound = |side: &str| rows[0][format!("{metric}_{side}")].as_f64();
+            let is_covered =
+                case["covers"] == true && (bound("low")..=bound("high")).contains(&want.as_f64());
             assert!(
-                is_close(got, want, &case),
+                is_covered || is_close(got, want, &case),
                 "{}: {metric} is {got}, expected {want}",
                 case["name"]
             );

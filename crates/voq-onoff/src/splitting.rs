@@ -1,7 +1,7 @@
 //! Rare-event simulation of the input's loss, which does not depend on its ports and arbiter.
 
 pub use markov_core::simulation::RareLoss as Metrics;
-use markov_core::simulation::{Pace, Run, Split, Splittable, Stream};
+use markov_core::simulation::{Need, Pace, Run, Split, Splittable, Stream};
 use markov_core::{Error, ErrorKind, Result, find_root};
 
 use crate::Model;
@@ -33,7 +33,7 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         input: Input::empty(&rules, stream),
         importance: &importance,
     };
-    Split::run(run, 1, start).map(Metrics::from)
+    Split::run_parallel(run, &[Need::Total], start).map(Metrics::from)
 }
 
 /// The content, plus what the phase is worth in cells.
@@ -58,7 +58,7 @@ impl Importance {
         Self {
             levels_per_cell: (2000.0 / buffer as f64).min(4.0),
             by_phase: cells.iter().map(|worth| worth - least).collect(),
-            memory: model.source.recurrence(),
+            memory: model.source.longest_cycle(),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Simulation of the physical switch, at the level of service slots.
 
 use markov_core::math::share;
-use markov_core::simulation::{Batches, Estimate, Run};
+use markov_core::simulation::{Batches, Estimate, Run, Tails};
 use markov_core::{Result, Warning};
 use serde::Serialize;
 
@@ -56,9 +56,36 @@ pub struct Metrics {
 /// # Ok::<(), wdm_photonic::Error>(())
 /// ```
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
-    let (rules, ports) = (Rules::new(model)?, model.ports());
-    let batches =
-        Batches::run(run, |stream| Switch::empty(&rules, model.delay_bound.is_some(), stream))?;
+    Ok(run_for_each(&[model], run)?.remove(0))
+}
+
+/// One run for `models` that differ only in their `delay_bound`.
+pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>> {
+    let Some(&model) = models.first() else { return Ok(Vec::new()) };
+    let bounds = || models.iter().filter_map(|model| model.delay_bound);
+    let mut rules = Rules::new(model)?;
+    rules.delays = bounds().next().map(|_| Tails::new(bounds()));
+    rules.watches_loss = run.asks_for_a_loss();
+    let batches = Batches::run_parallel(run, |stream| Switch::empty(&rules, stream))?;
+    let means = means(model, &batches);
+    let answer = |model: &&Model| {
+        let tail = |bound| batches.probability(|t| (t.delays.above(bound), t.delivered()));
+        let mut metrics = Metrics { delay_tail: model.delay_bound.map(tail), ..means.clone() };
+        // A side that loses nothing is usual, and worth a warning only to those who name it.
+        let counted = [
+            ("input_loss", Some(metrics.input_loss).filter(|_| run.names("input_loss"))),
+            ("output_loss", Some(metrics.output_loss).filter(|_| run.names("output_loss"))),
+            ("delay_tail", metrics.delay_tail.filter(|_| run.asks_for("delay_tail"))),
+        ];
+        metrics.warnings.extend(counted.into_iter().filter_map(|(name, seen)| seen?.unseen(name)));
+        metrics.warnings.dedup_by_key(|warning| warning.code);
+        metrics
+    };
+    Ok(models.iter().map(answer).collect())
+}
+
+fn means(model: &Model, batches: &Batches<Tally>) -> Metrics {
+    let ports = model.ports();
     let by_port = |side: fn(&Tally) -> &[Losses]| {
         (0..ports).map(|port| batches.probability(|t| side(t)[port])).collect()
     };
@@ -67,7 +94,7 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     // With this share fixed at its mean, the sum of the two delays is one ratio.
     let surviving =
         share(batches.tallies().map(delivered).sum(), batches.tallies().map(accepted).sum());
-    Ok(Metrics {
+    Metrics {
         loss: batches.probability(Tally::lost),
         input_loss: batches.probability(|t| total(&t.inputs)),
         output_loss: batches.probability(|t| total(&t.outputs)),
@@ -81,9 +108,9 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         mean_queue: batches.real_ratio(|t| {
             (t.input_cell_slots + t.output_cell_slots, (ports as u64 * t.slots) as f64)
         }),
-        delay_tail: model.delay_bound.map(|_| batches.probability(|t| (t.late, t.delivered()))),
+        delay_tail: None,
         frame: model.schedule.frame(),
         frame_bound: model.schedule.frame_bound(),
         warnings: [model.warnings(), batches.warnings()].concat(),
-    })
+    }
 }

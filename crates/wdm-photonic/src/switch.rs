@@ -3,7 +3,9 @@
 use std::collections::VecDeque;
 
 use markov_core::Result;
-use markov_core::simulation::{Categorical, Pace, Simulator, SlotSampler, Stream};
+use markov_core::simulation::{
+    Categorical, Moments, Pace, Rarities, Simulator, SlotSampler, Stream, Tails,
+};
 
 use crate::Model;
 
@@ -18,6 +20,10 @@ pub(crate) struct Rules<'a> {
     queues: Vec<(u32, usize, Categorical)>,
     /// By arrival slot: the queues that own its service slots, in order on each wavelength.
     pub(crate) owners: Vec<Vec<u32>>,
+    /// Empty counts of the delays, if their tails are measured.
+    pub(crate) delays: Option<Tails>,
+    /// Whether a run's error refers to the loss, or else to the mean delay.
+    pub(crate) watches_loss: bool,
 }
 
 impl<'a> Rules<'a> {
@@ -54,6 +60,8 @@ impl<'a> Rules<'a> {
                 .collect::<Result<_>>()?,
             queues: model.queues().map(queue).collect::<Result<_>>()?,
             owners,
+            delays: None,
+            watches_loss: true,
         })
     }
 
@@ -77,7 +85,8 @@ pub(crate) struct Tally {
     pub(crate) outputs: Vec<Losses>,
     pub(crate) input_cell_slots: f64,
     pub(crate) output_cell_slots: f64,
-    pub(crate) late: u64,
+    cells: Moments,
+    pub(crate) delays: Tails,
 }
 
 impl Tally {
@@ -109,7 +118,7 @@ pub(crate) struct Switch<'a> {
 }
 
 impl<'a> Switch<'a> {
-    pub(crate) fn empty(rules: &'a Rules, measures_delays: bool, stream: &mut Stream) -> Self {
+    pub(crate) fn empty(rules: &'a Rules, stream: &mut Stream) -> Self {
         Self {
             rules,
             now: 0,
@@ -123,19 +132,24 @@ impl<'a> Switch<'a> {
             inputs: vec![0; rules.queues.len()],
             outputs: vec![0; rules.model.ports()],
             input_cells: 0,
-            stamps: vec![VecDeque::new(); if measures_delays { rules.queues.len() } else { 0 }],
+            stamps: vec![
+                VecDeque::new();
+                if rules.delays.is_some() { rules.queues.len() } else { 0 }
+            ],
         }
     }
 
     /// Runs one arrival slot. `count` is told of every cell at an output (true) or input (false):
-    /// the port, whether there is a cell at all, and whether it is lost. Returns the late cells.
+    /// the port, whether there is a cell at all, and whether it is lost. `delayed` is told the
+    /// delay of every cell that will be delivered, if delays are measured.
     #[inline(always)]
     pub(crate) fn step(
         &mut self,
         stream: &mut Stream,
         mut count: impl FnMut(bool, usize, bool, bool),
-    ) -> u64 {
-        let (rules, model, mut late) = (self.rules, self.rules.model, 0);
+        mut delayed: impl FnMut(u64),
+    ) {
+        let (rules, model) = (self.rules, self.rules.model);
         self.outputs.iter_mut().for_each(|length| *length = length.saturating_sub(1));
         for queue in rules.owners[self.slot].iter().map(|&queue| queue as usize) {
             let (_, wavelength, outputs) = &rules.queues[queue];
@@ -146,12 +160,11 @@ impl<'a> Switch<'a> {
             self.input_cells -= u64::from(has_cell);
             self.outputs[j] += u32::from(has_cell & fits);
             count(true, j, has_cell, has_cell & !fits);
-            if let Some(arrival) = self.stamps.get_mut(queue).and_then(VecDeque::pop_front) {
+            if let Some(arrival) = self.stamps.get_mut(queue).and_then(VecDeque::pop_front)
+                && fits
+            {
                 // The output sends one cell per slot, so the cell's place tells when it leaves.
-                late += u64::from(
-                    fits && Some(self.now + u64::from(self.outputs[j]) - arrival)
-                        > model.delay_bound,
-                );
+                delayed(self.now + u64::from(self.outputs[j]) - arrival);
             }
         }
         for (i, (phase, wavelengths)) in self.phases.iter_mut().zip(&rules.wavelengths).enumerate()
@@ -168,7 +181,6 @@ impl<'a> Switch<'a> {
         }
         self.now += 1;
         self.slot = if self.slot + 1 == rules.owners.len() { 0 } else { self.slot + 1 };
-        late
     }
 }
 
@@ -180,21 +192,41 @@ impl Simulator for Switch<'_> {
     }
 
     fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
-        let mut tally = Tally { slots: steps, ..Tally::new(self.outputs.len()) };
+        let delays = self.rules.delays.clone().unwrap_or_default();
+        let mut tally = Tally { slots: steps, delays, ..Tally::new(self.outputs.len()) };
         for _ in 0..steps {
-            tally.late += self.step(stream, |at_output, port, has_cell, is_lost| {
+            let count = |at_output: bool, port: usize, has_cell: bool, is_lost: bool| {
                 let losses =
                     if at_output { &mut tally.outputs[port] } else { &mut tally.inputs[port] };
                 *losses = (losses.0 + u64::from(is_lost), losses.1 + u64::from(has_cell));
-            });
-            tally.input_cell_slots += self.input_cells as i64 as f64;
-            tally.output_cell_slots += f64::from(self.outputs.iter().sum::<u32>());
+            };
+            self.step(stream, count, |delay| tally.delays.observe(delay));
+            let at_inputs = self.input_cells as i64 as f64;
+            let at_outputs = f64::from(self.outputs.iter().sum::<u32>());
+            tally.input_cell_slots += at_inputs;
+            tally.output_cell_slots += at_outputs;
+            tally.cells.observe(at_inputs + at_outputs);
         }
         tally
     }
 
     fn watched(&self, tally: &Tally) -> (f64, f64) {
         let (lost, offered) = tally.lost();
-        (lost as f64, offered as f64)
+        match self.rules.watches_loss {
+            true => (lost as f64, offered as f64),
+            false => (tally.cells.sum(), tally.delivered() as f64),
+        }
+    }
+
+    fn backlog(&self, tally: &Tally) -> Moments {
+        tally.cells
+    }
+
+    fn rarities(&self) -> Rarities {
+        let Model { sources, source_of, .. } = self.rules.model;
+        sources.iter().enumerate().fold(Rarities::default(), |others, (n, source)| {
+            let inputs = source_of.iter().filter(|&&place| place == n).count();
+            others.and(Rarities::of_phases(source, inputs))
+        })
     }
 }

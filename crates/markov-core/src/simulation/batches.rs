@@ -1,33 +1,32 @@
 use super::estimate::residuals;
-use super::{Estimate, Pace, Run, Stream};
-use crate::math::share;
+use super::lanes::{Lane, ROUND, SideBySide, side_by_side};
+use super::memory::Memory;
+use super::rarities::Unseen;
+use super::{Estimate, Moments, Run, Simulator, Stream};
+use crate::math::{rounded, share};
 use crate::{Result, Warning};
 
-const BATCHES: usize = 32;
+const BATCHES: usize = 2 * ROUND;
 /// The queue updates after which a run to a relative error gives up: tens of seconds.
 const DEFAULT_CAP: f64 = 2e9;
+/// The queue updates in a round that repay starting more systems: about a twentieth of a second.
+const WORTH_LANES: f64 = 4e6;
+/// A lane starts empty, and warms up for at least so many times the system's memory.
+const MEMORIES_TO_WARM_UP: f64 = 20.0;
+/// Unseen traffic is worth a warning if it adds this share to the width of the watched interval.
+const NOTABLE_WIDENING: f64 = 0.1;
 
-/// A system that can be run on from its present state.
-pub trait Simulator {
-    /// What is counted over a stretch of the run.
-    type Tally;
-
-    /// What one step amounts to.
-    fn pace(&self) -> Pace;
-
-    /// Runs so many `steps` further.
-    fn advance(&mut self, steps: u64, stream: &mut Stream) -> Self::Tally;
-
-    /// The ratio that a `relative_error` refers to, as numerator and denominator: normally the
-    /// lost and the offered.
-    fn watched(&self, tally: &Self::Tally) -> (f64, f64);
-}
-
-/// One long run after its warm-up, cut into 32 batches that are taken as independent.
+/// A run after its warm-up, cut into 32 batches.
+///
+/// The intervals allow for what a short run hides. Batches that are not far longer than the
+/// system's memory are joined. Events that were seldom or never seen are taken to come in clumps
+/// as long as half that memory. Phases and sizes that the run may have missed widen every interval.
 #[derive(Clone, Debug)]
 pub struct Batches<T> {
-    /// A batch is several tallies once a run to a relative error has doubled its length.
+    /// A batch is several tallies if it is long, or if the run has doubled its length.
     batches: Vec<Vec<T>>,
+    memory: Memory,
+    unseen: Unseen,
     warnings: Vec<Warning>,
 }
 
@@ -35,90 +34,159 @@ impl<T> Batches<T> {
     /// Runs the simulator that `start` builds, for the length or to the error that `run` asks.
     ///
     /// # Errors
-    /// As [`Run::validate`]; [`TooLarge`](crate::ErrorKind::TooLarge) above 1e13 steps.
+    /// As [`Run::validate`]; [`TooLarge`](crate::ErrorKind::TooLarge) above 1e13 steps;
+    /// [`Cancelled`](crate::ErrorKind::Cancelled) by the run's watch.
     pub fn run<S: Simulator<Tally = T>>(
         run: &Run,
         start: impl FnOnce(&mut Stream) -> S,
     ) -> Result<Self> {
-        let stream = &mut Stream::new(run.seed);
-        let mut simulator = start(stream);
-        let pace = simulator.pace();
+        Self::conduct(run, Lane::new(run.seed, start), None)
+    }
+
+    /// As [`run`](Self::run), but a run that is far longer than the system's memory is shared among
+    /// 16 systems, on the threads of the present rayon pool. Their number does not change the result.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run).
+    pub fn run_parallel<S>(run: &Run, start: impl Fn(&mut Stream) -> S) -> Result<Self>
+    where
+        S: Simulator<Tally = T> + Send,
+        T: Send,
+    {
+        Self::conduct(run, Lane::new(run.seed, &start), Some(&side_by_side(run, &start)))
+    }
+
+    fn conduct<S: Simulator<Tally = T>>(
+        run: &Run,
+        mut first: Lane<S>,
+        side_by_side: Option<SideBySide<S>>,
+    ) -> Result<Self> {
+        let (pace, rarities) = (first.simulator.pace(), first.simulator.rarities());
         let stated = run.steps(pace)?;
-        let (first, cap) = match run.relative_error {
+        let (steps, cap) = match run.relative_error {
             None => (stated.unwrap_or(Run::default_steps(pace)), 0),
             Some(_) => {
                 let cap = stated.unwrap_or(pace.steps_for(DEFAULT_CAP));
                 ((Run::default_steps(pace) / 8).min(cap), cap)
             }
         };
-        simulator.advance(run.warm_up_steps(pace, first), stream);
-        let mut length = first.div_ceil(BATCHES as u64).max(1);
-        let batches = (0..BATCHES).map(|_| vec![simulator.advance(length, stream)]).collect();
-        let mut this = Self { batches, warnings: Vec::new() };
+        let mut length = steps.div_ceil(BATCHES as u64).max(1);
+        // The lanes share the warm-up that one system would have had, unless its length is stated.
+        let lane_warm_up = |length: u64| run.warm_up_steps(pace, 2 * length);
+        let suits_lanes = |memory: Memory, length: u64| {
+            let longest = memory.steps.max(rarities.longest_duration() / pace.slots());
+            ROUND as u64 * length >= pace.steps_for(WORTH_LANES)
+                && memory.has_settled
+                && memory.steps > 0.0
+                && lane_warm_up(length) <= length / 2
+                && MEMORIES_TO_WARM_UP * longest <= (length / 5) as f64
+        };
+
+        // The start of the warm-up shows the memory, and with that whether lanes would be safe.
+        let piece = lane_warm_up(length) / BATCHES as u64;
+        let probe: Vec<_> = (0..BATCHES).map(|_| first.batch(piece, run)).collect::<Result<_>>()?;
+        let mut memory = memory_of(&first.simulator, &probe, piece.max(1));
+        let warm_up_left = run.warm_up_steps(pace, steps).saturating_sub(piece * BATCHES as u64);
+        if side_by_side.is_none() || !suits_lanes(memory, length) {
+            first.batch(warm_up_left, run)?;
+        }
+
+        let (mut lanes, mut batches) = (vec![first], Vec::new());
         loop {
-            let watched = this.samples(|tally| simulator.watched(tally));
-            let (error, correlated) =
-                (Estimate::of_ratio(&watched).relative_error(), correlated(&watched));
+            while batches.len() < BATCHES {
+                batches.extend(match side_by_side.filter(|_| suits_lanes(memory, length)) {
+                    Some(round) => round(&mut lanes, lane_warm_up(length), length)?,
+                    None => {
+                        (0..ROUND).map(|_| lanes[0].batch(length, run)).collect::<Result<_>>()?
+                    }
+                });
+            }
+            let (simulator, steps) = (&lanes[0].simulator, length * BATCHES as u64);
+            memory = memory_of(simulator, &batches, length);
+            let unseen = rarities.unseen_in(steps as f64 * pace.slots());
+            let mut this = Self { batches, memory, unseen, warnings: Vec::new() };
             let target = run.relative_error.unwrap_or(f64::INFINITY);
-            if (error <= target && !correlated) || 2 * length * BATCHES as u64 > cap {
-                this.diagnose(&watched, error, target, correlated);
+            this.warnings = this.diagnose(|tally| simulator.watched(tally), target);
+            if this.warnings.is_empty() || 2 * steps > cap {
                 return Ok(this);
             }
-            length *= 2;
-            let mut halves = std::mem::take(&mut this.batches).into_iter();
-            while let (Some(first), Some(second)) = (halves.next(), halves.next()) {
-                this.batches.push(first.into_iter().chain(second).collect());
-            }
-            this.batches.extend((0..BATCHES / 2).map(|_| vec![simulator.advance(length, stream)]));
+            (batches, length) = (joined_in_pairs(this.batches), 2 * length);
         }
     }
 
-    fn diagnose(&mut self, watched: &[(f64, f64)], error: f64, target: f64, correlated: bool) {
-        if watched.iter().all(|sample| sample.0 == 0.0) {
-            self.warnings.push(Warning::new(
+    fn diagnose(&self, watched: impl Fn(&T) -> (f64, f64), target: f64) -> Vec<Warning> {
+        let seen = self.as_seen(&watched);
+        let error = seen.widened(self.unseen.share, self.unseen.share).relative_error();
+        let mut warnings = Vec::new();
+        if seen.value == 0.0 {
+            warnings.push(Warning::new(
                 "nothing-seen",
-                "the run saw no loss (or, where none can occur, no waiting), so it gives only an \
-                 upper bound, which is too low if losses come in clumps: run longer or use `splitting`",
+                "the run saw no loss (or, where that is not asked for or cannot occur, no waiting), \
+                 so it gives only an upper bound: run longer or use `splitting`",
             ));
         } else if error > target {
             let message = format!(
                 "the cap on work ended the run at a relative error of {error:.2}, not {target}: raise `slots`"
             );
-            self.warnings.push(Warning::new("work-cap", message));
+            warnings.push(Warning::new("work-cap", message));
         }
-        if correlated {
-            self.warnings.push(Warning::new(
+        if self.unseen.share > NOTABLE_WIDENING * (seen.high - seen.low) {
+            let message = format!(
+                "a rare phase or size, with a share of {:?} in the traffic, may not have come in this \
+                 run, so the intervals are widened: run at least {:e} slots",
+                rounded(self.unseen.share, 2),
+                rounded(1.05 * self.unseen.slots_needed, 2)
+            );
+            warnings.push(Warning::new("short-run", message));
+        } else if !self.memory.has_settled || is_correlated(&self.samples(&watched, 1)) {
+            warnings.push(Warning::new(
                 "short-run",
-                "successive batches are correlated, so the intervals are too narrow or the system \
-                 has not settled: run longer",
+                "the system remembers its state for a good part of the run, so it may not have \
+                 settled and the intervals may be too narrow: run longer",
             ));
         }
+        warnings
     }
 
-    fn samples(&self, ratio: impl Fn(&T) -> (f64, f64)) -> Vec<(f64, f64)> {
+    fn samples(&self, ratio: impl Fn(&T) -> (f64, f64), group: usize) -> Vec<(f64, f64)> {
         let add = |sum: (f64, f64), part: (f64, f64)| (sum.0 + part.0, sum.1 + part.1);
-        self.batches.iter().map(|batch| batch.iter().map(&ratio).fold((0.0, 0.0), add)).collect()
+        let sample = |joined: &[Vec<T>]| joined.iter().flatten().map(&ratio).fold((0.0, 0.0), add);
+        self.batches.chunks(group).map(sample).collect()
     }
 
-    /// The ratio of two counts, such as total delay to departures. See [`Estimate::of_ratio`].
+    /// The interval for the traffic that the run has met.
+    fn as_seen(&self, sums: impl Fn(&T) -> (f64, f64)) -> Estimate {
+        // A diffusion that reaches a high level spends a quarter of its memory there. Half allows
+        // for a memory that a short run has understated.
+        let clump = (0.5 * self.memory.steps).max(1.0);
+        Estimate::of_clumps(
+            &self.samples(sums, self.memory.group),
+            clump,
+            self.memory.understatement,
+        )
+    }
+
+    /// The ratio of two counts, such as total delay to departures.
     pub fn ratio(&self, counts: impl Fn(&T) -> (u64, u64)) -> Estimate {
-        self.real_ratio(|tally| {
-            let (numerator, denominator) = counts(tally);
-            (numerator as f64, denominator as f64)
-        })
+        self.real_ratio(|tally| as_real(counts(tally)))
     }
 
     /// As [`ratio`](Self::ratio), for sums that could overflow a count.
     pub fn real_ratio(&self, sums: impl Fn(&T) -> (f64, f64)) -> Estimate {
-        Estimate::of_ratio(&self.samples(sums))
+        self.as_seen(sums).widened(self.unseen.share, self.unseen.backlog)
     }
 
     /// As [`ratio`](Self::ratio), for a probability: no bound exceeds 1.
     pub fn probability(&self, counts: impl Fn(&T) -> (u64, u64)) -> Estimate {
-        self.ratio(counts).at_most_one()
+        self.real_probability(|tally| as_real(counts(tally)))
     }
 
-    /// Every tally, in order of time.
+    /// As [`probability`](Self::probability), for sums that could overflow a count.
+    pub fn real_probability(&self, sums: impl Fn(&T) -> (f64, f64)) -> Estimate {
+        self.as_seen(sums).widened(self.unseen.share, self.unseen.share).at_most_one()
+    }
+
+    /// Every tally, batch by batch.
     pub fn tallies(&self) -> impl Iterator<Item = &T> {
         self.batches.iter().flatten()
     }
@@ -129,8 +197,25 @@ impl<T> Batches<T> {
     }
 }
 
+fn as_real((numerator, denominator): (u64, u64)) -> (f64, f64) {
+    (numerator as f64, denominator as f64)
+}
+
+fn memory_of<S: Simulator>(simulator: &S, batches: &[Vec<S::Tally>], length: u64) -> Memory {
+    let moments = |batch: &Vec<S::Tally>| {
+        batch.iter().map(|tally| simulator.backlog(tally)).fold(Moments::default(), Moments::plus)
+    };
+    Memory::of(&batches.iter().map(moments).collect::<Vec<_>>(), length)
+}
+
+fn joined_in_pairs<T>(batches: Vec<Vec<T>>) -> Vec<Vec<T>> {
+    let mut halves = batches.into_iter();
+    std::iter::from_fn(|| Some(halves.next()?.into_iter().chain(halves.next()?).collect()))
+        .collect()
+}
+
 /// Whether the lag-1 correlation of the batches is beyond chance: 0.5 is 3 standard errors.
-fn correlated(samples: &[(f64, f64)]) -> bool {
+fn is_correlated(samples: &[(f64, f64)]) -> bool {
     correlation(samples) > 0.5
 }
 

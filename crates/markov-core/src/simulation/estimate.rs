@@ -2,8 +2,11 @@ use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::gamma::gamma_lr;
 
-use crate::find_root;
 use crate::math::share;
+use crate::{Warning, find_root};
+
+/// So few clumps say little about their size, however few the samples.
+const HANDFUL: usize = 8;
 
 /// A simulated quantity with its 95% confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -37,6 +40,29 @@ impl Estimate {
     /// assert!((nothing.high - 3.69e-6).abs() < 1e-8);
     /// ```
     pub fn of_ratio(samples: &[(f64, f64)]) -> Self {
+        Self::with_bounds(samples, 1.0, 1.0, |h| ((1.0 - h).max(0.0), 1.0 + h))
+    }
+
+    /// As [`of_ratio`](Self::of_ratio), for events that come about so many to a `clump`, and whose
+    /// spread the samples understate by a factor.
+    ///
+    /// A sum of clumps is skewed: a run that saw too little also shows too little spread. So the
+    /// interval leans upwards, by powers of its relative half-width h that hardly move a narrow one.
+    pub(super) fn of_clumps(samples: &[(f64, f64)], clump: f64, understatement: f64) -> Self {
+        let leaning = |h: f64| {
+            let low = (1.0 + h).recip().min(1.0 - 0.5 * h).max(0.0);
+            (low, 1.0 + h + h * h * (1.0 + 4.0 * h.min(1.0)))
+        };
+        Self::with_bounds(samples, clump, understatement, leaning)
+    }
+
+    /// `bounds` turns Student's half-width into the two bounds, all as multiples of the estimate.
+    fn with_bounds(
+        samples: &[(f64, f64)],
+        clump: f64,
+        understatement: f64,
+        bounds: fn(f64) -> (f64, f64),
+    ) -> Self {
         let n = samples.len() as f64;
         let (count, exposure) = totals(samples);
         let value = share(count, exposure);
@@ -44,21 +70,38 @@ impl Estimate {
             return Self::new(value, 0.0, f64::MAX);
         };
         if count == 0.0 {
-            return Self::new(0.0, 0.0, -(0.025f64).ln() / exposure);
+            return Self::new(0.0, 0.0, -(0.025f64).ln() * clump / exposure);
         }
         // In units of the count, because the squares of losses near 1e-200 would underflow.
         let squares: f64 = residuals(samples).map(|residual| (residual / count).powi(2)).sum();
-        let half_width = student.inverse_cdf(0.975) * (squares * n / (n - 1.0)).sqrt();
-        let (mut low, mut high) = ((1.0 - half_width).max(0.0), 1.0 + half_width);
+        let half_width =
+            understatement * student.inverse_cdf(0.975) * (squares * n / (n - 1.0)).sqrt();
+        let (mut low, mut high) = bounds(half_width);
         let clumps: Vec<f64> = samples.iter().map(|s| s.0 / count).filter(|&x| x > 0.0).collect();
-        if 2 * clumps.len() < samples.len() {
+        if 2 * clumps.len() < samples.len() || clumps.len() < HANDFUL.min(samples.len()) {
             let variance: f64 = clumps.iter().map(|clump| clump * clump).sum();
-            // A handful of clumps understates how large the next can be, hence the 2.
-            let missed = 2.0 * clumps.iter().copied().fold(0.0, f64::max);
+            // A handful of clumps understates how large the next can be, hence the 2. The expected
+            // size counts for less with each clump that was seen.
+            let expected = (clump - 1.0) / count / (1 + clumps.len()) as f64;
+            let missed = (2.0 * clumps.iter().copied().fold(0.0, f64::max)).max(expected);
             low = low.min(gamma_quantile(1.0, variance, 0.025));
-            high = high.max(gamma_quantile(1.0 + missed, variance + missed * missed, 0.975));
+            high = gamma_quantile(1.0 + missed, variance + missed * missed, 0.975)
+                .max(1.0 + half_width);
         }
         Self::new(value, value * low, value * high)
+    }
+
+    /// The same if a `share` of the traffic is unaccounted for, and can add so `much`.
+    pub(super) fn widened(self, share: f64, much: f64) -> Self {
+        Self::new(self.value, self.low * (1.0 - share), (self.high + much).min(f64::MAX))
+    }
+
+    /// The `nothing-seen` warning, if the event behind this `metric` never occurred.
+    pub fn unseen(&self, metric: &str) -> Option<Warning> {
+        let message = format!(
+            "the run never saw what `{metric}` counts, so it gives only an upper bound: run longer"
+        );
+        (self.value == 0.0).then(|| Warning::new("nothing-seen", message))
     }
 
     /// Half the interval's width over the estimate; infinite if the estimate is 0.
@@ -74,7 +117,13 @@ impl Estimate {
     /// The same with no number above 1, for a probability.
     #[must_use]
     pub fn at_most_one(self) -> Self {
-        Self::new(self.value.min(1.0), self.low.min(1.0), self.high.min(1.0))
+        self.at_most(1.0)
+    }
+
+    /// The same with no number above `limit`, for a quantity that cannot exceed it.
+    #[must_use]
+    pub fn at_most(self, limit: f64) -> Self {
+        Self::new(self.value.min(limit), self.low.min(limit), self.high.min(limit))
     }
 }
 

@@ -5,15 +5,23 @@
 
 mod batches;
 mod estimate;
+mod lanes;
 mod logarithm;
+mod memory;
+mod rarities;
 mod run;
 mod samplers;
+mod simulator;
 mod splitting;
 mod stream;
+mod tails;
 
-pub use batches::{Batches, Simulator};
+pub use batches::Batches;
 pub use estimate::Estimate;
+pub use rarities::Rarities;
 pub use run::{Pace, Run};
 pub use samplers::{Categorical, Chance, GapSampler, Geometric, SizeSampler, SlotSampler};
-pub use splitting::{RareLoss, Split, Splittable};
+pub use simulator::{Moments, Simulator};
+pub use splitting::{Need, RareLoss, Split, Splittable};
 pub use stream::Stream;
+pub use tails::Tails;

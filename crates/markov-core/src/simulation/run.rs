@@ -1,7 +1,7 @@
 use derive_setters::Setters;
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Result, check};
+use crate::{Error, Result, Watch, check};
 
 /// The most steps that one run may be asked for: days of work.
 const MAX_STEPS: u64 = 10_000_000_000_000;
@@ -27,12 +27,19 @@ pub struct Run {
     pub slots: Option<u64>,
     /// The length as an expected number of arrivals, after the warm-up.
     pub arrivals: Option<u64>,
-    /// Run until the 95% half-width of the loss is at most this share of its estimate.
+    /// Run until the 95% half-width of the loss is at most this share of its estimate. If
+    /// [`with_metrics`](Self::with_metrics) names no loss, it refers to the mean delay.
     pub relative_error: Option<f64>,
     /// The slots discarded first; by default a tenth of the length.
     pub warm_up: Option<u64>,
     /// Fixes every draw. The default is 0.
     pub seed: u64,
+    #[serde(skip)]
+    #[setters(skip)]
+    metrics: Vec<String>,
+    #[serde(skip)]
+    #[setters(skip)]
+    watch: Watch,
 }
 
 /// What one step of a simulator amounts to, on average.
@@ -54,6 +61,10 @@ impl Pace {
         self.arrivals
     }
 
+    pub(super) fn slots(self) -> f64 {
+        self.slots
+    }
+
     /// The steps that `work` queue updates pay for.
     pub(super) fn steps_for(self, work: f64) -> u64 {
         (work / self.cost) as u64
@@ -61,6 +72,39 @@ impl Pace {
 }
 
 impl Run {
+    /// The same run for a user of only these metrics. The others are still given, but the run
+    /// neither works for them nor warns of them. No names means all.
+    #[must_use]
+    pub fn with_metrics(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { metrics: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// The same run, reporting to `watch` and cancelled by it.
+    #[must_use]
+    pub fn with_watch(self, watch: Watch) -> Self {
+        Self { watch, ..self }
+    }
+
+    /// Its watch.
+    pub fn watch(&self) -> &Watch {
+        &self.watch
+    }
+
+    /// Whether [`with_metrics`](Self::with_metrics) named this `metric`.
+    pub fn names(&self, metric: &str) -> bool {
+        self.metrics.iter().any(|name| name == metric)
+    }
+
+    /// Whether it named this `metric`, or none.
+    pub fn asks_for(&self, metric: &str) -> bool {
+        self.metrics.is_empty() || self.names(metric)
+    }
+
+    /// Whether it named a metric whose name ends in `loss`, or none.
+    pub fn asks_for_a_loss(&self) -> bool {
+        self.metrics.is_empty() || self.metrics.iter().any(|name| name.ends_with("loss"))
+    }
+
     /// Checks the settings.
     ///
     /// # Errors

@@ -3,7 +3,7 @@
 mod outlook;
 
 pub use markov_core::simulation::RareLoss as Metrics;
-use markov_core::simulation::{Pace, Run, Split, Splittable, Stream};
+use markov_core::simulation::{Need, Pace, Run, Split, Splittable, Stream};
 use markov_core::{Result, SizeLaw, check, search};
 
 use crate::Model;
@@ -46,7 +46,7 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         counts_all: outlooks.len() == 1,
         part: 0,
     };
-    Split::run(run, outlooks.len(), start).map(Metrics::from)
+    Split::run_parallel(run, &vec![Need::Total; outlooks.len()], start).map(Metrics::from)
 }
 
 /// A step is the arrivals on one part of the wavelengths, since a whole slot of short packets
@@ -76,7 +76,7 @@ impl Splittable for Climber<'_> {
             });
             (0.5 * long.ok().flatten().unwrap_or(0) as f64).max(3.0 * sizes.mean())
         };
-        let slots = each.map(|class| class.arrivals.recurrence().max(holding(&class.sizes)));
+        let slots = each.map(|class| class.arrivals.longest_cycle().max(holding(&class.sizes)));
         self.outlook.parts as f64 * slots.fold(1.0, f64::max)
     }
 

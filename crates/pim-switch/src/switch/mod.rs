@@ -5,14 +5,16 @@ mod ports;
 mod yardsticks;
 
 use markov_core::Result;
-use markov_core::simulation::{Categorical, Pace, Simulator, SlotSampler, Splittable, Stream};
+use markov_core::simulation::{
+    Categorical, Moments, Pace, Rarities, Simulator, SlotSampler, Splittable, Stream,
+};
 
 use crate::{Model, Scheduler};
 use crossbar::Crossbar;
 use yardsticks::{Fifo, OutputQueued};
 
 /// Where cells wait, and which are sent.
-pub(crate) trait Fabric: Clone + Sync {
+pub(crate) trait Fabric: Clone + Send + Sync {
     fn queues(&self) -> usize;
     fn offer(&mut self, input: usize, output: usize, lengths: &mut Lengths);
     fn serve(&mut self, lengths: &mut Lengths, stream: &mut Stream);
@@ -48,9 +50,10 @@ pub(crate) struct Rules {
     /// By input.
     outputs: Vec<Categorical>,
     has_bursts: bool,
-    buffer: u32,
+    pub(crate) buffer: u32,
     pace: Pace,
     memory: f64,
+    rarities: Rarities,
 }
 
 impl Rules {
@@ -62,7 +65,8 @@ impl Rules {
                 .map(|input| Categorical::new(model.routes.from(input)))
                 .collect::<Result<_>>()?,
             has_bursts: model.has_bursts,
-            memory: source.recurrence(),
+            memory: source.longest_cycle(),
+            rarities: Rarities::of_phases(source, model.ports),
             buffer: model.buffer()? as u32,
             pace: Pace::new(1.0, ports * source.rate(), ports * (2.0 + ports / 64.0)),
         })
@@ -75,7 +79,7 @@ pub(crate) struct Tally {
     pub(crate) lost: u64,
     pub(crate) sent: u64,
     pub(crate) slots: u64,
-    pub(crate) cell_slots: f64,
+    pub(crate) cells: Moments,
     pub(crate) empty_slots: u64,
 }
 
@@ -128,6 +132,7 @@ pub(crate) struct Switch<'a, F> {
     sources: Vec<Source>,
     fabric: F,
     lengths: Lengths,
+    watches_loss: bool,
 }
 
 impl<'a, F: Fabric> Switch<'a, F> {
@@ -145,12 +150,18 @@ impl<'a, F: Fabric> Switch<'a, F> {
                 empty: queues as u64,
                 tally: Tally::default(),
             },
+            watches_loss: true,
         }
+    }
+
+    /// The same switch, run to an error in the loss or else in the mean delay.
+    pub(crate) fn watching_loss(self, watches_loss: bool) -> Self {
+        Self { watches_loss, ..self }
     }
 
     #[inline(always)]
     fn slot(&mut self, stream: &mut Stream) {
-        let Self { rules, sources, fabric, lengths } = self;
+        let Self { rules, sources, fabric, lengths, .. } = self;
         for (input, (source, outputs)) in sources.iter_mut().zip(&rules.outputs).enumerate() {
             let burst = source.burst.take();
             if rules.source.sample(&mut source.phase, stream) {
@@ -161,7 +172,7 @@ impl<'a, F: Fabric> Switch<'a, F> {
         }
         fabric.serve(lengths, stream);
         lengths.tally.slots += 1;
-        lengths.tally.cell_slots += lengths.cells as i64 as f64;
+        lengths.tally.cells.observe(lengths.cells as i64 as f64);
         lengths.tally.empty_slots += lengths.empty;
     }
 }
@@ -205,6 +216,17 @@ impl<F: Fabric> Simulator for Switch<'_, F> {
     }
 
     fn watched(&self, tally: &Tally) -> (f64, f64) {
-        (tally.lost as f64, tally.offered as f64)
+        match self.watches_loss {
+            true => (tally.lost as f64, tally.offered as f64),
+            false => (tally.cells.sum(), tally.sent as f64),
+        }
+    }
+
+    fn backlog(&self, tally: &Tally) -> Moments {
+        tally.cells
+    }
+
+    fn rarities(&self) -> Rarities {
+        self.rules.rarities.clone()
     }
 }

@@ -124,6 +124,9 @@ impl Scenario {
         let model = Model::named(&document.model)?;
         document.simulation.validate().map_err(|error| error.within("simulation"))?;
         document.plot.check(&model.manual).map_err(|error| error.within("plot"))?;
+        let names = document.metrics(model)?;
+        let names = names.iter().filter_map(|column| column.split('.').next());
+        let simulation = document.simulation.clone().with_metrics(names);
         Ok(Self {
             source: source.clone(),
             model,
@@ -133,7 +136,7 @@ impl Scenario {
             series: document.series(model)?,
             title: document.title,
             citation: document.citation,
-            simulation: document.simulation,
+            simulation,
             plot: document.plot,
         })
     }

@@ -70,6 +70,7 @@ fn metric(value: &Value, low: Option<&Value>, high: Option<&Value>) -> String {
     match low.and_then(as_number).zip(high.and_then(as_number)) {
         None => short(x, 5),
         Some((_, f64::MAX)) => "unseen".into(),
+        Some((_, 0.0)) => "0".into(),
         Some((_, high)) if x == 0.0 => format!("< {}", short(high, 2)),
         Some((low, high)) if ((high - x) - (x - low)).abs() <= 0.1 * (high - low) => {
             format!("{} ± {}", short(x, 5), short(0.5 * (high - low), 2))

@@ -1,16 +1,17 @@
 //! Slot-by-slot simulation of the physical input, under any arbiter.
 
 mod census;
+mod queued_input;
 mod queues;
 
-use markov_core::simulation::{Batches, Categorical, Estimate, Pace, Run, Simulator, Stream};
+use markov_core::simulation::{Batches, Categorical, Estimate, Run, Tails};
 use markov_core::{Result, Warning};
 use serde::Serialize;
 
-use crate::Model;
-use crate::input::{Input, Rules};
+use crate::input::Rules;
+use crate::{Model, Params};
 use census::Census;
-use queues::Queues;
+use queued_input::{QueuedInput, Setup, Tally};
 
 /// What [`run`] measures, with 95% intervals. [`exact::Metrics`](crate::exact::Metrics) has the
 /// definitions.
@@ -64,134 +65,92 @@ pub struct Metrics {
 /// # Ok::<(), voq_onoff::Error>(())
 /// ```
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
-    let (params, rules, destinations) =
-        (&model.params, Rules::new(model), Categorical::new(&model.shares)?);
-    let batches = Batches::run(run, |stream| QueuedInput {
+    Ok(run_for_each(&[model], run)?.remove(0))
+}
+
+/// One run for `models` that differ only in their questions.
+pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>> {
+    let Some(&model) = models.first() else { return Ok(Vec::new()) };
+    let questions = || models.iter().map(|model| &model.params);
+    let setup = Setup {
         model,
-        input: Input::empty(&rules, stream),
-        queues: Queues::new(params.ports, params.arbiter),
-        destinations,
-        burst_port: None,
-        now: 0,
-    })?;
-    let tail = |census: fn(&Tally) -> &Census| {
-        params.threshold.map(|_| batches.probability(|t| (census(t).beyond, census(t).count)))
+        rules: Rules::new(model),
+        destinations: Categorical::new(&model.shares)?,
+        blank: Census::new(
+            Tails::new(questions().filter_map(|params| params.threshold)),
+            questions().any(|params| params.tail_probability.is_some()),
+        ),
+        watches_loss: model.params.buffer.is_some() && run.asks_for_a_loss(),
     };
-    let quantile = |census| {
-        params.tail_probability.and_then(|epsilon| census::quantile(&batches, census, epsilon))
-    };
-    let laws: [fn(&Tally) -> &Census; 3] = [|t| &t.content, |t| &t.first_queue, |t| &t.delay];
-    let [queue_tail, voq_tail, delay_tail] = laws.map(tail);
-    let quantiles = laws.map(quantile);
-    let mut warnings = batches.warnings();
-    if params.tail_probability.is_some() && quantiles.contains(&None) {
-        let message = "the run is too short to resolve every quantile at `tail_probability`, so some are left out";
-        warnings.push(Warning::new("quantile-unresolved", message));
-    }
-    let [queue_quantile, voq_quantile, delay_quantile] = quantiles;
-    Ok(Metrics {
-        loss: batches.probability(|t| (t.offered - t.accepted, t.offered)),
-        throughput: batches.probability(|t| (t.delay.count, t.content.count)),
-        mean_queue: batches.ratio(|t| (t.cell_slots, t.content.count)),
-        mean_delay: batches.ratio(|t| (t.total_delay(), t.delay.count)),
-        mean_backlog: batches.ratio(|t| (t.cell_slots + t.delay.count, t.content.count)),
-        mean_sojourn: batches.ratio(|t| (t.total_delay() + t.delay.count, t.delay.count)),
-        empty: batches.probability(|t| (t.empty, t.content.count)),
-        queue_tail,
-        queue_quantile,
-        voq_tail,
-        voq_quantile,
-        delay_tail,
-        delay_quantile,
-        port_mean_delay: (0..params.ports).map(|port| batches.ratio(|t| t.by_port[port])).collect(),
-        warnings,
-    })
+    let batches = Batches::run_parallel(run, |stream| QueuedInput::empty(&setup, stream))?;
+    let means = Metrics::of_means(&batches, &model.params);
+    Ok(questions().map(|params| means.clone().answering(params, &batches, run)).collect())
 }
 
-struct Tally {
-    offered: u64,
-    accepted: u64,
-    empty: u64,
-    cell_slots: u64,
-    content: Census,
-    first_queue: Census,
-    delay: Census,
-    /// Total delay and departures.
-    by_port: Vec<(u64, u64)>,
-}
-
-impl Tally {
-    fn total_delay(&self) -> u64 {
-        self.by_port.iter().map(|port| port.0).sum()
-    }
-}
-
-/// The input with its cells sorted into queues.
-struct QueuedInput<'a> {
-    model: &'a Model,
-    input: Input<'a>,
-    queues: Queues,
-    destinations: Categorical,
-    /// The destination of the burst under way.
-    burst_port: Option<usize>,
-    now: u64,
-}
-
-impl Simulator for QueuedInput<'_> {
-    type Tally = Tally;
-
-    fn pace(&self) -> Pace {
-        self.input.rules.pace
-    }
-
-    fn advance(&mut self, steps: u64, outer: &mut Stream) -> Tally {
-        let params = &self.model.params;
-        let census = Census::new(params.threshold, params.tail_probability.is_some());
-        let mut tally = Tally {
-            offered: 0,
-            accepted: 0,
-            empty: 0,
-            cell_slots: 0,
-            content: census.clone(),
-            first_queue: census.clone(),
-            delay: census,
-            by_port: vec![(0, 0); params.ports],
+impl Metrics {
+    fn of_means(batches: &Batches<Tally>, params: &Params) -> Self {
+        let room = params.buffer.map_or(f64::MAX, |cells| cells as f64);
+        let mean = |sum: fn(&Tally) -> f64| {
+            batches.real_ratio(|t| (sum(t), t.content.count as f64)).at_most(room)
         };
-        // Local copies stay in registers.
-        let (mut input, mut draws) = (self.input, outer.clone());
-        let stream = &mut draws;
-        for now in self.now..self.now + steps {
-            let slot = input.slot(stream);
-            if slot.arrived {
-                let port = self.burst_port.unwrap_or_else(|| self.destinations.sample(stream));
-                self.burst_port = params.mean_burst.map(|_| port);
-                tally.offered += 1;
-                if slot.accepted {
-                    tally.accepted += 1;
-                    self.queues.push(port, now);
-                }
-            } else {
-                self.burst_port = None;
-            }
-            if slot.served {
-                let (port, arrival) = self.queues.serve(stream);
-                tally.delay.observe(now - arrival);
-                tally.by_port[port].0 += now - arrival;
-                tally.by_port[port].1 += 1;
-            }
-            tally.empty += u64::from(input.content == 0);
-            tally.cell_slots += input.content as u64;
-            tally.content.observe(input.content as u64);
-            tally.first_queue.observe(self.queues.len(0) as u64);
+        let loss = batches.probability(|t| (t.offered - t.accepted, t.offered));
+        Self {
+            loss: if params.buffer.is_some() { loss } else { loss.at_most(0.0) },
+            throughput: batches.probability(|t| (t.delay.count, t.content.count)),
+            mean_queue: mean(|t| t.cells.sum()),
+            mean_delay: batches.ratio(|t| (t.total_delay(), t.delay.count)),
+            mean_backlog: mean(|t| t.cells.sum() + t.delay.count as f64),
+            mean_sojourn: batches.ratio(|t| (t.total_delay() + t.delay.count, t.delay.count)),
+            empty: batches.probability(|t| (t.empty, t.content.count)),
+            queue_tail: None,
+            queue_quantile: None,
+            voq_tail: None,
+            voq_quantile: None,
+            delay_tail: None,
+            delay_quantile: None,
+            port_mean_delay: (0..params.ports)
+                .map(|port| batches.ratio(|t| t.by_port[port]))
+                .collect(),
+            warnings: batches.warnings(),
         }
-        (self.now, self.input, *outer) = (self.now + steps, input, draws);
-        tally
     }
 
-    fn watched(&self, tally: &Tally) -> (f64, f64) {
-        match self.model.params.buffer {
-            Some(_) => ((tally.offered - tally.accepted) as f64, tally.offered as f64),
-            None => (tally.total_delay() as f64, tally.delay.count as f64),
+    /// The same with the tails and quantiles that `params` asks for.
+    fn answering(mut self, params: &Params, batches: &Batches<Tally>, run: &Run) -> Self {
+        let mut answer = |name: &str, census: fn(&Tally) -> &Census| {
+            let (tail_name, quantile_name) = (format!("{name}_tail"), format!("{name}_quantile"));
+            let tail = params
+                .threshold
+                .map(|k| batches.probability(|t| (census(t).tails.above(k), census(t).count)));
+            self.warnings.extend(
+                tail.filter(|_| run.asks_for(&tail_name)).and_then(|tail| tail.unseen(&tail_name)),
+            );
+            let Some(epsilon) = params.tail_probability else { return (tail, None) };
+            let quantile = census::quantile(batches, census, epsilon);
+            let doubt = match &quantile {
+                None => Some("is left out"),
+                Some(quantile) => {
+                    quantile.is_extrapolated.then_some("has an extrapolated upper bound")
+                }
+            };
+            self.warnings.extend(doubt.filter(|_| run.asks_for(&quantile_name)).map(|doubt| {
+                let message = format!("the run is too short to resolve `tail_probability`, so `{quantile_name}` {doubt}");
+                Warning::new("quantile-unresolved", message)
+            }));
+            (tail, quantile.map(|quantile| quantile.estimate))
+        };
+        let (queue_tail, queue_quantile) = answer("queue", |t| &t.content);
+        let (voq_tail, voq_quantile) = answer("voq", |t| &t.first_queue);
+        let (delay_tail, delay_quantile) = answer("delay", |t| &t.delay);
+        self.warnings.dedup_by_key(|warning| warning.code);
+        Self {
+            queue_tail,
+            queue_quantile,
+            voq_tail,
+            voq_quantile,
+            delay_tail,
+            delay_quantile,
+            ..self
         }
     }
 }

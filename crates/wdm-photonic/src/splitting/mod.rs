@@ -6,7 +6,7 @@
 mod inputs;
 mod outputs;
 
-use markov_core::simulation::{Estimate, Pace, Run, Split, Splittable, Stream};
+use markov_core::simulation::{Estimate, Need, Pace, Run, Split, Splittable, Stream};
 use markov_core::{Error, ErrorKind, Result, Warning};
 use serde::Serialize;
 
@@ -15,11 +15,12 @@ use crate::switch::{Rules, Switch};
 use inputs::Inputs;
 use outputs::Outputs;
 
-/// What [`run`] measures, with 95% intervals. A side that adds next to nothing has only a bound.
+/// What [`run`] measures, with 95% intervals. Each side is measured to its own error, unless
+/// [`Run::with_metrics`] leaves it out: if it then adds next to nothing, it has only a rough bound.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
-    /// All lost over offered cells. The `relative_error` refers to this.
+    /// All lost over offered cells.
     pub loss: Estimate,
     /// The loss at the inputs; absent if none can overflow.
     pub input_loss: Option<Estimate>,
@@ -59,18 +60,23 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     let memory = model
         .sources
         .iter()
-        .map(|source| source.recurrence())
+        .map(|source| source.longest_cycle())
         .fold(model.schedule.frame() as f64, f64::max);
     // A level costs a look at every queue.
     let pace =
         Pace::new(1.0, rules.pace().arrivals(), (model.ports() * (4 + model.wavelengths())) as f64);
     let start = |cause: usize, stream: &mut Stream| Climber {
-        switch: Switch::empty(&rules, false, stream),
+        switch: Switch::empty(&rules, stream),
         side: &sides[cause],
         pace,
         memory,
     };
-    let Split { loss, by_cause, warnings, .. } = Split::run(run, sides.len(), start)?;
+    let need = |side: &Side| match side {
+        Side::Inputs(_) => Need::of("input_loss", run),
+        Side::Outputs(_) => Need::of("output_loss", run),
+    };
+    let needs: Vec<Need> = sides.iter().map(need).collect();
+    let Split { loss, by_cause, warnings, .. } = Split::run_parallel(run, &needs, start)?;
     let input_loss = by_cause.first().copied().filter(|_| at_risk[0]);
     let passed = |lost: f64| lost / (1.0 - input_loss.map_or(0.0, |loss| loss.value)).max(1e-12);
     Ok(Metrics {
@@ -130,9 +136,10 @@ impl Splittable for Climber<'_> {
 
     fn step(&mut self, stream: &mut Stream) -> (u64, f64) {
         let (watches_outputs, mut lost) = (matches!(self.side, Side::Outputs(_)), 0);
-        self.switch.step(stream, |at_output, _, _, is_lost| {
+        let count = |at_output: bool, _, _, is_lost: bool| {
             lost += u64::from(is_lost & (at_output == watches_outputs))
-        });
+        };
+        self.switch.step(stream, count, |_| {});
         (lost, self.pace.arrivals())
     }
 

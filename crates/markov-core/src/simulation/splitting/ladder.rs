@@ -11,6 +11,7 @@ const WITNESSES: usize = 4;
 const COMMON: f64 = 0.2;
 /// Factors stop growing where this share of the losses comes from lower levels.
 const LOSSES_BELOW_TOP: f64 = 0.8;
+/// Keeps the factors, and sums of them, within `f64`.
 const LEAST_TAIL: f64 = 1e-280;
 
 /// Counts in units of the level's own factor. Their ratios are conditional on reaching the level,
@@ -102,13 +103,15 @@ impl Ladder {
         self.losses().sum()
     }
 
-    /// Stops the factors from growing among levels that add little to the loss.
-    pub(super) fn trim(&mut self) {
+    /// The factors, but not growing among levels that add little to the loss.
+    pub(super) fn trimmed(&self) -> Factors {
         let (enough, mut below) = (LOSSES_BELOW_TOP * self.lost_per_step(), 0.0);
         let last = self.losses().position(|lost| {
             below += lost;
             below > enough
         });
-        self.factors.0.truncate(last.map_or(usize::MAX, |last| last + 1));
+        Factors(
+            self.factors.0.iter().copied().take(last.map_or(usize::MAX, |last| last + 1)).collect(),
+        )
     }
 }

@@ -5,7 +5,47 @@
 //! each old W. The original has tag 0 and lives on.
 
 use super::Splittable;
+use crate::Watch;
 use crate::simulation::Stream;
+
+/// The steps between two looks at the watch.
+const WATCH_EVERY: u64 = 1 << 14;
+
+/// The steps that a run and its copies may take.
+pub(super) struct Budget<'a> {
+    limit: u64,
+    spent: u64,
+    watch: &'a Watch,
+}
+
+impl<'a> Budget<'a> {
+    pub(super) fn new(limit: u64, watch: &'a Watch) -> Self {
+        Self { limit, spent: 0, watch }
+    }
+
+    pub(super) fn spent(&self) -> u64 {
+        self.spent
+    }
+
+    /// Pays for a step, unless nothing is left or the work is cancelled.
+    #[inline(always)]
+    fn pay(&mut self) -> Option<()> {
+        if self.spent == self.limit {
+            return None;
+        }
+        if self.spent.is_multiple_of(WATCH_EVERY) {
+            self.watch.check().ok()?;
+        }
+        self.spent += 1;
+        Some(())
+    }
+}
+
+impl Drop for Budget<'_> {
+    fn drop(&mut self) {
+        self.watch.add_steps(self.spent);
+    }
+}
 
 /// The factor W of each level. Levels beyond the last have its factor.
 pub(super) struct Factors(pub(super) Vec<f64>);
@@ -32,12 +72,12 @@ pub(super) fn run<S: Splittable>(
     original: &mut S,
     steps: u64,
     factors: &Factors,
-    budget: &mut u64,
+    budget: &mut Budget,
     stream: &mut Stream,
     mut seen: impl FnMut(usize, u64),
 ) -> Option<f64> {
     let mut step = |system: &mut S, level: &mut usize, forks: &mut Vec<Fork<S>>| {
-        *budget = budget.checked_sub(1)?;
+        budget.pay()?;
         let (lost, offered) = system.step(stream);
         seen(*level, lost);
         let old = factors.at(std::mem::replace(level, system.level()));

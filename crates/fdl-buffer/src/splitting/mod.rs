@@ -1,0 +1,144 @@
+//! Rare-event simulation of the buffer's loss.
+//!
+//! The importance is the horizon, with a burst's size revealed in stages. The losses that follow a
+//! rare and huge burst are a cause of their own, whose importance is the stage.
+
+mod bands;
+mod stages;
+
+use markov_core::Result;
+pub use markov_core::simulation::RareLoss as Metrics;
+use markov_core::simulation::{Need, Pace, Run, Split, Splittable, Stream};
+
+use crate::Model;
+use crate::buffer::{Buffer, Tally, Traffic};
+use bands::Aftermath;
+use stages::{Draw, Stages};
+
+/// The levels up to a full buffer: so many that one is a small step in rarity, even at 1e-300.
+const LEVELS: f64 = 1000.0;
+/// A burst can be accepted with the buffer full, and is seldom longer than so many means.
+const MEANS_BEYOND: f64 = 4.0;
+
+/// Measures the loss by multilevel splitting.
+///
+/// # Errors
+/// As [`simulation::run`](crate::simulation::run).
+///
+/// ```
+/// use fdl_buffer::{Model, Params, Run, Sizes, exact, splitting};
+/// let params = Params::new(Sizes::Geometric { mean: 100.0 }).with_load(0.1);
+/// let model = Model::new(&params.with_granularity(100).with_lines(25))?;
+/// let loss = splitting::run(&model, &Run::default())?.loss;
+/// assert!(loss.value < 1e-9 && (loss.value / exact::solve(&model)?.loss - 1.0).abs() < 0.2);
+/// # Ok::<(), fdl_buffer::Error>(())
+/// ```
+pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
+    let (traffic, stages) = (Traffic::new(model)?, Stages::new(&model.sizes)?);
+    let (longest, mean) = (model.longest_delay() as f64, model.sizes.mean());
+    // Cause n counts the losses after a size between ends n and n + 1, unless a greater one came too.
+    let ends = [vec![0], bands::thresholds(model), vec![u64::MAX]].concat();
+    let guide = Guide {
+        promises: stages.promises(ends[1], (longest + mean) as u64),
+        levels_per_slot: LEVELS / (longest + MEANS_BEYOND * mean),
+        memory: bands::longest_burst(model)
+            .max(model.arrivals.longest_cycle() * model.arrivals.rate()),
+        stages,
+    };
+    let start = |cause: usize, stream: &mut Stream| Climber {
+        buffer: Buffer::new(model, &traffic, stream),
+        guide: &guide,
+        stage: None,
+        band: (cause > 0)
+            .then(|| (Aftermath::of_sizes_above(ends[cause]), guide.stages.up_to(ends[cause]))),
+        greater: Aftermath::of_sizes_above(ends[cause + 1]),
+    };
+    let needs = [vec![Need::Total], vec![Need::Reached; ends.len() - 2]].concat();
+    Split::run_parallel(run, &needs, start).map(Metrics::from)
+}
+
+/// What all copies share.
+struct Guide<'a> {
+    stages: Stages<'a>,
+    /// By stage, below the first band.
+    promises: Vec<u64>,
+    levels_per_slot: f64,
+    memory: f64,
+}
+
+#[derive(Clone)]
+struct Climber<'a> {
+    buffer: Buffer<'a>,
+    guide: &'a Guide<'a>,
+    /// The stage of the latest burst, if its size is still to be added to the horizon.
+    stage: Option<usize>,
+    /// For the cause of a band: the aftermath that it counts, and the stages that lead there.
+    band: Option<(Aftermath, usize)>,
+    /// The aftermath that a later cause counts.
+    greater: Aftermath,
+}
+
+impl Climber<'_> {
+    #[inline(always)]
+    fn each_aftermath(&mut self, note: impl Fn(&mut Aftermath)) {
+        note(&mut self.greater);
+        self.band.iter_mut().for_each(|(aftermath, _)| note(aftermath));
+    }
+
+    fn counts_losses(&self) -> bool {
+        !self.greater.lasts() && self.band.is_none_or(|(aftermath, _)| aftermath.lasts())
+    }
+}
+
+impl Splittable for Climber<'_> {
+    fn pace(&self) -> Pace {
+        self.buffer.traffic.pace
+    }
+
+    fn memory(&self) -> f64 {
+        self.guide.memory
+    }
+
+    #[inline(always)]
+    fn step(&mut self, stream: &mut Stream) -> (u64, f64) {
+        let offered = f64::from(self.stage.is_none());
+        if self.stage.is_none() {
+            let Buffer { traffic, channel, phase, .. } = &mut self.buffer;
+            let is_accepted =
+                channel.offer(traffic.gaps.sample(phase, stream), 0, &mut Tally::default());
+            let horizon = channel.horizon;
+            self.each_aftermath(|aftermath| aftermath.note_horizon(horizon));
+            if !is_accepted {
+                return (self.counts_losses().into(), offered);
+            }
+        }
+        let (stage, horizon) = (self.stage.take().unwrap_or(0), self.buffer.channel.horizon);
+        match self.guide.stages.draw(stage, stream) {
+            Draw::Deeper => self.stage = Some(stage + 1),
+            Draw::Size(size) => {
+                self.each_aftermath(|aftermath| aftermath.note_burst(size, horizon));
+                self.buffer.channel.horizon += size;
+            }
+        }
+        (0, offered)
+    }
+
+    fn backlog(&self) -> f64 {
+        self.buffer.channel.horizon as f64
+    }
+
+    #[inline(always)]
+    fn level(&self) -> usize {
+        let Guide { promises, levels_per_slot, .. } = self.guide;
+        match (self.band, self.stage.map_or(Some(&0), |stage| promises.get(stage))) {
+            _ if self.greater.lasts() => 0,
+            (Some((aftermath, stages)), _) if aftermath.lasts() => stages + 1,
+            (Some((_, stages)), _) => self.stage.unwrap_or(0).min(stages),
+            (None, None) => 0,
+            (None, Some(promise)) => {
+                let horizon = self.buffer.channel.horizon + promise;
+                (levels_per_slot * horizon as i64 as f64).min(2.0 * LEVELS) as usize
+            }
+        }
+    }
+}

@@ -1,0 +1,218 @@
+//! Where the work of a run goes: first to the total loss, then to the causes that are wanted alone.
+
+use super::cause::Cause;
+use super::replications::Crew;
+use super::{Need, Split, Splittable};
+use crate::math::rounded;
+use crate::simulation::{Estimate, Run, Stream};
+use crate::{Result, Warning, Watch};
+
+const DEFAULT_ERROR: f64 = 0.1;
+/// The queue updates after which a run gives up: a minute or two.
+const DEFAULT_CAP: f64 = 8e9;
+/// A cause is left out if it is likely below this share of the total's half-width.
+const NEGLIGIBLE: f64 = 0.01;
+/// A pilot gives up after this share of the cap without a rise or a loss.
+const PATIENCE: u64 = 8;
+/// A cause that nobody named may take so many times the work of the total, or a few seconds' worth.
+const AFFORDABLE: (u64, f64) = (2, 5e8);
+/// Lopsided runs were seen to be low by up to this factor.
+const LOPSIDED_ERROR: f64 = 3.0;
+
+pub(super) struct Experiment<'a, S> {
+    causes: Vec<Cause<S>>,
+    target: f64,
+    warm_up: Option<u64>,
+    watch: &'a Watch,
+    crew: Crew<'a>,
+}
+
+impl<'a, S: Splittable> Experiment<'a, S> {
+    pub(super) fn conduct(
+        run: &'a Run,
+        needs: &[Need],
+        start: impl Fn(usize, &mut Stream) -> S,
+        crew: Crew<'a>,
+    ) -> Result<Split> {
+        crate::check::within("causes", needs.len(), 1..=100)?;
+        let (pace, watch) = (start(0, &mut Stream::new(run.seed)).pace(), run.watch());
+        let cap = run.steps(pace)?.unwrap_or(pace.steps_for(DEFAULT_CAP));
+        let relaxed = |cause: (usize, Need)| {
+            let share = cap / needs.len() as u64;
+            Cause::relaxed(cause, |stream| start(cause.0, stream), run.seed, share, watch)
+        };
+        let mut this = Self {
+            causes: needs.iter().copied().enumerate().map(relaxed).collect::<Result<_>>()?,
+            target: run.relative_error.unwrap_or(DEFAULT_ERROR),
+            warm_up: run.warm_up.map(|_| run.warm_up_steps(pace, 0)),
+            watch,
+            crew,
+        };
+        this.climb_for_total(cap)?;
+        this.replicate_for_total(cap)?;
+        let spare = (AFFORDABLE.0 * this.work()).max(pace.steps_for(AFFORDABLE.1));
+        for cause in 0..needs.len() {
+            match needs[cause] {
+                Need::Own => this.measure_alone(cause, cap)?,
+                Need::OwnIfCheap => this.measure_alone(cause, cap.min(this.work() + spare))?,
+                Need::Total | Need::Reached => {}
+            }
+        }
+        // A late cause can turn out to matter.
+        this.replicate_for_total(cap)?;
+        Ok(this.result())
+    }
+
+    fn work(&self) -> u64 {
+        self.causes.iter().map(Cause::work).sum()
+    }
+
+    /// The steps that may still be taken before the work reaches `cap`, if there are any.
+    fn left(&self, cap: u64) -> Result<Option<u64>> {
+        self.watch.check()?;
+        Ok(cap.checked_sub(self.work()).filter(|&left| left > 0))
+    }
+
+    fn negligible(&self) -> f64 {
+        NEGLIGIBLE * self.target * self.causes.iter().map(|cause| cause.pilot.loss()).sum::<f64>()
+    }
+
+    /// Spends up to half the cap on the pilots, always on that of the cause that could be largest.
+    fn climb_for_total(&mut self, cap: u64) -> Result<()> {
+        let matters = |cause: &Cause<S>, negligible: f64| {
+            cause.need == Need::Reached || cause.pilot.likely_bound() > negligible
+        };
+        while let Some(budget) = self.left(cap / 2)? {
+            let negligible = self.negligible();
+            let open = self.causes.iter_mut().filter(|cause| {
+                cause.pilot.is_climbing(cap / PATIENCE) && matters(cause, negligible)
+            });
+            let by_bound = |a: &&mut Cause<S>, b: &&mut Cause<S>| {
+                a.pilot.likely_bound().total_cmp(&b.pilot.likely_bound())
+            };
+            let Some(cause) = open.max_by(by_bound) else { break };
+            cause.pilot.extend(budget, self.watch);
+        }
+        // With no loss at all, replications at least give the bound of a plain run.
+        let negligible = self.negligible();
+        for cause in &mut self.causes {
+            if negligible == 0.0 || (cause.pilot.has_lost() && matters(cause, negligible)) {
+                cause.end_pilot(self.warm_up);
+            }
+        }
+        Ok(())
+    }
+
+    fn replicate_for_total(&mut self, cap: u64) -> Result<()> {
+        while let (Some(budget), Some(next)) = (self.left(cap)?, self.neediest()) {
+            self.causes[next].replicate(budget, self.crew);
+        }
+        Ok(())
+    }
+
+    /// Takes one cause to its own relative error.
+    fn measure_alone(&mut self, cause: usize, cap: u64) -> Result<()> {
+        if !self.causes[cause].is_measured() {
+            let halfway = self.work().midpoint(cap);
+            while let Some(budget) = self.left(halfway)?
+                && self.causes[cause].pilot.is_climbing(cap / PATIENCE)
+            {
+                self.causes[cause].pilot.extend(budget, self.watch);
+            }
+            if !self.causes[cause].pilot.has_lost() {
+                return Ok(());
+            }
+            self.causes[cause].end_pilot(self.warm_up);
+        }
+        while let Some(budget) = self.left(cap)?
+            && !self.causes[cause].meets(self.target)
+        {
+            self.causes[cause].replicate(budget, self.crew);
+        }
+        Ok(())
+    }
+
+    fn measured(&self) -> Estimate {
+        sum(self.causes.iter().filter(|cause| cause.is_measured()).map(Cause::estimate))
+    }
+
+    /// The cause whose next replications do most for the total's interval, unless that is good enough.
+    fn neediest(&self) -> Option<usize> {
+        let (total, causes) = (self.measured(), &self.causes);
+        let candidates = || (0..causes.len()).filter(|&n| causes[n].is_measured());
+        let gain = |&n: &usize| {
+            let Estimate { low, high, .. } = causes[n].estimate();
+            (high - low) / (causes[n].work() as f64).sqrt()
+        };
+        let best = candidates().max_by(|a, b| gain(a).total_cmp(&gain(b)));
+        let unsound = candidates().find(|&n| !causes[n].is_sound(total.value));
+        unsound.or(best.filter(|_| total.relative_error() > self.target))
+    }
+
+    fn result(&self) -> Split {
+        let (total, target) = (self.measured(), self.target);
+        let mut warnings = Vec::new();
+        if total.value == 0.0 {
+            let message = "splitting reached no loss, so it gives only the upper bound of a plain run: there may \
+                           be none, or one rare draw causes it, or the cap on work (`slots`) is too low";
+            warnings.push(Warning::new("nothing-seen", message));
+        } else if self.neediest().is_some() && self.causes.iter().all(|c| c.relaxation.has_settled)
+        {
+            warnings.push(work_cap("the run", target, total));
+        }
+        let judged = |cause| {
+            let (estimate, warning) = self.judged(cause, total.value);
+            warnings.extend(warning.filter(|new| warnings.iter().all(|old| old.code != new.code)));
+            estimate
+        };
+        let by_cause: Vec<Estimate> = self.causes.iter().map(judged).collect();
+        Split { loss: sum(by_cause.iter().copied()), by_cause, warnings }
+    }
+
+    /// A cause's interval as far as it can be trusted, and the reason for any doubt.
+    fn judged(&self, cause: &Cause<S>, total: f64) -> (Estimate, Option<Warning>) {
+        let estimate @ Estimate { value, low, high } = cause.estimate();
+        let is_wanted_alone = matches!(cause.need, Need::Own | Need::OwnIfCheap);
+        let reference = if is_wanted_alone { 0.0 } else { total };
+        if !cause.relaxation.has_settled {
+            let message = "within the cap on work the system does not settle, or a phase of its traffic \
+                           is too rare to see, so the loss has no upper bound: raise `slots`";
+            (Estimate::new(value, 0.0, 1.0), Some(Warning::new("short-run", message)))
+        } else if cause.is_lopsided(reference) {
+            let message = "a few replications carry the estimate, so it may well be too low: the \
+                           importance function misses how these losses come about";
+            let wider = Estimate::new(value, low, LOPSIDED_ERROR * high).at_most_one();
+            (wider, Some(Warning::new("poor-importance", message)))
+        } else if total > 0.0 && value == 0.0 && high > self.target * reference {
+            let message = "one cause of loss was never reached, so it has only a rough upper bound: \
+                           name its metric in `metrics`, or raise `slots`";
+            (estimate, Some(Warning::new("cause-unseen", message)))
+        } else if total > 0.0 && is_wanted_alone && !cause.meets(self.target) {
+            (estimate, Some(work_cap("the measuring of one cause", self.target, estimate)))
+        } else {
+            (estimate, None)
+        }
+    }
+}
+
+fn work_cap(what: &str, target: f64, reached: Estimate) -> Warning {
+    let error = rounded(reached.relative_error().min(1e3), 2);
+    let message = format!(
+        "the cap on work ended {what} before a relative error of {target} was assured; it seems to \
+         be {error}: raise `slots`, and name in `metrics` what you need"
+    );
+    Warning::new("work-cap", message)
+}
+
+/// The sum of independent estimates.
+fn sum(estimates: impl Iterator<Item = Estimate>) -> Estimate {
+    let add = |(value, below, above): (f64, f64, f64), part: Estimate| {
+        (
+            value + part.value,
+            below.hypot(part.value - part.low),
+            above.hypot(part.high - part.value),
+        )
+    };
+    let (value, below, above) = estimates.fold((0.0, 0.0, 0.0), add);
+    Estimate::new(value, (value - below).max(0.0), value + above).at_most_one()
+}
