@@ -38,9 +38,9 @@ fn sheet(snapshot: &Snapshot) -> Result<Sheet> {
 pub struct Snapshots(pub PathBuf);
 
 impl Snapshots {
-    /// The ones that are committed.
+    /// The ones that are committed. They lie in a package because `cargo insta` looks nowhere else.
     pub fn of_workspace() -> Self {
-        Self(crate::root().join("fixtures/snapshots"))
+        Self(crate::root().join("xtask/tests/snapshots"))
     }
 
     fn path(&self, name: &str) -> PathBuf {
