@@ -2,7 +2,7 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
@@ -56,45 +56,110 @@ fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
+/// What a path to write to stands for.
+enum Destination {
+    /// A regular file or a free name, at the end of any links.
+    File(PathBuf),
+    /// An entry of a process's `fd` folder, which is where `/dev/stdout` leads.
+    Descriptor(PathBuf),
+    /// A device or a named pipe.
+    Stream,
+}
+
+impl Destination {
+    /// Follows one link at a time: past a descriptor, a redirected log looks like any other file.
+    fn of(path: &Path) -> io::Result<Self> {
+        const MAX_LINKS: usize = 40;
+        let mut path = path.to_owned();
+        for _ in 0..MAX_LINKS {
+            let folder = fs::canonicalize(folder_of(&path)).unwrap_or_default();
+            let lists_descriptors = folder == Path::new("/dev/fd")
+                || folder.starts_with("/proc") && folder.ends_with("fd");
+            if lists_descriptors {
+                return Ok(Self::Descriptor(folder.join(path.file_name().unwrap_or_default())));
+            }
+            match fs::symlink_metadata(&path) {
+                Ok(found) if found.is_symlink() => path = folder.join(fs::read_link(&path)?),
+                Ok(found) if !found.is_file() => return Ok(Self::Stream),
+                _ => return Ok(Self::File(path)),
+            }
+        }
+        Err(io::Error::other("it leads through too many links"))
+    }
+}
+
 /// Refuses a path that cannot be written, before the work that is to fill it.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
     let refuse = |why: String| Error::input(format!("cannot write {}: {why}", path.display()));
     if path.is_dir() {
         return Err(refuse("it is a folder".into()));
     }
-    if is_device(path) {
-        return Ok(());
+    match Destination::of(path).map_err(|error| refuse(error.to_string()))? {
+        Destination::File(file) => {
+            let folder = folder_of(&file);
+            tempfile::tempfile_in(folder)
+                .map(drop)
+                .map_err(|error| refuse(format!("folder {}: {}", folder.display(), error.kind())))
+        }
+        Destination::Descriptor(entry) => {
+            check_descriptor(&entry).map_err(|error| refuse(error.to_string()))
+        }
+        // Opening a pipe would wait for its reader, and closing it would send that reader away.
+        Destination::Stream => Ok(()),
     }
-    let folder = folder_of(path);
-    let probe = tempfile::tempfile_in(folder);
-    probe
-        .map(drop)
-        .map_err(|error| refuse(format!("folder {}: {}", folder.display(), error.kind())))
 }
 
-fn is_device(path: &Path) -> bool {
-    fs::metadata(path).is_ok_and(|found| !found.is_file())
+/// The entry's mode is the descriptor's. Opening it anew would ignore that, and write to an input.
+fn check_descriptor(entry: &Path) -> io::Result<()> {
+    match fs::symlink_metadata(entry) {
+        Ok(found) if !found.permissions().readonly() => Ok(()),
+        _ => Err(io::Error::other("it names a descriptor that is not open for writing")),
+    }
+}
+
+fn write_to_descriptor(entry: &Path, text: &str) -> io::Result<()> {
+    check_descriptor(entry)?;
+    let is_ours = entry.starts_with("/dev/fd")
+        || fs::canonicalize("/proc/self").is_ok_and(|process| entry.starts_with(process));
+    // Our own streams share their position with whoever writes next. Safe Rust can reach any other
+    // descriptor only by opening it anew.
+    let mut stream: Box<dyn Write> = match entry.file_name().and_then(|number| number.to_str()) {
+        Some("1") if is_ours => Box::new(io::stdout()),
+        Some("2") if is_ours => Box::new(io::stderr()),
+        _ => Box::new(File::options().append(true).open(entry)?),
+    };
+    stream.write_all(text.as_bytes())?;
+    stream.flush()
+}
+
+fn replace(file: &Path, text: &str) -> io::Result<()> {
+    let mut draft =
+        tempfile::Builder::new().make_in(folder_of(file), |draft| File::create_new(draft))?;
+    if let Ok(old) = fs::metadata(file) {
+        draft.as_file().set_permissions(old.permissions())?;
+    }
+    draft.write_all(text.as_bytes())?;
+    draft.as_file().sync_data()?;
+    draft.persist(file).map(drop).map_err(|error| error.error)
 }
 
 /// Replaces the file at `path` in one step, so that an interruption leaves the old one whole.
 ///
+/// A link stays, and the file that it names is replaced. A device, a pipe or a descriptor such as
+/// `/dev/stdout` is written to directly, after what it already holds.
+///
 /// # Errors
-/// If the file cannot be written.
+/// If the file cannot be written. A reader that has gone, such as `head`, is no error.
 pub fn write_atomically(path: &Path, text: &str) -> Result<()> {
-    let write = || -> io::Result<()> {
-        if is_device(path) {
-            return fs::write(path, text);
+    let written = Destination::of(path).and_then(|destination| match destination {
+        Destination::File(file) => replace(&file, text),
+        Destination::Descriptor(entry) => write_to_descriptor(&entry, text),
+        Destination::Stream => fs::write(path, text),
+    });
+    match written {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::failure(format!("cannot write {}: {error}", path.display())))
         }
-        // Through a link, the file that it names is replaced.
-        let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let mut draft =
-            tempfile::Builder::new().make_in(folder_of(&path), |draft| File::create_new(draft))?;
-        if let Ok(old) = fs::metadata(&path) {
-            draft.as_file().set_permissions(old.permissions())?;
-        }
-        draft.write_all(text.as_bytes())?;
-        draft.as_file().sync_data()?;
-        draft.persist(&path).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(|error| Error::failure(format!("cannot write {}: {error}", path.display())))
+        _ => Ok(()),
+    }
 }
