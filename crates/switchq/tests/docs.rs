@@ -24,6 +24,7 @@ parallel --version 2>/dev/null | grep -q GNU || parallel() {
   for i in ${line#* ::: }; do $(echo "${line% ::: *}" | sed "s/{}/$i/g"); done
 }
 SLURM_ARRAY_TASK_ID=1
+SLURM_CPUS_PER_TASK=2
 "#;
 
 fn page(name: &str) -> String {
