@@ -75,7 +75,10 @@ fn the_review_names_moved_missing_and_orphaned_snapshots_and_blessing_clears_the
             .contains("old: load = 0.5, published")
     );
 
+    let pending = path.with_extension("snap.new");
+    fs::write(&pending, "older numbers").unwrap();
     assert_eq!(snapshots.bless(&figures).unwrap(), 2);
+    assert!(!pending.exists());
     assert!(snapshots.review(&figures, out).unwrap().is_clean());
     assert!(!out.join("fdl-buffer-fig3.diff.svg").exists());
 }

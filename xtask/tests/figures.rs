@@ -1,5 +1,6 @@
 //! Every figure against its snapshot. `cargo insta review` accepts a change.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::LazyLock;
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
@@ -61,9 +62,17 @@ fn figures_match_their_snapshots() {
     settings.set_prepend_module_to_snapshot(false);
     settings.set_omit_expression(true);
     settings.set_comparator(Box::new(WithinRounding));
-    settings.bind(|| {
-        FIGURES.iter().for_each(|figure| insta::assert_snapshot!(figure.name(), figure.csv))
-    });
+    // Go on after a mismatch, so that one run leaves every change for `cargo insta review`.
+    let has_moved = |figure: &&Figure| {
+        let compare = || insta::assert_snapshot!(figure.name(), figure.csv);
+        catch_unwind(AssertUnwindSafe(|| settings.bind(compare))).is_err()
+    };
+    assert_eq!(FIGURES.iter().filter(has_moved).map(Figure::name).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn the_snapshots_lie_where_cargo_insta_looks() {
+    assert!(Snapshots::of_workspace().0.starts_with(env!("CARGO_MANIFEST_DIR")));
 }
 
 #[test]

@@ -80,6 +80,10 @@ impl Snapshots {
         for figure in &stale {
             write_atomically(&self.path(figure.name()), &format!("{HEADER}{}", figure.csv))?;
         }
+        for figure in figures {
+            // A later `cargo insta accept` would put these older numbers back.
+            let _ = fs::remove_file(self.path(figure.name()).with_extension("snap.new"));
+        }
         orphans.iter().try_for_each(|name| fs::remove_file(self.path(name)))?;
         Ok(stale.len() + orphans.len())
     }
