@@ -28,6 +28,8 @@ pub(super) struct Check {
     near: Option<Near>,
     #[serde(default)]
     within: f64,
+    #[serde(default)]
+    premise: bool,
 }
 
 /// A check with its outcome, in words.
@@ -40,6 +42,8 @@ pub struct Finding {
     pub needed: String,
     /// Whether ours is that.
     pub passes: bool,
+    /// Whether it only asks if the paper's method gives a result to judge.
+    pub is_premise: bool,
 }
 
 fn listed(values: &[f64]) -> String {
@@ -62,7 +66,13 @@ impl Check {
         };
         let is_exact = passes && self.within > 0.0 && self.within <= NOISE;
         let shown = if is_exact { needed.clone() } else { listed(&ours) };
-        Ok(Finding { what: self.what.clone(), ours: shown, needed, passes })
+        Ok(Finding {
+            what: self.what.clone(),
+            ours: shown,
+            needed,
+            passes,
+            is_premise: self.premise,
+        })
     }
 
     fn hold_near(&self, near: &Near, ours: &[f64]) -> Result<(String, bool)> {

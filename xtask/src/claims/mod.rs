@@ -26,6 +26,8 @@ pub struct Paper {
     pub authors: String,
     /// Its title.
     pub title: String,
+    /// The numbers of its figures that plot no data.
+    pub diagrams: Vec<u32>,
     /// What it says.
     pub claims: Vec<Claim>,
     /// Where it needs correcting.
@@ -51,15 +53,29 @@ pub enum Verdict {
     InPart,
     /// None does.
     Fails,
+    /// A premise fails: the paper's method gives no result to judge.
+    NotReproduced,
 }
 
 impl Verdict {
-    /// From best to worst.
-    pub const ALL: [Self; 3] = [Self::Holds, Self::InPart, Self::Fails];
+    /// In the order of the reports' columns.
+    pub const ALL: [Self; 4] = [Self::Holds, Self::InPart, Self::Fails, Self::NotReproduced];
+
+    fn of(findings: &[Finding]) -> Self {
+        if findings.iter().any(|finding| finding.is_premise && !finding.passes) {
+            return Self::NotReproduced;
+        }
+        let tests = || findings.iter().filter(|finding| !finding.is_premise);
+        match tests().filter(|finding| finding.passes).count() {
+            0 => Self::Fails,
+            passed if passed < tests().count() => Self::InPart,
+            _ => Self::Holds,
+        }
+    }
 
     /// For a reader.
     pub fn words(self) -> &'static str {
-        ["holds", "holds in part", "does not hold"][self as usize]
+        ["holds", "holds in part", "does not hold", "cannot be reproduced"][self as usize]
     }
 }
 
@@ -87,11 +103,7 @@ pub struct Claim {
 impl Claim {
     /// The verdict of this run.
     pub fn verdict(&self) -> Verdict {
-        match self.findings.iter().filter(|finding| finding.passes).count() {
-            0 => Verdict::Fails,
-            passed if passed < self.findings.len() => Verdict::InPart,
-            _ => Verdict::Holds,
-        }
+        Verdict::of(&self.findings)
     }
 
     /// Whether we took a parameter from it, so that it had to hold.
@@ -184,6 +196,19 @@ impl Paper {
         })
     }
 
+    /// Which figures are not redrawn, as a sentence.
+    pub fn left_out(&self) -> String {
+        let numbers: Vec<String> = self.diagrams.iter().map(u32::to_string).collect();
+        match &numbers[..] {
+            [] => String::new(),
+            [only] => format!("Its Figure {only} is a diagram, and is not redrawn."),
+            [others @ .., last] => format!(
+                "Its Figures {} and {last} are diagrams, and are not redrawn.",
+                others.join(", ")
+            ),
+        }
+    }
+
     /// How many claims have this verdict.
     pub fn count(&self, verdict: Verdict) -> usize {
         self.claims.iter().filter(|claim| claim.verdict() == verdict).count()
@@ -200,5 +225,26 @@ impl Paper {
             )
         };
         changed.map(words).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_premise_can_withhold_a_verdict_but_earns_none() {
+        let finding = |is_premise, passes| {
+            let [what, ours, needed] = Default::default();
+            Finding { what, ours, needed, passes, is_premise }
+        };
+        for (premise, test, verdict) in [
+            (false, false, Verdict::NotReproduced),
+            (false, true, Verdict::NotReproduced),
+            (true, false, Verdict::Fails),
+            (true, true, Verdict::Holds),
+        ] {
+            assert_eq!(Verdict::of(&[finding(true, premise), finding(false, test)]), verdict);
+        }
     }
 }

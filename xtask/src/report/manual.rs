@@ -60,7 +60,7 @@ fn table<const N: usize>(heads: [&str; N], rows: impl Iterator<Item = [String; N
 
 fn claim_row(claim: &Claim) -> [String; 4] {
     let finding = |finding: &Finding| {
-        let Finding { what, ours, needed, passes } = finding;
+        let Finding { what, ours, needed, passes, .. } = finding;
         format!("{} {what}: {ours} (needs {needed})", if *passes { "✓" } else { "✗" })
     };
     let printed =
@@ -78,15 +78,23 @@ fn generated(figures: &[Figure], papers: &[Paper]) -> String {
     text.extend(CAVEATS.map(|(heading, caveat)| format!("- **{heading}.** {caveat}\n")));
     text += "\n## Summary\n";
     text += &table(
-        ["Model", "Claims that hold", "Hold in part", "Do not hold", "Errata"],
+        [
+            "Model",
+            "Claims that hold",
+            "Hold in part",
+            "Do not hold",
+            "Cannot be reproduced",
+            "Errata",
+        ],
         papers.iter().map(|paper| {
-            let [holds, in_part, fails] =
+            let [holds, in_part, fails, not_reproduced] =
                 Verdict::ALL.map(|verdict| paper.count(verdict).to_string());
             [
                 format!("[{0}](#{0})", paper.model),
                 holds,
                 in_part,
                 fails,
+                not_reproduced,
                 paper.errata.len().to_string(),
             ]
         }),
@@ -105,7 +113,8 @@ fn generated(figures: &[Figure], papers: &[Paper]) -> String {
     });
     text += &table(["Figure", "Method", "Metric", "Ratio", "In the 95% interval"], agreements);
     for paper in papers {
-        text += &format!("\n## {}\n\n{}, \"{}\".\n", paper.model, paper.authors, paper.title);
+        let Paper { model, authors, title, .. } = paper;
+        text += &format!("\n## {model}\n\n{authors}, \"{title}\". {}\n", paper.left_out());
         text += &table(["Where", "Claim", "Ours", "Verdict"], paper.claims.iter().map(claim_row));
         let errata = paper.errata.iter().map(|erratum| {
             [

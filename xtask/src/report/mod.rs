@@ -7,8 +7,9 @@ pub mod page;
 const CAVEATS: [(&str, &str); 4] = [
     (
         "No figure images",
-        "We had each paper as transcribed text only. A figure is rebuilt from its caption and the \
-         text around it, and has not been laid over the printed curves. The claims are the evidence.",
+        "We had each paper as transcribed text only. Every figure that plots data is rebuilt from its \
+         caption and the text around it, and has not been laid over the printed curves. The claims are \
+         the evidence.",
     ),
     (
         "Parameters",
@@ -18,7 +19,8 @@ const CAVEATS: [(&str, &str); 4] = [
     (
         "Verdicts",
         "A claim holds if all its checks pass, and in part if some do. Where the paper has only \
-         words such as \"close\", the threshold is ours, and stands beside the value.",
+         words such as \"close\", the threshold is ours, and stands beside the value. A claim \
+         cannot be reproduced if the paper's equations give no result without a repair of ours.",
     ),
     (
         "Errata",

@@ -42,7 +42,7 @@ fn prose(text: &str) -> Markup {
 }
 
 fn badge(verdict: Verdict) -> Markup {
-    html! { span.badge.(["holds", "in-part", "fails"][verdict as usize]) { (verdict.words()) } }
+    html! { span.badge.(["holds", "in-part", "fails", "not-reproduced"][verdict as usize]) { (verdict.words()) } }
 }
 
 fn summary(models: &[&[Figure]], papers: &[Paper]) -> Markup {
@@ -52,7 +52,7 @@ fn summary(models: &[&[Figure]], papers: &[Paper]) -> Markup {
             paper.claims.iter().enumerate().map(move |claim| (paper.model, claim))
         })
     };
-    let [holds, in_part, fails] =
+    let [holds, in_part, fails, not_reproduced] =
         Verdict::ALL.map(|verdict| papers.iter().map(|paper| paper.count(verdict)).sum::<usize>());
     let circular = claims().filter(|(_, (_, claim))| claim.is_circular()).count();
     html! {
@@ -62,12 +62,13 @@ fn summary(models: &[&[Figure]], papers: &[Paper]) -> Markup {
                 "A paper's claims are checked when all its figures are."
             } @else {
                 "Of " (claims().count()) " claims, " b { (holds) " hold" } ", " b { (in_part) " hold in part" }
-                " and " b { (fails) " do not hold" } ". Of those that hold, " (circular)
+                ", " b { (fails) " do not hold" } " and " b { (not_reproduced) " cannot be reproduced" }
+                ". Of those that hold, " (circular)
                 " gave us a parameter and are no independent check."
             }
         }
         table.counts {
-            tr { th { "Model" } th { "Figures" } th { "Hold" } th { "In part" } th { "Do not" } th { "Errata" } }
+            tr { th { "Model" } th { "Figures" } th { "Hold" } th { "In part" } th { "Do not" } th { "Not reproduced" } th { "Errata" } }
             @for figures in models {
                 @let (model, paper) = (figures[0].scenario.model(), paper_of(figures, papers));
                 tr {
@@ -78,11 +79,14 @@ fn summary(models: &[&[Figure]], papers: &[Paper]) -> Markup {
                 }
             }
         }
-        @if fails > 0 {
-            h3 { "Claims that do not hold" }
-            ul {
-                @for (model, (i, claim)) in claims().filter(|(_, (_, claim))| claim.verdict() == Verdict::Fails) {
-                    li { a href={ "#" (model) "-claim-" (i) } { (model) } ": " (claim.claim) " " span.aside { (prose(&claim.remarks())) } }
+        @for (verdict, heading) in [(Verdict::Fails, "do not hold"), (Verdict::NotReproduced, "cannot be reproduced")] {
+            @let listed: Vec<_> = claims().filter(|(_, (_, claim))| claim.verdict() == verdict).collect();
+            @if !listed.is_empty() {
+                h3 { "Claims that " (heading) }
+                ul {
+                    @for (model, (i, claim)) in listed {
+                        li { a href={ "#" (model) "-claim-" (i) } { (model) } ": " (claim.claim) " " span.aside { (prose(&claim.remarks())) } }
+                    }
                 }
             }
         }
@@ -95,7 +99,7 @@ fn section(figures: &[Figure], paper: Option<&Paper>) -> Markup {
     let model = figures[0].scenario.model();
     html! {
         h2 id=(model) { (model) }
-        @if let Some(paper) = paper { p { (paper.authors) ", " cite { (paper.title) } "." } }
+        @if let Some(paper) = paper { p { (paper.authors) ", " cite { (paper.title) } ". " (paper.left_out()) } }
         div.figures { @for each in figures { (figure(each)) } }
         @if let Some(paper) = paper {
             h3 { "Claims" }
