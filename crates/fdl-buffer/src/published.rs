@@ -24,7 +24,7 @@ pub struct Metrics {
     pub equivalent_load: f64,
     /// The load at which ρ_eq is 1, from equation (6).
     pub max_load: f64,
-    /// `heuristic-above-one` or `heuristic-high-loss`, where equation (9) misleads.
+    /// `heuristic-above-one` or `heuristic-high-loss`, where equation (9) is far too high.
     pub warnings: Vec<Warning>,
 }
 
@@ -78,7 +78,7 @@ fn warning(loss: f64, loss_high_load: f64) -> Option<Warning> {
             "the published heuristic exceeds 1 here, so it is no probability: use `exact`";
         return Some(Warning::new("heuristic-above-one", message));
     }
-    let message = "above a loss of 0.1 the published heuristic is too high, by 15% to 60% in the paper's figures: use `exact`";
+    let message = "equation (9) is meant for small losses, and above 0.1 can be 60% too high; the paper prefers (11) there, which is `loss_high_load`: use `exact`";
     (loss > 0.1).then(|| Warning::new("heuristic-high-loss", message))
 }
 

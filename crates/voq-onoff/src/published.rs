@@ -54,12 +54,12 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     if queue_service > 1.0 {
         metrics.warnings.push(Warning::new(
             "service-capped",
-            format!("the paper's service probability is {queue_service:.3}, which exceeds 1, so its equations have no solution; this result caps it at 1"),
+            format!("the paper's service probability is {queue_service:.3}, which exceeds 1, so its equations have no solution; this result rests on our cap at 1"),
         ));
     }
     metrics.warnings.push(Warning::new(
         "n-queue-approximation",
-        "the paper's N-queue approximation can be off several times over: use `exact` for means and `refined` for tails",
+        "the N-queue approximation, as we complete it, can be off several times over: use `exact` for means and `refined` for tails",
     ));
     Ok(metrics)
 }

@@ -70,8 +70,9 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     if metrics.loss < SMALL_LOSS {
         metrics.warnings.push(Warning::new(
             "loss-underestimated",
-            "the model underestimates small losses: near 1e-9, real PIM loses about 8 times more with \
-             3 iterations and a buffer of 10, and over 100 times more with 1 iteration or a buffer of 20: check with `splitting`",
+            "our re-derivation of the paper's model underestimates small losses: near 1e-9, real PIM loses \
+             about 8 times more with 3 iterations and a buffer of 10, and over 100 times more with \
+             1 iteration or a buffer of 20: check with `splitting`",
         ));
     }
     Ok(metrics)

@@ -94,7 +94,7 @@ impl Distributions {
     }
 
     /// The time that a delivered cell spends there. By level crossing it is the length, given that
-    /// this is not 0; equation (28) is shifted by one.
+    /// this is not 0. That takes the place of the paper's simplifying approximation (28).
     pub fn output_delay(&self, port: usize) -> Option<Vec<f64>> {
         let mut delays = self.output_length(port)?;
         delays[0] = 0.0;
