@@ -78,7 +78,7 @@ fn warning(loss: f64, loss_high_load: f64) -> Option<Warning> {
             "the published heuristic exceeds 1 here, so it is no probability: use `exact`";
         return Some(Warning::new("heuristic-above-one", message));
     }
-    let message = "equation (9) is meant for small losses, and above 0.1 can be 60% too high; the paper prefers (11) there, which is `loss_high_load`: use `exact`";
+    let message = "equation (9) is meant for small losses, and above 0.1 can be too high by 60% or more; the paper prefers (11) there, which is `loss_high_load`: use `exact`";
     (loss > 0.1).then(|| Warning::new("heuristic-high-loss", message))
 }
 

@@ -126,7 +126,7 @@ fn generated(figures: &[Figure], papers: &[Paper]) -> String {
             ]
             .map(Into::into)
         });
-        text += &table(["Erratum", "Our copy has", "Right", "Evidence", "Fault of"], errata);
+        text += &table(["Erratum", "Our copy has", "Right", "Evidence", "At fault"], errata);
     }
     text
 }

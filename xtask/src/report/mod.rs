@@ -4,7 +4,7 @@ pub mod manual;
 pub mod page;
 
 /// What the reproduction rests on, as heading and text.
-const CAVEATS: [(&str, &str); 4] = [
+const CAVEATS: [(&str, &str); 5] = [
     (
         "No figure images",
         "We had each paper as transcribed text only. Every figure that plots data is rebuilt from its \
@@ -15,6 +15,12 @@ const CAVEATS: [(&str, &str); 4] = [
         "Parameters",
         "Each figure says which parameters the paper states, which we inferred, and which we chose. \
          A claim from which we inferred one is marked as no independent check. Studies are our own.",
+    ),
+    (
+        "Methods",
+        "The method called published is our version of a paper's. For pim-switch we derived it again, \
+         for voq-onoff we added a cap, and for wdm-photonic we corrected formulas. Its errors need not \
+         be the authors'.",
     ),
     (
         "Verdicts",

@@ -109,7 +109,7 @@ fn section(figures: &[Figure], paper: Option<&Paper>) -> Markup {
             h3 { "Errata" }
             @for erratum in &paper.errata {
                 div.entry {
-                    div { b { (erratum.place) } p.aside { "Fault of " (erratum.source.words()) } }
+                    div { b { (erratum.place) } p.aside { "At fault: " (erratum.source.words()) } }
                     div {
                         p { "Our copy has: " (prose(&erratum.has)) "." br; "Right: " (prose(&erratum.right)) "." }
                         p.aside { (erratum.evidence) }
