@@ -38,9 +38,9 @@ fn sheet(snapshot: &Snapshot) -> Result<Sheet> {
 pub struct Snapshots(pub PathBuf);
 
 impl Snapshots {
-    /// The ones that are committed.
+    /// The ones that are committed. They lie in a package because `cargo insta` looks nowhere else.
     pub fn of_workspace() -> Self {
-        Self(crate::root().join("fixtures/snapshots"))
+        Self(crate::root().join("xtask/tests/snapshots"))
     }
 
     fn path(&self, name: &str) -> PathBuf {
@@ -79,6 +79,10 @@ impl Snapshots {
             (figures.iter().filter(|figure| !is_current(figure)).collect(), self.orphans());
         for figure in &stale {
             write_atomically(&self.path(figure.name()), &format!("{HEADER}{}", figure.csv))?;
+        }
+        for figure in figures {
+            // A later `cargo insta accept` would put these older numbers back.
+            let _ = fs::remove_file(self.path(figure.name()).with_extension("snap.new"));
         }
         orphans.iter().try_for_each(|name| fs::remove_file(self.path(name)))?;
         Ok(stale.len() + orphans.len())
