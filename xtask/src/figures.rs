@@ -1,19 +1,17 @@
 //! `cargo xtask figures`.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use switchq::{Plot, Runner, Scenario, Sheet, write_atomically};
+use switchq::{Runner, Scenario, write_atomically};
 
 use crate::claims::Paper;
+use crate::figure::{Figure, generate};
 use crate::report::{manual::Manual, page};
 use crate::snapshots::Snapshots;
 use crate::{Usage, print, root};
-
-/// Snapshots are read by people, and the digits beyond these vary between machines.
-const DIGITS: usize = 6;
 
 /// The flags.
 #[derive(clap::Args)]
@@ -35,71 +33,6 @@ pub struct Options {
     /// Threads to use; by default one per core
     #[arg(long, short, value_name = "N")]
     jobs: Option<usize>,
-}
-
-/// A built-in scenario with its results.
-pub struct Figure {
-    /// What was run.
-    pub scenario: Scenario,
-    /// The results as they are written and kept.
-    pub csv: String,
-    /// The same, read back.
-    pub sheet: Sheet,
-    /// Its plot.
-    pub svg: String,
-    /// What the methods said of their own results.
-    pub warnings: Vec<String>,
-}
-
-impl Figure {
-    /// The name of the scenario, and of its files.
-    pub fn name(&self) -> &str {
-        self.scenario.name()
-    }
-
-    fn write(&self, out: &Path) -> Result<()> {
-        write_atomically(&out.join(format!("{}.csv", self.name())), &self.csv)?;
-
-        Ok(write_atomically(&out.join(format!("{}.svg", self.name())), &self.svg)?)
-    }
-}
-
-/// Runs the built-in scenarios whose names contain `filter`.
-pub fn generate(runner: &Runner, filter: &str, full: bool) -> Result<Vec<Figure>> {
-    let load = |name| {
-        Scenario::load(name)
-            .and_then(|scenario| if full { scenario.in_full() } else { Ok(scenario) })
-    };
-    let names: Vec<&str> =
-        Scenario::built_in().into_iter().filter(|name| name.contains(filter)).collect();
-    if names.is_empty() {
-        let known = Scenario::built_in().join(", ");
-        return Err(
-            Usage(format!("no figure's name contains `{filter}`; the names are {known}")).into()
-        );
-    }
-    let mut figures = Vec::new();
-    // A model at a time: its figures share points, and a log shows the progress too.
-    for scenarios in names
-        .into_iter()
-        .map(load)
-        .collect::<Result<Vec<_>, _>>()?
-        .chunk_by(|a, b| a.model() == b.model())
-    {
-        eprintln!("{}: {} to regenerate", scenarios[0].model(), scenarios.len());
-        for (scenario, table) in scenarios.iter().zip(runner.run_all(scenarios)?) {
-            let csv = table.sheet().to_csv(Some(DIGITS));
-            let sheet = Sheet::from_csv(&csv)?;
-            figures.push(Figure {
-                scenario: scenario.clone(),
-                svg: Plot::of(scenario)?.to_svg(&sheet)?,
-                sheet,
-                csv,
-                warnings: table.warnings().to_vec(),
-            });
-        }
-    }
-    Ok(figures)
 }
 
 /// Checks the claims of each paper whose figures are all there.

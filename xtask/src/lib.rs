@@ -6,6 +6,8 @@ pub mod bench;
 pub mod change;
 pub mod claims;
 pub mod coverage;
+pub mod docs;
+pub mod figure;
 pub mod figures;
 pub mod report;
 pub mod snapshots;

@@ -4,7 +4,7 @@ use std::fs;
 
 use switchq::{Runner, Sheet};
 use xtask::change::Change;
-use xtask::figures::generate;
+use xtask::figure::generate;
 use xtask::snapshots::Snapshots;
 
 fn with_loss(loss: f64) -> Sheet {

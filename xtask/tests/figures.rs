@@ -7,7 +7,8 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 use switchq::Runner;
 use xtask::agreement::Agreement;
 use xtask::claims::Paper;
-use xtask::figures::{Figure, generate, judge};
+use xtask::figure::{Figure, generate};
+use xtask::figures::judge;
 use xtask::report::{manual::Manual, page};
 use xtask::snapshots::{Snapshots, WithinRounding};
 

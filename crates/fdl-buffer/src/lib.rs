@@ -2,6 +2,7 @@
 
 mod buffer;
 mod capacity;
+mod describe;
 pub mod design;
 pub mod exact;
 mod model;
@@ -10,11 +11,12 @@ pub mod published;
 pub mod replay;
 pub mod simulation;
 pub mod splitting;
+pub mod warnings;
 
 pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Sizes, Warning};
 pub use model::{Model, Params};
 
-/// This page as Markdown, for programs that show its tables.
+/// This page as Markdown. [`Model`] holds its tables as data, through [`markov_core::describe::Model`].
 pub const MANUAL: &str = include_str!("../README.md");

@@ -39,6 +39,12 @@ pub enum Arrivals {
         /// The phase transitions with an arrival, by rows.
         d1: Vec<Vec<f64>>,
     },
+    /// An `mmbp` or `dmap` with its phases as they are, and every chance of an arrival multiplied
+    /// alike. The load sets the rate.
+    Scaled {
+        /// The process to scale.
+        of: Box<Arrivals>,
+    },
 }
 
 /// Serde would let a variant without fields ignore a stray key such as `rate`.
@@ -52,7 +58,7 @@ pub(crate) fn no_other_keys<'de, D: Deserializer<'de>>(deserializer: D) -> Resul
 impl Arrivals {
     /// Whether the rate comes from a load, rather than from the process's own matrices.
     pub fn takes_load(&self) -> bool {
-        matches!(self, Self::Bernoulli | Self::OnOff { .. })
+        matches!(self, Self::Bernoulli | Self::OnOff { .. } | Self::Scaled { .. })
     }
 
     /// Validates the process. Its rate is `load` / `mean_size` where it takes a load.
@@ -73,14 +79,15 @@ impl Arrivals {
             Some(load) => rate_of(load, 0.0, mean_size),
             None => Err(Error::missing(
                 "load",
-                "`bernoulli` and `on-off` arrivals take their rate from it",
+                "`bernoulli`, `on-off` and `scaled` arrivals take their rate from it",
             )),
         };
         if let Some(load) = load.filter(|_| !self.takes_load()) {
             return Err(Error::invalid(
                 "load",
                 load,
-                "left out: `mmbp` and `dmap` arrivals fix their own rate",
+                "left out: `mmbp` and `dmap` arrivals fix their own rate, unless they are wrapped as \
+                 { kind = \"scaled\", of = ... }",
             ));
         }
         match self {
@@ -99,6 +106,17 @@ impl Arrivals {
                 }
                 let transitions = array![[1.0 - 1.0 / off, 1.0 / off], [1.0 / on, 1.0 - 1.0 / on]];
                 Dmap::mmbp(&StochasticMatrix::new(transitions)?, &[0.0, (rate / duty).min(1.0)])
+            }
+            Self::Scaled { of } if of.takes_load() => Err(Error::about(
+                ErrorKind::Invalid,
+                "arrivals.of",
+                "must be of kind `mmbp` or `dmap`",
+            )),
+            Self::Scaled { of } => {
+                let own = of
+                    .active_dmap(None, mean_size)
+                    .map_err(|error| error.renamed("arrivals", "arrivals.of"))?;
+                scaled(&own, rate()?, mean_size)
             }
             Self::Mmbp { transitions, rates } => {
                 let key = "arrivals.transitions";
@@ -166,6 +184,21 @@ fn rate_of(load: f64, least: f64, mean_size: f64) -> Result<f64> {
     let load = if rate == 0.0 || rate == 1.0 { rate * mean_size } else { load };
     Ok((check::within("load", load, least..=rounded(mean_size, 13).max(mean_size))? / mean_size)
         .min(1.0))
+}
+
+/// The same phases with D1 multiplied to give `rate`.
+fn scaled(own: &Dmap, rate: f64, mean_size: f64) -> Result<Dmap> {
+    let (all, factor) = (own.transitions().as_array(), rate / own.rate());
+    let room = all.iter().zip(own.d1()).filter(|(_, d1)| **d1 > 0.0).map(|(all, d1)| all / d1);
+    let most = room.fold(f64::MAX, f64::min);
+    if check::unrounded(factor / most) > 1.0 {
+        let most = rounded(most * own.rate() * mean_size, 6);
+        let allowed =
+            format!("at most {most:?}, at which the busiest phase has an arrival in every slot");
+        return Err(Error::invalid("load", rounded(rate * mean_size, 12), allowed)
+            .with_kind(ErrorKind::Infeasible));
+    }
+    Dmap::new(own.d0() + (1.0 - factor) * own.d1(), factor * own.d1())
 }
 
 fn unusable(key: &str) -> impl Fn(Error) -> Error {

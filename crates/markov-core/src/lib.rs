@@ -6,6 +6,7 @@ pub mod check;
 mod classes;
 mod cyclic;
 mod dense;
+pub mod describe;
 pub mod design;
 mod dmap;
 mod error;
@@ -20,6 +21,7 @@ mod sizes;
 #[cfg(feature = "lapack")]
 pub mod spectrum;
 mod warning;
+pub mod warnings;
 mod watch;
 
 pub use arrivals::Arrivals;
@@ -33,5 +35,5 @@ pub use ndarray;
 pub use root::find_root;
 pub use routing::{Routes, Routing};
 pub use sizes::{SizeLaw, Sizes};
-pub use warning::Warning;
+pub use warning::{Warning, WarningKind};
 pub use watch::{Progress, Watch};

@@ -58,3 +58,49 @@ pub fn place<T: PartialEq>(known: &mut Vec<T>, item: T) -> usize {
         known.len() - 1
     })
 }
+
+/// The least integer in `range` at which a falling, positive `value` is at most `bound`.
+///
+/// Each guess follows the secant of ln `value` over ln n. For a smooth value, that takes a handful
+/// of tries where [`first`] takes dozens.
+///
+/// # Errors
+/// Those of `value`.
+///
+/// ```
+/// let least = markov_core::search::first_at_most(1..=1_000_000, 1e-5, |n| Ok(3.0 / (n as f64 + 0.5)))?;
+/// assert_eq!(least, Some(300_000));
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+pub fn first_at_most(
+    range: RangeInclusive<u64>,
+    bound: f64,
+    mut value: impl FnMut(u64) -> Result<f64>,
+) -> Result<Option<u64>> {
+    /// Beyond so many secants the value is not smooth, and bisection is surer.
+    const SECANTS: usize = 16;
+    /// The most that a try may exceed the last miss, since larger values cost more.
+    const GROWTH: u64 = 8;
+    let ((mut low, end), mut meeting) = (range.into_inner(), None);
+    let mut tries: Vec<(f64, f64)> = Vec::new();
+    loop {
+        let high =
+            meeting.map_or(end.min(low.saturating_mul(GROWTH)), |n: u64| n.saturating_sub(1));
+        if low > high || meeting == Some(low) {
+            return Ok(meeting);
+        }
+        let secant = tries.last_chunk().filter(|_| tries.len() < SECANTS);
+        let guess =
+            secant.map(|&[(x0, y0), (x1, y1)]| (x1 - y1 * (x1 - x0) / (y1 - y0)).exp().ceil());
+        let n = match guess
+            .filter(|guess| !guess.is_nan() && tries.iter().rev().take(2).all(|t| t.1.is_finite()))
+        {
+            Some(guess) => (guess as u64).clamp(low, high),
+            None if meeting.is_some() || tries.is_empty() => low.midpoint(high),
+            None => high,
+        };
+        let at_n = value(n)?;
+        tries.push(((n as f64).ln(), (at_n / bound).ln()));
+        if at_n <= bound { meeting = Some(n) } else { low = n + 1 }
+    }
+}

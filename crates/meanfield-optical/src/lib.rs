@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 pub mod bernoulli;
+mod describe;
 pub mod design;
 pub mod exact;
 mod fluid;
@@ -11,11 +12,12 @@ pub mod simulation;
 pub mod splitting;
 mod switch;
 pub mod trajectory;
+pub mod warnings;
 
 pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Sizes, Warning};
 pub use model::{Model, Params, Pool, Port};
 
-/// This page as Markdown, for programs that show its tables.
+/// This page as Markdown. [`Model`] holds its tables as data, through [`markov_core::describe::Model`].
 pub const MANUAL: &str = include_str!("../README.md");

@@ -22,15 +22,16 @@ const MAX_USEFUL_ITERATIONS: usize = 40;
 /// None in this model.
 pub fn span(params: &Params, key: &str) -> Result<Option<Span>> {
     Ok(match key {
-        "buffer" => Some(buffers()),
+        "buffer" => Some(buffers(params)),
         "iterations" => Some(iterations(params)),
         "load" => Some(Span::load(1.0)),
         _ => None,
     })
 }
 
-fn buffers() -> Span {
-    Span::whole(1, MAX_BUFFER).open().monotone()
+fn buffers(params: &Params) -> Span {
+    let span = Span::whole(1, MAX_BUFFER).open().monotone();
+    if params.mean_burst.is_none() && params.arrivals.is_none() { span.smooth() } else { span }
 }
 
 fn iterations(params: &Params) -> Span {
@@ -42,7 +43,7 @@ fn iterations(params: &Params) -> Span {
 /// # Errors
 /// As [`Aim::search`].
 pub fn least_buffer<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<usize, M>> {
-    aim.search_whole(buffers(), |cells| Model::new(&params.clone().with_buffer(cells)))
+    aim.search_whole(buffers(params), |cells| Model::new(&params.clone().with_buffer(cells)))
 }
 
 /// The least `iterations` that meet `aim`.

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod describe;
 pub mod design;
 pub mod exact;
 mod metrics;
@@ -9,11 +10,12 @@ pub mod saturation;
 pub mod simulation;
 pub mod splitting;
 mod switch;
+pub mod warnings;
 
 pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Routing, Warning};
 pub use model::{Model, Params, Scheduler};
 
-/// This page as Markdown, for programs that show its tables.
+/// This page as Markdown. [`Model`] holds its tables as data, through [`markov_core::describe::Model`].
 pub const MANUAL: &str = include_str!("../README.md");

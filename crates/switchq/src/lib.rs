@@ -1,24 +1,38 @@
 #![doc = include_str!("../README.md")]
 
-mod cli;
+// In the order of their layers: none imports a later one.
 mod decode;
 mod error;
 mod files;
-mod models;
-mod outcome;
-mod plot;
-mod runner;
-mod scenario;
-mod shard;
-mod sizing;
-mod table;
-mod trace;
 mod value;
+pub mod warnings;
 
-pub use cli::main;
-pub use error::{Error, Result};
+mod registry;
+
+mod scenario;
+
+mod engine;
+mod trace;
+
+mod table;
+
+#[cfg(feature = "plot")]
+mod plot;
+
+#[cfg(feature = "cli")]
+mod cli;
+
+#[cfg(feature = "cli")]
+pub use cli::{main, with_progress_bar};
+pub use engine::{Question, Row, Runner, Shard, Share, Table};
+pub use error::{Error, ErrorKind, Result};
 pub use files::write_atomically;
+pub use markov_core::describe::{self, Value};
+pub use markov_core::design::Goal;
+pub use markov_core::simulation::Estimate;
+pub use markov_core::{Progress, Warning, WarningKind, Watch};
+#[cfg(feature = "plot")]
 pub use plot::Plot;
-pub use runner::Runner;
+pub use registry::Model;
 pub use scenario::Scenario;
-pub use table::{Cell, Sheet, Table};
+pub use table::{Cell, Sheet};

@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod describe;
 pub mod design;
 pub mod exact;
 mod input;
@@ -9,11 +10,12 @@ pub mod refined;
 pub mod simulation;
 mod single_queue;
 pub mod splitting;
+pub mod warnings;
 
 pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Warning};
 pub use model::{Arbiter, Model, Params};
 
-/// This page as Markdown, for programs that show its tables.
+/// This page as Markdown. [`Model`] holds its tables as data, through [`markov_core::describe::Model`].
 pub const MANUAL: &str = include_str!("../README.md");

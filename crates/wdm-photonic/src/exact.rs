@@ -11,6 +11,10 @@ use crate::{Distributions, Model};
 const MAX_STATES: f64 = 1e7;
 /// The passes over a state that all frames of one output may take: about a minute.
 const MAX_WORK: f64 = 5e10;
+/// Starting a pass costs as much as so many states.
+const STATES_PER_PASS: usize = 100;
+/// The work must allow so many frames, or it is refused before the first: one frame alone can take minutes.
+const MIN_FRAMES: f64 = 30.0;
 
 /// The metrics, without `delay_tail`, which would not be exact.
 ///
@@ -45,6 +49,10 @@ pub fn distributions(model: &Model) -> Result<Distributions> {
             "states for one output",
             "use `refined`",
         )?;
+        let per_frame =
+            2.0 * layout.clock.service_slots() as f64 * (states + STATES_PER_PASS as f64);
+        let advice = "shorten the frame by lower `demands`, or use `simulation`";
+        check::affordable(MIN_FRAMES * per_frame, MAX_WORK, "passes over a state", advice)?;
     }
     let inputs = Input::solve_all(model, &layout)?;
     let frames = Frame::of_all(&inputs, layout.clock)?;
@@ -80,7 +88,7 @@ fn solve_output(
     let mut sums = OutputLaw::zeros(output.buffer);
     let passes: usize = rests.iter().map(|rest| 4 + rest.nrows() / 16).sum::<usize>()
         + 2 * layout.clock.service_slots();
-    let affordable = MAX_WORK / (passes * (joint.len() + 100)) as f64;
+    let affordable = MAX_WORK / (passes * (joint.len() + STATES_PER_PASS)) as f64;
     settle(1e-11, affordable, || {
         sums = OutputLaw::zeros(output.buffer);
         normalize(&mut joint);

@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod analysis;
+mod describe;
 pub mod design;
 mod each;
 pub mod exact;
@@ -11,6 +12,7 @@ mod schedule;
 pub mod simulation;
 pub mod splitting;
 mod switch;
+pub mod warnings;
 
 pub use analysis::Distributions;
 pub use each::OneOrEach;
@@ -20,5 +22,5 @@ pub use markov_core::{Arrivals, Error, ErrorKind, Result, Routing, Warning};
 pub use model::{Model, Params};
 pub use schedule::{Schedule, Timetable};
 
-/// This page as Markdown, for programs that show its tables.
+/// This page as Markdown. [`Model`] holds its tables as data, through [`markov_core::describe::Model`].
 pub const MANUAL: &str = include_str!("../README.md");

@@ -57,8 +57,9 @@ fn whole() -> Result<String> {
     let on = |jobs| seconds(|| Ok(Runner::new(Some(jobs))?.run(&sweep).map(drop)?));
     let speed_up = on(1)? / on(2)?;
     let runner = Runner::new(Some(2))?;
-    let all =
-        seconds(|| figures::judge(&runner, &figures::generate(&runner, "", false)?).map(drop))?;
+    let all = seconds(|| {
+        figures::judge(&runner, &crate::figure::generate(&runner, "", false)?).map(drop)
+    })?;
     let rows = [
         [
             "The sweep `pim-switch-fig12`, two cores against one".into(),

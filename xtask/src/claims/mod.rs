@@ -11,7 +11,7 @@ use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
 use switchq::{Runner, Scenario, Sheet, Table};
 
-use crate::figures::Figure;
+use crate::figure::Figure;
 use check::Check;
 pub use check::Finding;
 

@@ -9,7 +9,7 @@ use switchq::write_atomically;
 use super::{AGREEMENT, CAVEATS};
 use crate::agreement::Agreement;
 use crate::claims::{Claim, Finding, Paper, Verdict};
-use crate::figures::Figure;
+use crate::figure::Figure;
 
 const FILE: &str = "docs/reproduction.md";
 const MARK: &str = "<!-- The rest is written by `cargo xtask figures --bless`. -->\n";

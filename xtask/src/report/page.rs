@@ -5,7 +5,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::{AGREEMENT, CAVEATS};
 use crate::agreement::Agreement;
 use crate::claims::{Claim, Paper, Verdict};
-use crate::figures::Figure;
+use crate::figure::Figure;
 
 /// The page. A model is among the `papers` only if all its figures were regenerated.
 pub fn render(figures: &[Figure], papers: &[Paper]) -> String {

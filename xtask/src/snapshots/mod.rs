@@ -10,7 +10,7 @@ use insta::Snapshot;
 use switchq::{Scenario, Sheet, write_atomically};
 
 use crate::change::Change;
-use crate::figures::Figure;
+use crate::figure::Figure;
 pub use review::Review;
 
 /// What insta writes for the test that holds the figures against their snapshots.

@@ -10,7 +10,7 @@ use switchq::{Cell, Plot, Sheet, write_atomically};
 
 use super::Snapshots;
 use crate::change::{Change, Moved, row_name};
-use crate::figures::Figure;
+use crate::figure::Figure;
 
 /// The figures held against their snapshots.
 pub struct Review {

@@ -7,16 +7,24 @@
 //! # Ok::<(), markov_core::Error>(())
 //! ```
 
+mod readings;
+mod simulated;
 mod span;
 mod trials;
 
 use crate::{Error, ErrorKind, Result, Warning, check};
+pub use simulated::{Guess, Precision, search_simulated};
 pub use span::Span;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Goal {
+/// What a search wants of its metric.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// That it does not exceed this bound.
     AtMost(f64),
+    /// That it reaches this bound.
     AtLeast(f64),
+    /// That it is least.
     Minimum,
 }
 
@@ -86,6 +94,20 @@ impl<'a, Model, Metrics> Aim<'a, Model, Metrics> {
         Self { solve: Box::new(solve), metric: Box::new(metric), goal: Goal::Minimum, range: None }
     }
 
+    /// The `metric` of `solve` is to meet any `goal`.
+    pub fn new(
+        solve: impl Fn(&Model) -> Result<Metrics> + 'a,
+        metric: impl Fn(&Metrics) -> f64 + 'a,
+        goal: Goal,
+    ) -> Self {
+        Self { goal, ..Self::minimum(solve, metric) }
+    }
+
+    /// The range of [`with_range`](Self::with_range), if it has one.
+    pub fn range(&self) -> Option<(f64, f64)> {
+        self.range
+    }
+
     /// The same aim among the values from `low` to `high`, in place of a search's own range.
     #[must_use]
     pub fn with_range(self, low: f64, high: f64) -> Self {
@@ -123,8 +145,9 @@ impl<'a, Model, Metrics> Aim<'a, Model, Metrics> {
     /// The least value of `span` (or its greatest, if it says so) that meets the bound, or else
     /// the value with the best metric. `build` makes the model for a value.
     ///
-    /// An unstable or infeasible system counts as a miss. Whole values are all tried up to the
-    /// answer, unless the span is monotone. Real ones are tried on a grid and then refined to
+    /// An unstable or infeasible system counts as a miss. Whole values are all tried up to an
+    /// answer of 256. Beyond, and in a monotone span, they are bisected; unless it is monotone, the
+    /// values before the answer are then tried for as long as one of them could meet the bound. Real ones are tried on a grid and then refined to
     /// seven digits.
     ///
     /// # Errors
@@ -137,7 +160,7 @@ impl<'a, Model, Metrics> Aim<'a, Model, Metrics> {
     ) -> Result<Design<f64, Metrics>> {
         let span = self.range.map_or(Ok(span), |(low, high)| span.between(low, high))?;
         let judge = |value| self.judge(value, &build(value)?);
-        trials::search(span, self.goal == Goal::Minimum, &judge)
+        trials::search(span, self.goal, &judge)
     }
 
     /// As [`search`](Self::search), for a span of whole numbers.

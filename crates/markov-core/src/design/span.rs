@@ -13,6 +13,7 @@ pub struct Span {
     pub(super) per_unit: Option<f64>,
     pub(super) wants_greatest: bool,
     pub(super) is_monotone: bool,
+    pub(super) is_smooth: bool,
     /// Whether `high` is only a far limit, so that not all values can be tried.
     pub(super) is_open: bool,
     /// Whether the ends are a choice, beyond which the parameter goes on.
@@ -28,6 +29,7 @@ impl Span {
             per_unit: None,
             wants_greatest: false,
             is_monotone: false,
+            is_smooth: false,
             is_open: false,
             is_cut: [false; 2],
         }
@@ -72,7 +74,18 @@ impl Span {
         Self { is_cut: [false, true], ..self }
     }
 
-    pub(super) fn between(self, low: f64, high: f64) -> Result<Self> {
+    /// The metric has no plateau from which it falls again, as it can under bursty traffic. So a
+    /// bound is out of reach once the gains from doubling die away.
+    #[must_use]
+    pub fn smooth(self) -> Self {
+        Self { is_smooth: true, ..self }
+    }
+
+    /// The same span from `low` to `high`, which are a choice and no limit.
+    ///
+    /// # Errors
+    /// [`Invalid`](crate::ErrorKind::Invalid) if that holds no value, or goes beyond 0 to 1e15.
+    pub fn between(self, low: f64, high: f64) -> Result<Self> {
         let is_cut = [low > self.low, high < self.high || self.is_cut[1]];
         // A range such as 0..1 may overhang the ends that the parameter allows.
         let low = if (0.0..self.low).contains(&low) && high >= self.low { self.low } else { low };

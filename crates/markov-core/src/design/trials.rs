@@ -3,15 +3,20 @@
 use std::collections::BTreeMap;
 
 use super::span::DIGITS;
-use super::{Design, Span};
+use super::{Design, Goal, Span};
 use crate::math::rounded;
-use crate::{Error, ErrorKind, Result, Warning, search};
+use crate::{Error, ErrorKind, Result, Warning, search, warnings};
 
 /// The most values that are tried one by one, for a minimum and for a bound.
 const MAX_SCAN: u64 = 250_000;
 const MAX_BOUND_SCAN: u64 = 20_000;
-/// The values of an open span that are tried one by one before a bound is called unreachable.
+/// The first values of a long span, which are all tried unless it is monotone.
 const OPEN_SCAN: u64 = 256;
+/// The values before a bisected answer that are tried: so many in a row must miss where the metric
+/// looks monotone, and so many where it is a sawtooth.
+const PATIENCE: (u64, u64) = (6, 200);
+/// Gains that at least halve with each doubling sum to the last one at most. Ten times that is ample.
+const GAINS_TO_COME: f64 = 10.0;
 
 type Judge<'a, M> = &'a dyn Fn(f64) -> Result<Design<f64, M>>;
 
@@ -27,6 +32,7 @@ enum Verdict {
 
 struct Trials<'a, M> {
     span: Span,
+    goal: Goal,
     minimizes: bool,
     judge: Judge<'a, M>,
     /// By distance from the wanted end.
@@ -36,10 +42,11 @@ struct Trials<'a, M> {
     warnings: Vec<Warning>,
 }
 
-pub(super) fn search<M>(span: Span, minimizes: bool, judge: Judge<M>) -> Result<Design<f64, M>> {
+pub(super) fn search<M>(span: Span, goal: Goal, judge: Judge<M>) -> Result<Design<f64, M>> {
+    let minimizes = goal == Goal::Minimum;
     let (verdicts, warnings) = (BTreeMap::new(), Vec::new());
     let mut trials =
-        Trials { span, minimizes, judge, verdicts, best: None, refusal: None, warnings };
+        Trials { span, goal, minimizes, judge, verdicts, best: None, refusal: None, warnings };
     if span.is_open && span.wants_greatest && !minimizes {
         trials.close_span()?;
     }
@@ -65,7 +72,9 @@ impl<M> Trials<'_, M> {
         }
         let verdict = match (self.judge)(value) {
             Ok(design) => self.keep(design),
-            Err(error) if error.kind() == ErrorKind::Invalid => return Err(error),
+            Err(error) if matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Cancelled) => {
+                return Err(error);
+            }
             Err(error) => {
                 let is_impossible =
                     matches!(error.kind(), ErrorKind::Infeasible | ErrorKind::Unstable);
@@ -136,14 +145,17 @@ impl<M> Trials<'_, M> {
     }
 
     fn first_step(&mut self, last: u64) -> Result<()> {
-        let mut end = last;
-        if self.span.is_monotone || self.span.is_open || last > MAX_BOUND_SCAN {
-            let found = self.gallop(last)?;
-            if self.span.is_monotone {
-                return Ok(());
-            }
-            end = found.unwrap_or(if self.span.is_open { OPEN_SCAN.min(last) } else { last });
+        let is_long = self.span.is_open || last > MAX_BOUND_SCAN;
+        let found = if self.span.is_monotone || is_long { self.gallop(last)? } else { None };
+        match found {
+            _ if self.span.is_monotone => Ok(()),
+            Some(step) if step > OPEN_SCAN => self.walk_back(step),
+            None if self.span.is_open => self.scan_to(OPEN_SCAN.min(last)),
+            _ => self.scan_to(found.unwrap_or(last)),
         }
+    }
+
+    fn scan_to(&mut self, end: u64) -> Result<()> {
         for step in 0..=end.min(MAX_BOUND_SCAN) {
             if self.meets(self.value(step))? {
                 return Ok(());
@@ -153,34 +165,80 @@ impl<M> Trials<'_, M> {
             let message = format!(
                 "beyond the first {MAX_BOUND_SCAN} values, the metric was taken as monotone"
             );
-            self.warnings.push(Warning::new("search-cut-short", message));
+            self.warnings.push(warnings::SEARCH_CUT_SHORT.raise(message));
         }
         Ok(())
     }
 
-    /// Doubles the step until the bound is met, the metric levels off or the method gives out, and
-    /// bisects the last stretch. Returns a step that meets the bound.
+    /// Tries the values before a bisected answer, since in a sawtooth an earlier tooth may meet the bound too.
+    fn walk_back(&mut self, found: u64) -> Result<()> {
+        let (mut least, mut later, mut patience) = (found, f64::MIN, PATIENCE.0);
+        for step in (found.saturating_sub(MAX_BOUND_SCAN)..=found).rev() {
+            if least - step > patience {
+                break;
+            }
+            let verdict = self.at(self.value(step))?;
+            if let Verdict::Meets(score) | Verdict::Misses(score) = verdict {
+                patience = if score < later { PATIENCE.1 } else { patience };
+                later = score;
+            }
+            least = if matches!(verdict, Verdict::Meets(_)) { step } else { least };
+        }
+        Ok(())
+    }
+
+    /// Doubles the step until the bound is met or the metric levels off, and bisects the last
+    /// stretch. Returns a step that meets the bound.
     fn gallop(&mut self, last: u64) -> Result<Option<u64>> {
         let (mut low, mut step, mut scores) = (0, 0, Vec::new());
+        // The stretch from the latest miss to the first refusal after it.
+        let mut edge = None;
         loop {
             match self.at(self.value(step))? {
-                Verdict::Misses(score) => scores.push(score),
                 Verdict::Meets(_) => break,
-                _ if !scores.is_empty() => break,
-                _ => {}
+                Verdict::Misses(score) => {
+                    scores.push(score);
+                    edge = None;
+                }
+                _ => edge = edge.or((!scores.is_empty()).then_some((low, step))),
             }
-            if step == last || (self.span.is_open && has_levelled(&scores)) {
-                return Ok(None);
+            if step == last || (self.span.is_open && edge.is_none() && self.is_hopeless(&scores)) {
+                return edge.map_or(Ok(None), |(low, high)| self.bisect(low, high, true));
             }
             (low, step) = (step + 1, (2 * step + 1).min(last));
         }
-        let is_past = |verdict| match verdict {
-            Verdict::Meets(_) => true,
-            Verdict::Misses(_) => false,
-            _ => !scores.is_empty(),
-        };
-        let step = search::bisect(low, step, |step| Ok(is_past(self.at(self.value(step))?)))?;
+        // A method can refuse the middle of a span and still cover its end.
+        match edge.map(|(low, high)| self.bisect(low, high, true)).transpose()?.flatten() {
+            None => self.bisect(low, step, false),
+            before_the_refusals => Ok(before_the_refusals),
+        }
+    }
+
+    /// The first step that meets the bound, if there is one. Refusals lie at the far end, or else at the near one.
+    fn bisect(&mut self, low: u64, high: u64, refusals_are_far: bool) -> Result<Option<u64>> {
+        let step = search::bisect(low, high, |step| {
+            Ok(match self.at(self.value(step))? {
+                Verdict::Meets(_) => true,
+                Verdict::Misses(_) => false,
+                _ => refusals_are_far,
+            })
+        })?;
         Ok(self.meets(self.value(step))?.then_some(step))
+    }
+
+    /// Whether the `scores` of doubled values show that no further one will meet the bound.
+    fn is_hopeless(&self, scores: &[f64]) -> bool {
+        let bound = match self.goal {
+            Goal::AtLeast(bound) => -bound,
+            Goal::AtMost(bound) => bound,
+            Goal::Minimum => return false,
+        };
+        let dies_away = |&[a, b, c, d]: &[f64; 4]| {
+            b - c <= 0.5 * (a - b)
+                && c - d <= 0.5 * (b - c)
+                && d - GAINS_TO_COME * (c - d).abs() > bound
+        };
+        has_levelled(scores) || (self.span.is_smooth && scores.last_chunk().is_some_and(dies_away))
     }
 
     fn first_real(&mut self) -> Result<()> {
@@ -228,14 +286,14 @@ impl<M> Trials<'_, M> {
         if let Some(refusal) = self.refusal.filter(|_| has_doubt) {
             let message =
                 format!("a better value may be among those that the method refused: {refusal}");
-            self.warnings.push(Warning::new("values-skipped", message));
+            self.warnings.push(warnings::VALUES_SKIPPED.raise(message));
         }
         let at_cut = |side: usize| span.is_cut[side] && best.value == [span.low, span.high][side];
         let wanted = usize::from(span.wants_greatest);
         if best.is_met && (at_cut(wanted) || (self.minimizes && at_cut(1 - wanted))) {
             let message =
                 format!("{} is an end of the range, so a better value may lie beyond", best.value);
-            self.warnings.push(Warning::new("range-end", message));
+            self.warnings.push(warnings::RANGE_END.raise(message));
         }
         best.warnings = self.warnings;
         Ok(best)

@@ -4,7 +4,7 @@ use super::memory::Memory;
 use super::rarities::Unseen;
 use super::{Estimate, Moments, Run, Simulator, Stream};
 use crate::math::{rounded, share};
-use crate::{Result, Warning};
+use crate::{Result, Warning, warnings};
 
 const BATCHES: usize = 2 * ROUND;
 /// The queue updates after which a run to a relative error gives up: tens of seconds.
@@ -64,10 +64,10 @@ impl<T> Batches<T> {
         let (pace, rarities) = (first.simulator.pace(), first.simulator.rarities());
         let stated = run.steps(pace)?;
         let (steps, cap) = match run.relative_error {
-            None => (stated.unwrap_or(Run::default_steps(pace)), 0),
+            None => (stated.unwrap_or(run.default_steps(pace)), 0),
             Some(_) => {
                 let cap = stated.unwrap_or(pace.steps_for(DEFAULT_CAP));
-                ((Run::default_steps(pace) / 8).min(cap), cap)
+                ((run.default_steps(pace) / 8).min(cap), cap)
             }
         };
         let mut length = steps.div_ceil(BATCHES as u64).max(1);
@@ -119,16 +119,14 @@ impl<T> Batches<T> {
         let error = seen.widened(self.unseen.share, self.unseen.share).relative_error();
         let mut warnings = Vec::new();
         if seen.value == 0.0 {
-            warnings.push(Warning::new(
-                "nothing-seen",
-                "the run saw no loss (or, where that is not asked for or cannot occur, no waiting), \
+            warnings.push(warnings::NOTHING_SEEN.raise("the run saw no loss (or, where that is not asked for or cannot occur, no waiting), \
                  so it gives only an upper bound: run longer or use `splitting`",
             ));
         } else if error > target {
             let message = format!(
                 "the cap on work ended the run at a relative error of {error:.2}, not {target}: raise `slots`"
             );
-            warnings.push(Warning::new("work-cap", message));
+            warnings.push(warnings::WORK_CAP.raise(message));
         }
         if self.unseen.share > NOTABLE_WIDENING * (seen.high - seen.low) {
             let message = format!(
@@ -137,10 +135,9 @@ impl<T> Batches<T> {
                 rounded(self.unseen.share, 2),
                 rounded(1.05 * self.unseen.slots_needed, 2)
             );
-            warnings.push(Warning::new("short-run", message));
+            warnings.push(warnings::SHORT_RUN.raise(message));
         } else if !self.memory.has_settled || is_correlated(&self.samples(&watched, 1)) {
-            warnings.push(Warning::new(
-                "short-run",
+            warnings.push(warnings::SHORT_RUN.raise(
                 "the system remembers its state for a good part of the run, so it may not have \
                  settled and the intervals may be too narrow: run longer",
             ));
@@ -157,8 +154,8 @@ impl<T> Batches<T> {
     /// The interval for the traffic that the run has met.
     fn as_seen(&self, sums: impl Fn(&T) -> (f64, f64)) -> Estimate {
         // A diffusion that reaches a high level spends a quarter of its memory there. Half allows
-        // for a memory that a short run has understated.
-        let clump = (0.5 * self.memory.steps).max(1.0);
+        // for the error in a measured memory.
+        let clump = (0.5 * self.memory.understatement * self.memory.steps).max(1.0);
         Estimate::of_clumps(
             &self.samples(sums, self.memory.group),
             clump,

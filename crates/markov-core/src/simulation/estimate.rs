@@ -3,7 +3,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::gamma::gamma_lr;
 
 use crate::math::share;
-use crate::{Warning, find_root};
+use crate::{Warning, find_root, warnings};
 
 /// So few clumps say little about their size, however few the samples.
 const HANDFUL: usize = 8;
@@ -101,7 +101,7 @@ impl Estimate {
         let message = format!(
             "the run never saw what `{metric}` counts, so it gives only an upper bound: run longer"
         );
-        (self.value == 0.0).then(|| Warning::new("nothing-seen", message))
+        (self.value == 0.0).then(|| warnings::NOTHING_SEEN.raise(message))
     }
 
     /// Half the interval's width over the estimate; infinite if the estimate is 0.

@@ -7,6 +7,8 @@ use crate::{Error, Result, Watch, check};
 const MAX_STEPS: u64 = 10_000_000_000_000;
 /// The length of a run that states none.
 const DEFAULT_STEPS: u64 = 1_000_000;
+/// A large switch gets fewer: as many as take this many queue updates, some seconds.
+const DEFAULT_WORK: f64 = 1e9;
 
 /// How long to simulate, and from which seed.
 ///
@@ -40,6 +42,9 @@ pub struct Run {
     #[serde(skip)]
     #[setters(skip)]
     watch: Watch,
+    /// A multiple of the length of a run that states none.
+    #[serde(skip)]
+    effort: Option<f64>,
 }
 
 /// What one step of a simulator amounts to, on average.
@@ -136,8 +141,9 @@ impl Run {
         Ok(Some(steps.round() as u64))
     }
 
-    pub(super) fn default_steps(pace: Pace) -> u64 {
-        DEFAULT_STEPS.min(pace.steps_for(1e9))
+    pub(super) fn default_steps(&self, pace: Pace) -> u64 {
+        let usual = DEFAULT_STEPS.min(pace.steps_for(DEFAULT_WORK)) as f64;
+        ((usual * self.effort.unwrap_or(1.0)) as u64).min(MAX_STEPS)
     }
 
     pub(super) fn warm_up_steps(&self, pace: Pace, length: u64) -> u64 {

@@ -1,61 +1,75 @@
 //! `switchq list`.
 
-use crate::models::{MODELS, Model};
+use markov_core::describe::{Metric, Parameter, Presence, Role, Shape, Unit};
+
 use crate::table::aligned;
-use crate::{Result, Scenario};
+use crate::{Model, Result, Scenario};
 
 pub(super) fn describe(model: Option<&str>) -> Result<String> {
     let Some(name) = model else {
-        let each: Vec<String> = MODELS
-            .iter()
-            .map(|model| Ok(heading(model) + &scenarios(model)?))
-            .collect::<Result<_>>()?;
-        return Ok(
-            each.join("\n") + "\n`switchq list MODEL` shows a model's parameters and metrics.\n"
-        );
+        let each = Model::all().iter().map(|model| Ok(heading(model) + &scenarios(model)?));
+        let hint = "`switchq list MODEL` describes a model, and `switchq show MODEL` prints a scenario to start from.";
+        return Ok(format!("{}\n{hint}\n", each.collect::<Result<Vec<_>>>()?.join("\n")));
     };
     let model = Model::named(name)?;
-    let with_unit = |meaning: &str, unit: &str| {
-        if unit.is_empty() { meaning.into() } else { format!("{meaning} ({unit})") }
-    };
-    let parameters =
-        model.manual.parameters().into_iter().flat_map(|[key, meaning, unit, range, default]| {
-            [
-                (key, with_unit(meaning, unit)),
-                ("", format!("  range: {range}")),
-                ("", format!("  default: {default}")),
-            ]
-        });
-    let methods = model.manual.methods().into_iter().flat_map(|[name, covers, metrics]| {
-        [(name, covers.into()), ("", format!("  metrics: {metrics}"))]
+    let about = model.about();
+    let methods = model.methods().into_iter().flat_map(|method| {
+        [
+            (method.name, method.covers.into()),
+            ("", format!("  gives {}", method.metrics.join(", "))),
+        ]
     });
-    let metrics = model
-        .manual
-        .metrics()
-        .into_iter()
-        .map(|[name, meaning, unit]| (name, with_unit(meaning, unit)));
-    Ok(format!(
-        "{}\nParameters\n{}\nMethods\n{}\nMetrics\n{}\nScenarios\n{}",
-        heading(model),
-        indented(parameters),
+    let text = format!(
+        "{}\nParameters\n{}\nMethods\n{}\nMetrics\n{}\nKeys that `size` can vary\n{}\nScenarios\n{}",
+        heading(&model),
+        indented(about.parameters.iter().flat_map(parameter)),
         indented(methods),
-        indented(metrics),
-        scenarios(model)?
-    )
-    .replace('`', ""))
+        indented(about.metrics.iter().map(metric)),
+        indented(about.knobs.iter().map(|knob| (knob.key, knob.search.into()))),
+        scenarios(&model)?
+    );
+    Ok(text.replace('`', ""))
+}
+
+fn with_unit(meaning: &str, unit: Unit) -> String {
+    if unit == Unit::One { meaning.into() } else { format!("{meaning} ({})", unit.name()) }
+}
+
+fn parameter(parameter: &Parameter) -> [(&'static str, String); 3] {
+    let presence = match parameter.presence {
+        Presence::RequiredWhen(condition) => format!("required {condition}"),
+        Presence::Default(value) => format!("default: {value}"),
+        Presence::Optional => "optional".into(),
+        _ => "required".into(),
+    };
+    let role = if parameter.role == Role::Question {
+        "; changes the question, not the system"
+    } else {
+        ""
+    };
+    [
+        (parameter.key, with_unit(parameter.meaning, parameter.unit)),
+        ("", format!("  range: {}", parameter.range)),
+        ("", format!("  {presence}{role}")),
+    ]
+}
+
+fn metric(metric: &Metric) -> (&'static str, String) {
+    let shape = match metric.shape {
+        Shape::Per(what) => format!("; one per {what}"),
+        Shape::Law => "; a law, given only if metrics names it".into(),
+        _ => String::new(),
+    };
+    (metric.name, with_unit(metric.meaning, metric.unit) + &shape)
 }
 
 fn heading(model: &Model) -> String {
-    format!(
-        "{}: {}\n  methods: {}\n",
-        model.name,
-        model.manual.summary(),
-        model.method_names().collect::<Vec<_>>().join(", ")
-    )
+    let methods: Vec<&str> = model.methods().iter().map(|method| method.name).collect();
+    format!("{}: {}\n  methods: {}\n", model.name(), model.about().summary, methods.join(", "))
 }
 
 fn scenarios(model: &Model) -> Result<String> {
-    let names = Scenario::built_in().into_iter().filter(|name| name.starts_with(model.name));
+    let names = Scenario::built_in().into_iter().filter(|name| name.starts_with(model.name()));
     let titled = names.map(|name| Ok((name, Scenario::load(name)?.title().unwrap_or("").into())));
     Ok(indented(titled.collect::<Result<Vec<_>>>()?.into_iter()))
 }

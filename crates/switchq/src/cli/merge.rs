@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::output::Output;
-use crate::{Result, shard};
+use super::output::{Format, Output};
+use crate::{Result, Shard};
 
 const EXAMPLES: &str = "\
 Example:
@@ -25,9 +25,11 @@ pub(super) struct Merge {
 
 impl Merge {
     pub(super) fn execute(mut self) -> Result<()> {
-        let (scenario, table, format) = shard::merge(&self.shards)?;
-        self.output.format = self.output.format.or(format);
-        self.output.check(&scenario)?;
-        self.output.show(&scenario, &table)
+        let shards: Vec<Shard> = self.shards.iter().map(Shard::load).collect::<Result<_>>()?;
+        let asked = shards.first().and_then(|shard| Format::named(shard.format.as_ref()?));
+        self.output.format = self.output.format.or(asked);
+        let table = Shard::merge(shards)?;
+        self.output.check(table.scenario())?;
+        self.output.show(&table)
     }
 }

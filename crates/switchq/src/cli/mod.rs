@@ -4,6 +4,7 @@ mod fit;
 mod list;
 mod merge;
 mod output;
+mod progress;
 mod replay;
 mod run;
 mod size;
@@ -16,14 +17,15 @@ use clap::{Args, CommandFactory, Parser};
 
 use crate::scenario::Source;
 use crate::{Error, Result, Runner, Scenario};
-pub(crate) use output::Format;
+pub use progress::with_progress_bar;
 
 const EXAMPLES: &str = "\
 Examples:
   switchq list                             models and built-in scenarios
   switchq list fdl-buffer                  a model's parameters, methods and metrics
+  switchq run pim-switch --set ports=8     a model's starter, with one change
   switchq run fdl-buffer-fig3 --plot fig3.svg
-  switchq show voq-onoff-fig4 > my.toml    a scenario to edit
+  switchq show voq-onoff > my.toml         a scenario to edit
   switchq run my.toml --set service=0.9 --format csv
   switchq size my.toml --vary buffer --target 'loss<=1e-9'
   switchq fit capture.pcap --slot-bytes 64 --line-rate 10G
@@ -39,7 +41,7 @@ enum Command {
         /// The model whose parameters, methods and metrics to show
         model: Option<String>,
     },
-    /// Print a built-in scenario, to copy and edit
+    /// Print a model's starter or a built-in scenario, to copy and edit
     Show {
         /// A name from `switchq list`
         name: PathBuf,
@@ -52,7 +54,7 @@ enum Command {
     Size(size::Size),
     /// Fit sizes and arrivals to a packet trace or a size histogram, as TOML for a scenario
     Fit(fit::Fit),
-    /// Run an fdl-buffer scenario, and beside it the same buffer on a packet trace
+    /// Run a scenario, and beside it the same system on a packet trace
     Replay(replay::Replay),
     /// Print a completion script for a shell
     Completions {

@@ -3,24 +3,32 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use serde::{Deserialize, Serialize};
 
 use super::{print, report};
 use crate::files::check_writable;
 use crate::{Plot, Result, Scenario, Table, write_atomically};
 
-#[derive(Clone, Copy, Default, ValueEnum, Deserialize, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Format {
+#[derive(Clone, Copy, Default, ValueEnum)]
+pub(super) enum Format {
     #[default]
     Table,
     Csv,
     Json,
 }
 
+impl Format {
+    pub(super) fn named(name: &str) -> Option<Self> {
+        Self::from_str(name, true).ok()
+    }
+
+    pub(super) fn name(self) -> Option<String> {
+        self.to_possible_value().map(|value| value.get_name().into())
+    }
+}
+
 #[derive(Args)]
 pub(super) struct Output {
-    /// How to print the results; a table by default
+    /// How to print the results; by default as the extension of --output says, or else as a table
     #[arg(long, short)]
     pub(super) format: Option<Format>,
     /// Write the results to FILE, which is replaced only once they are complete
@@ -50,15 +58,16 @@ impl Output {
         self.output.as_ref().map_or_else(|| print(text), |path| write_atomically(path, text))
     }
 
-    pub(super) fn show(&self, scenario: &Scenario, table: &Table) -> Result<()> {
-        self.write(&match self.format.unwrap_or_default() {
+    pub(super) fn show(&self, table: &Table) -> Result<()> {
+        let by_name = || Format::named(self.output.as_ref()?.extension()?.to_str()?);
+        self.write(&match self.format.or_else(by_name).unwrap_or_default() {
             Format::Table => table.to_text(),
             Format::Csv => table.sheet().to_csv(None),
             Format::Json => table.to_json(),
         })?;
         table.warnings().iter().for_each(|warning| report("warning", warning));
         self.plot.iter().try_for_each(|path| {
-            write_atomically(path, &Plot::of(scenario)?.to_svg(&table.sheet())?)
+            write_atomically(path, &Plot::of(table.scenario())?.to_svg(&table.sheet())?)
         })
     }
 }

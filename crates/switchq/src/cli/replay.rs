@@ -4,14 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::Input;
 use super::output::Output;
-use crate::models::REPLAY;
-use crate::outcome::Outcome;
-use crate::scenario::{Point, Task};
-use crate::table::check_answers;
+use super::{Input, with_progress_bar};
+use crate::Result;
 use crate::trace::{Link, Options, Trace};
-use crate::{Result, Table};
 
 const EXAMPLES: &str = "\
 Example:
@@ -35,23 +31,10 @@ pub(super) struct Replay {
 impl Replay {
     pub(super) fn execute(self) -> Result<()> {
         let (scenario, runner) = self.input.load()?;
-        let replay = scenario.model.replay()?;
+        runner.check_replay(&scenario)?;
         self.output.check(&scenario)?;
-        runner.validate(&scenario)?;
         let bursts = Trace::read(&self.trace, &self.options)?.into_bursts(&self.link)?;
-        let own = scenario.tasks();
-        let with_replay =
-            |tasks: &[Task]| [tasks, &[Task { point: tasks[0].point, method: &REPLAY }]].concat();
-        let tasks: Vec<Task> =
-            own.chunk_by(|a, b| a.point == b.point).flat_map(with_replay).collect();
-        let replayed = |point: Point| replay(&scenario.params(point, None)?, &mut bursts.iter());
-        let outcomes = runner.map("replaying", &tasks, |&task| match task.method.name {
-            "replay" => Outcome::of(replayed(task.point)),
-            _ => crate::runner::evaluate(&scenario, task),
-        });
-        check_answers(&scenario, tasks.iter().copied().zip(&outcomes))?;
-        let mut table = Table::new(&scenario, tasks.into_iter().zip(outcomes));
-        bursts.warnings.into_iter().for_each(|warning| table.warn(warning));
-        self.output.show(&scenario, &table)
+        let replay = || runner.replay(&scenario, || bursts.iter(), &[]);
+        self.output.show(&with_progress_bar(runner.watch(), replay)?)
     }
 }

@@ -2,10 +2,9 @@
 
 use clap::Args;
 
-use super::Input;
-use super::output::Output;
-use crate::Result;
-use crate::shard::{Shard, Share};
+use super::output::{Format, Output};
+use super::{Input, with_progress_bar};
+use crate::{Result, Share};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,11 +28,11 @@ impl Run {
     pub(super) fn execute(self) -> Result<()> {
         let (scenario, runner) = self.input.load()?;
         self.output.check(&scenario)?;
-        match self.shard {
-            Some(share) => self
-                .output
-                .write(&Shard::run(&scenario, share, self.output.format, &runner)?.to_json()),
-            None => self.output.show(&scenario, &runner.run(&scenario)?),
-        }
+        let Some(share) = self.shard else {
+            return self.output.show(&with_progress_bar(runner.watch(), || runner.run(&scenario))?);
+        };
+        let mut shard = with_progress_bar(runner.watch(), || runner.run_shard(&scenario, share))?;
+        shard.format = self.output.format.and_then(Format::name);
+        self.output.write(&shard.to_json())
     }
 }

@@ -2,13 +2,13 @@
 
 use clap::{ArgGroup, Args};
 
-use super::Input;
 use super::output::Output;
-use crate::sizing::{Goal, Question, Sizing};
-use crate::{Error, Result};
+use super::{Input, with_progress_bar};
+use crate::{Error, Goal, Question, Result};
 
 const EXAMPLES: &str = "\
 Examples:
+  switchq size voq-onoff --set methods=splitting --vary buffer --target 'loss<=1e-9'
   switchq size fdl-buffer-fig3 --set granularity=100 --vary lines --target 'loss<=1e-9'
   switchq size pim-switch-fig2 --vary iterations --target 'throughput>=0.99'
   switchq size fdl-buffer-fig4 --vary granularity --minimize loss --range 1..250
@@ -40,39 +40,30 @@ pub(super) struct Size {
 
 impl Size {
     pub(super) fn execute(self) -> Result<()> {
-        let (metric, goal) = match &self.target {
-            Some(text) => target(text)?,
-            None => (self.minimize.clone().unwrap_or_default(), Goal::Minimum),
-        };
-        let question = Question {
-            key: self.vary.trim().trim_start_matches("params.").into(),
-            metric,
-            goal,
-            range: self.range.as_deref().map(range).transpose()?,
-            is_whole: self
-                .range
-                .as_ref()
-                .is_some_and(|text| !text.replace("..", "").contains(['.', '-'])),
-            wants_greatest: self.greatest,
-        };
+        let question = self.question()?;
         let (scenario, runner) = self.input.load()?;
-        let sizing = Sizing::new(&scenario, question)?;
-        self.output.check(&sizing.scenario)?;
-        self.output.show(&sizing.scenario, &sizing.run(&runner)?)
+        self.output.check(&question.applied_to(&scenario)?)?;
+        self.output.show(&with_progress_bar(runner.watch(), || runner.size(&scenario, &question))?)
     }
-}
 
-fn target(text: &str) -> Result<(String, Goal)> {
-    let bounded = |sign: &str, goal: fn(f64) -> Goal| {
-        let (metric, bound) = text.split_once(sign)?;
-        let bound = bound.trim().parse().ok().filter(|bound| (0.0..=1e300).contains(bound))?;
-        Some((metric.trim().into(), goal(bound)))
-    };
-    bounded("<=", Goal::AtMost).or(bounded(">=", Goal::AtLeast)).ok_or_else(|| {
-        Error::input(format!(
-            "`--target` is {text:?}, but must be METRIC<=VALUE or METRIC>=VALUE with a VALUE from 0, as in 'loss<=1e-9'"
-        ))
-    })
+    fn question(&self) -> Result<Question> {
+        let mut question = match &self.target {
+            Some(target) => Question::target(&self.vary, target)?,
+            None => {
+                Question::new(&self.vary, self.minimize.as_deref().unwrap_or(""), Goal::Minimum)
+            }
+        };
+        if let Some(text) = &self.range {
+            let (low, high) = range(text)?;
+            let is_real = text.replace("..", "").contains(['.', '-']);
+            question = if is_real {
+                question.with_range(low, high)
+            } else {
+                question.with_whole_range(low, high)
+            };
+        }
+        Ok(if self.greatest { question.greatest() } else { question })
+    }
 }
 
 fn range(text: &str) -> Result<(f64, f64)> {

@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 
-use crate::table::with_bound;
 use crate::{Cell, Sheet};
 
 pub(super) struct Sample {
@@ -65,13 +64,19 @@ pub(super) fn gather(sheet: &Sheet, x: &str, metrics: &[String]) -> Vec<Curve> {
             curves[place].samples.push(Sample {
                 x: at,
                 y: number(y),
-                interval: number(low).zip(number(high)),
+                interval: number(low).map(|low| (low, number(high).unwrap_or(f64::MAX))),
             });
         }
     }
     curves.retain(|curve| curve.samples.iter().any(|sample| sample.y.is_some()));
     curves.iter_mut().for_each(|curve| curve.samples.sort_by(|a, b| a.x.total_cmp(&b.x)));
     curves
+}
+
+/// `loss_low` for `loss`, and `port_loss_low.0` for `port_loss.0`.
+fn with_bound(column: &str, bound: &str) -> String {
+    let (name, index) = column.split_at(column.find('.').unwrap_or(column.len()));
+    format!("{name}{bound}{index}")
 }
 
 fn legend_text(column: &str, cell: &Cell) -> String {

@@ -5,67 +5,17 @@ mod curves;
 mod draw;
 mod look;
 
-use markov_core::check;
-use serde::Deserialize;
-use toml::Value;
+use markov_core::describe::{About, Unit};
 
 use crate::decode::choices;
-use crate::models::{Manual, Model};
+use crate::scenario::PlotOptions as Options;
 use crate::{Error, Result, Scenario, Sheet};
 use axis::Axis;
-
-/// The `[plot]` table of a scenario.
-#[derive(Clone, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Options {
-    x: Option<String>,
-    /// A metric, or a list of them.
-    y: Option<Value>,
-    colour: Option<String>,
-    x_label: Option<String>,
-    y_label: Option<String>,
-    log_x: bool,
-    log_y: Option<bool>,
-    y_range: Option<[f64; 2]>,
-}
-
-impl Options {
-    /// The default plot of one column.
-    pub(crate) fn of_column(name: &str) -> Self {
-        Self { y: Some(name.into()), ..Self::default() }
-    }
-    fn metrics(&self) -> markov_core::Result<Vec<String>> {
-        match &self.y {
-            None => Ok(Vec::new()),
-            Some(Value::String(name)) => Ok(vec![name.clone()]),
-            Some(names) => crate::decode::decode(names).map_err(|error| error.within("y")),
-        }
-    }
-
-    pub(crate) fn check(&self, manual: &Manual) -> markov_core::Result<()> {
-        self.metrics()?.iter().try_for_each(|name| manual.check_metric("y", name))?;
-        if let Some([low, high]) = self.y_range {
-            check::within(
-                "y_range.0",
-                low,
-                if self.log_y == Some(true) { 1e-300 } else { 0.0 }..=1e300,
-            )?;
-            if !(high > low * (1.0 + 1e-6) && (1e-290..=1e300).contains(&high)) {
-                return Err(markov_core::Error::invalid(
-                    "y_range",
-                    [low, high],
-                    "a low and a higher bound",
-                ));
-            }
-        }
-        Ok(())
-    }
-}
 
 /// How a scenario's results are drawn.
 #[derive(Clone)]
 pub struct Plot {
-    model: &'static Model,
+    about: &'static About,
     title: Option<String>,
     x: String,
     /// The first metric of the results if empty.
@@ -99,7 +49,7 @@ impl Plot {
             }
         }
         Ok(Self {
-            model: scenario.model,
+            about: scenario.model.about(),
             title: scenario.title().map(Into::into),
             x,
             y: options.metrics()?,
@@ -134,7 +84,7 @@ impl Plot {
                 metrics.join("` or `")
             )));
         }
-        let (options, manual) = (&self.options, &self.model.manual);
+        let options = &self.options;
         let samples = || curves.iter().flat_map(|curve| &curve.samples);
         let is_small = metrics[0].contains("loss") || metrics[0].contains("tail");
         let heights: Vec<f64> = samples().flat_map(curves::Sample::extent).collect();
@@ -142,8 +92,8 @@ impl Plot {
             options.log_y.unwrap_or(is_small && options.y_range.is_none_or(|range| range[0] > 0.0));
         let frame = draw::Frame {
             title: self.title.clone(),
-            x_title: options.x_label.clone().unwrap_or_else(|| manual.axis_title(&self.x)),
-            y_title: options.y_label.clone().unwrap_or_else(|| manual.axis_title(&metrics[0])),
+            x_title: options.x_label.clone().unwrap_or_else(|| axis_title(self.about, &self.x)),
+            y_title: options.y_label.clone().unwrap_or_else(|| axis_title(self.about, &metrics[0])),
             x: Axis::around(&samples().map(|sample| sample.x).collect::<Vec<_>>(), options.log_x),
             y: options.y_range.map_or_else(
                 || Axis::rounded_out(&heights, log_y),
@@ -153,5 +103,18 @@ impl Plot {
         let (looks, legend) = look::assign(&curves, options.colour.as_deref())?;
         draw::svg(&frame, &curves, &looks, legend)
             .map_err(|error| Error::failure(format!("cannot draw the plot: {error}")))
+    }
+}
+
+/// The meaning and unit of a parameter or metric.
+fn axis_title(about: &About, column: &str) -> String {
+    let name = column.rsplit('.').find(|part| part.parse::<usize>().is_err()).unwrap_or(column);
+    let parameter =
+        about.parameters.iter().find(|parameter| parameter.key.rsplit('.').next() == Some(name));
+    let metric = about.metric(name).map(|metric| (metric.meaning, metric.unit));
+    match metric.or(parameter.map(|parameter| (parameter.meaning, parameter.unit))) {
+        Some((meaning, Unit::One)) => meaning.replace('`', ""),
+        Some((meaning, unit)) => format!("{} ({})", meaning.replace('`', ""), unit.name()),
+        None => column.into(),
     }
 }

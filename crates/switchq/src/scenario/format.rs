@@ -1,13 +1,15 @@
 //! The keys of a scenario file.
 
+use markov_core::describe::MethodInfo;
 use markov_core::simulation::Run;
 use markov_core::{Error, ErrorKind, Result};
 use serde::Deserialize;
 use toml::{Table, Value};
 
 use super::sweep::{self, Axis, MAX_ROWS};
-use crate::decode::{choices, decode};
-use crate::models::{Method, Model};
+use crate::Model;
+use crate::decode::decode;
+use crate::registry::Column;
 use crate::value::{assign, flatten, join};
 
 #[derive(Deserialize)]
@@ -30,7 +32,7 @@ pub(super) struct Document {
     #[serde(default)]
     pub(super) simulation: Run,
     #[serde(default)]
-    pub(super) plot: crate::plot::Options,
+    pub(super) plot: super::PlotOptions,
     /// Read before decoding, as settings.
     #[serde(default, rename = "full")]
     _full: Table,
@@ -51,7 +53,8 @@ struct SeriesEntry {
 #[derive(Clone)]
 pub(super) struct Series {
     pub(super) label: Option<String>,
-    pub(super) methods: Vec<&'static Method>,
+    /// One `None` if the method is to be chosen at each point.
+    pub(super) methods: Vec<Option<&'static MethodInfo>>,
     pub(super) overrides: Vec<(String, Value)>,
     pub(super) axes: Vec<Axis>,
 }
@@ -82,11 +85,12 @@ impl Document {
         Ok(params)
     }
 
-    pub(super) fn metrics(&self, model: &Model) -> Result<Vec<String>> {
+    pub(super) fn metrics(&self, model: Model) -> Result<Vec<Column>> {
+        let mut columns = Vec::new();
         for (i, name) in self.metrics.iter().enumerate() {
-            model.manual.check_metric(&format!("metrics.{i}"), name)?;
+            markov_core::search::place(&mut columns, model.column(&format!("metrics.{i}"), name)?);
         }
-        Ok(self.metrics.clone())
+        Ok(columns)
     }
 
     pub(super) fn links(&self) -> Result<Vec<Link>> {
@@ -107,7 +111,7 @@ impl Document {
         link_entries(&self.link).into_iter().map(link).collect()
     }
 
-    pub(super) fn series(&self, model: &Model) -> Result<Vec<Series>> {
+    pub(super) fn series(&self, model: Model) -> Result<Vec<Series>> {
         let common = sweep::axes(&self.sweep, model).map_err(|error| error.within("sweep"))?;
         let only = [SeriesEntry::default()];
         let entries = if self.series.is_empty() { &only[..] } else { &self.series };
@@ -116,9 +120,10 @@ impl Document {
             let place = |key: &str| format!("series.{i}.{key}");
             let own =
                 sweep::axes(&entry.sweep, model).map_err(|error| error.within(place("sweep")))?;
-            let methods = match &entry.methods {
-                Some(names) => methods(model, &place("methods"), names)?,
-                None => methods(model, "methods", self.methods.as_deref().unwrap_or(&[]))?,
+            let methods = match (&entry.methods, &self.methods) {
+                (Some(names), _) => methods(model, &place("methods"), names)?,
+                (None, Some(names)) => methods(model, "methods", names)?,
+                (None, None) => vec![None],
             };
             let label = entry.label.clone();
             let overrides = overrides(&entry.params);
@@ -138,12 +143,14 @@ impl Document {
     }
 }
 
-fn methods(model: &Model, key: &str, names: &[String]) -> Result<Vec<&'static Method>> {
+fn methods(model: Model, key: &str, names: &[String]) -> Result<Vec<Option<&'static MethodInfo>>> {
     if names.is_empty() {
-        return Err(Error::missing(
-            key,
-            format!("list at least {}", choices("", model.method_names())),
-        ));
+        let allowed = format!("left out, or list at least {}", model.method_choices(""));
+        return Err(Error::invalid(key, names, allowed));
     }
-    names.iter().enumerate().map(|(i, name)| model.method(&format!("{key}.{i}"), name)).collect()
+    let method = |(i, name): (usize, &String)| {
+        let unknown = || Error::invalid(&format!("{key}.{i}"), name, model.method_choices(name));
+        model.method(name).map(Some).ok_or_else(unknown)
+    };
+    names.iter().enumerate().map(method).collect()
 }

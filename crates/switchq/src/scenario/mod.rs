@@ -1,6 +1,8 @@
 //! Scenarios: which model to solve, by which methods, at which points.
 
 mod format;
+mod notices;
+mod plot_options;
 mod points;
 mod settings;
 mod source;
@@ -9,14 +11,15 @@ mod sweep;
 use std::path::Path;
 
 use include_dir::{Dir, include_dir};
+use markov_core::describe::Shape;
 use markov_core::simulation::Run;
 use toml::Value;
 
 use crate::decode::{decode, suggestion};
-use crate::models::Model;
-use crate::outcome::Refusal;
-use crate::{Error, Result, files, value};
+use crate::registry::Column;
+use crate::{Error, Model, Result, files, value};
 use format::{Document, Link, Series};
+pub(crate) use plot_options::PlotOptions;
 pub(crate) use points::{Point, Task};
 pub(crate) use source::Source;
 
@@ -27,20 +30,21 @@ static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 #[derive(Clone)]
 pub struct Scenario {
     pub(crate) source: Source,
-    pub(crate) model: &'static Model,
+    pub(crate) model: Model,
     title: Option<String>,
     citation: Option<String>,
     /// The metrics to keep; all if empty.
-    pub(crate) metrics: Vec<String>,
+    pub(crate) metrics: Vec<Column>,
     params: Value,
     links: Vec<Link>,
     series: Vec<Series>,
-    simulation: Run,
-    pub(crate) plot: crate::plot::Options,
+    pub(crate) simulation: Run,
+    pub(crate) plot: PlotOptions,
 }
 
 impl Scenario {
-    /// The built-in scenario of that name, or else the file at that path.
+    /// The built-in scenario of that name, or else the file at that path, or else the starter of the
+    /// model of that name.
     ///
     /// # Errors
     /// If there is neither, if the file is over 4 MB or not text, and as [`parse`](Self::parse).
@@ -54,6 +58,14 @@ impl Scenario {
     /// By line: bad TOML, an unknown key or name, a malformed sweep, or over 250,000 rows.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
         Self::resolve(Source::new(name, text))
+    }
+
+    /// As [`parse`](Self::parse), for a `model` that need not come with this crate.
+    ///
+    /// # Errors
+    /// As [`parse`](Self::parse), also if `text` names another model.
+    pub fn parse_for(model: Model, name: &str, text: &str) -> Result<Self> {
+        Self::resolve(Source { model: Some(model), ..Source::new(name, text) })
     }
 
     /// The names of the built-in scenarios, with figure 2 before figure 10.
@@ -98,7 +110,7 @@ impl Scenario {
 
     /// The name of its model.
     pub fn model(&self) -> &'static str {
-        self.model.name
+        self.model.name()
     }
 
     /// Its `title`.
@@ -121,12 +133,10 @@ impl Scenario {
         value::tidy(&mut document);
         settings::apply_all(&mut document, source)?;
         let document: Document = decode(&document)?;
-        let model = Model::named(&document.model)?;
+        let known = source.model.as_ref().map_or(Model::all(), std::slice::from_ref);
+        let model = Model::among(known, &document.model)?;
         document.simulation.validate().map_err(|error| error.within("simulation"))?;
-        document.plot.check(&model.manual).map_err(|error| error.within("plot"))?;
-        let names = document.metrics(model)?;
-        let names = names.iter().filter_map(|column| column.split('.').next());
-        let simulation = document.simulation.clone().with_metrics(names);
+        document.plot.check(model).map_err(|error| error.within("plot"))?;
         Ok(Self {
             source: source.clone(),
             model,
@@ -136,13 +146,22 @@ impl Scenario {
             series: document.series(model)?,
             title: document.title,
             citation: document.citation,
-            simulation,
+            simulation: document.simulation,
             plot: document.plot,
         })
     }
 
+    /// The columns to keep: those that `metrics` names, or else all but the laws.
+    pub(crate) fn columns(&self) -> Vec<Column> {
+        if !self.metrics.is_empty() {
+            return self.metrics.clone();
+        }
+        let shown = self.model.about().metrics.iter().filter(|metric| metric.shape != Shape::Law);
+        shown.map(|metric| Column { metric, index: None }).collect()
+    }
+
     /// An error at the line that sets the parameter at fault.
-    pub(crate) fn blame(&self, point: Point, refusal: &Refusal) -> Error {
+    pub(crate) fn blame(&self, point: Point, refusal: &Error) -> Error {
         let series = format!("series.{}", point.series);
         let places = [
             "link".into(),
@@ -151,7 +170,17 @@ impl Scenario {
             "sweep".into(),
             "params".into(),
         ];
-        self.source.blame(refusal, &places)
+        let error = self.source.blame(refusal, &places);
+        match self.doubt_about_full().filter(|_| refusal.to_string().contains("is missing")) {
+            Some(doubt) => error.followed_by(doubt),
+            None => error,
+        }
+    }
+}
+
+impl std::fmt::Debug for Scenario {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Scenario").field(&self.source).finish()
     }
 }
 
@@ -163,13 +192,17 @@ impl Source {
         {
             return Ok(Self::new(&name, text));
         }
+        if let Some(model) = Model::named(&name).ok().filter(|_| !path.is_file()) {
+            return Ok(Self::new(&name, model.about().starter));
+        }
         if name != "-" && !path.exists() {
-            let near = suggestion(&name, Scenario::built_in());
+            let near =
+                suggestion(&name, Model::all().iter().map(Model::name).chain(Scenario::built_in()));
             return Err(Error::input(format!(
-                "`{name}` is neither a file nor a scenario of `switchq list`{near}"
+                "`{name}` is neither a file nor a name from `switchq list`{near}"
             )));
         }
-        let name = if name == "-" { "standard input" } else { &name };
+        let name = if name == "-" { source::STANDARD_INPUT } else { &name };
         Ok(Self::new(name, &files::read_text(path, MAX_MEGABYTES)?))
     }
 }

@@ -1,16 +1,16 @@
 //! From a scenario to its points, and from a point to the parameters that a model is given.
 
+use markov_core::describe::MethodInfo;
 use markov_core::math::rounded;
 use markov_core::simulation::{Run, Stream};
 use markov_core::{Error, ErrorKind, Result};
 use toml::Value;
 
 use super::Scenario;
-use crate::models::Method;
 use crate::value::{as_number, assign, brief, get, inline, number};
 
 /// A place in the grid of a series, whose first axis moves slowest.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Point {
     pub(crate) series: usize,
     index: usize,
@@ -20,7 +20,14 @@ pub(crate) struct Point {
 #[derive(Clone, Copy)]
 pub(crate) struct Task {
     pub(crate) point: Point,
-    pub(crate) method: &'static Method,
+    /// Absent if the scenario names none.
+    pub(crate) method: Option<&'static MethodInfo>,
+}
+
+impl Task {
+    pub(crate) fn is_simulated(self) -> bool {
+        self.method.is_some_and(MethodInfo::is_simulated)
+    }
 }
 
 impl Scenario {
@@ -31,11 +38,11 @@ impl Scenario {
         })
     }
 
-    pub(crate) fn tasks(&self) -> Vec<Task> {
+    pub(crate) fn tasks(&self) -> impl Iterator<Item = Task> {
         let at = |point: Point| {
             self.series[point.series].methods.iter().map(move |&method| Task { point, method })
         };
-        self.points().flat_map(at).collect()
+        self.points().flat_map(at)
     }
 
     /// Each swept key with its greatest number of values, in order of appearance.
@@ -114,17 +121,20 @@ impl Scenario {
             assign(&mut params, &link.key, Some(&number(rounded(sum, 14))))?;
         }
         for (name, _) in self.links.iter().flat_map(|link| &link.terms) {
-            if !name.contains('.') && !self.model.manual.has_parameter(name) {
+            if !name.contains('.') && self.model.about().parameter(name).is_none() {
                 assign(&mut params, name, None)?;
             }
         }
         Ok(params)
     }
 
-    /// The run at a point. Its seed follows from the parameters, not from their place in a sweep.
+    /// The run at a point. Its seed follows from the system, not from the questions or the place in a sweep.
     pub(crate) fn run_at(&self, params: &Value) -> Run {
-        self.simulation
+        let system = inline(&self.model.system(params));
+        let run = self
+            .simulation
             .clone()
-            .with_seed(Stream::derive_seed(self.simulation.seed, inline(params).as_bytes()))
+            .with_metrics(self.metrics.iter().map(|column| column.metric.name));
+        run.with_seed(Stream::derive_seed(self.simulation.seed, system.as_bytes()))
     }
 }

@@ -7,10 +7,25 @@ use super::format::{link_entries, overrides};
 use super::{Source, sweep};
 use crate::value::{assign, flatten, join, tidy};
 
-pub(super) fn apply_all(document: &mut Value, source: &Source) -> Result<()> {
-    let full = document.get("full").and_then(Value::as_table).filter(|_| source.full);
+/// The keys that are no parameters.
+const OWN_KEYS: [&str; 8] =
+    ["simulation", "plot", "metrics", "title", "citation", "model", "methods", "sweep"];
+
+pub(super) fn is_parameter(key: &str) -> bool {
+    !OWN_KEYS.contains(&key.split('.').next().unwrap_or(""))
+}
+
+/// The settings under `[full]`, by dotted key.
+pub(super) fn full_entries(document: &Value) -> Vec<(String, Value)> {
     let is_value = |table: &Table| table.contains_key("kind") || table.contains_key("from");
-    for (key, value) in full.map_or(Vec::new(), |full| flatten(full, is_value)) {
+    document
+        .get("full")
+        .and_then(Value::as_table)
+        .map_or(Vec::new(), |full| flatten(full, is_value))
+}
+
+pub(super) fn apply_all(document: &mut Value, source: &Source) -> Result<()> {
+    for (key, value) in full_entries(document).into_iter().filter(|_| source.full) {
         apply(document, &key, Some(value))?;
     }
     for setting in &source.settings {
@@ -57,9 +72,7 @@ fn apply(document: &mut Value, key: &str, value: Option<Value>) -> Result<()> {
             assign(document, "simulation.arrivals", None)?;
             assign(document, key, value.as_ref())
         }
-        ("simulation" | "plot" | "metrics" | "title" | "citation" | "model", _) => {
-            assign(document, key, value.as_ref())
-        }
+        _ if !is_parameter(key) => assign(document, key, value.as_ref()),
         _ => set_parameter(document, key, value),
     }
 }
@@ -99,13 +112,21 @@ fn set_parameter(document: &mut Value, key: &str, value: Option<Value>) -> Resul
     Ok(())
 }
 
-/// A series that lists its own methods keeps those asked for, and is left out if that is none.
+/// A series that lists its own methods keeps those asked for, and is left out if that is none. If
+/// that would leave no series, or none are asked for, all drop their own.
 fn keep_methods(document: &mut Value, wanted: Option<&Value>) {
-    let (Some(Value::Array(series)), Some(Value::Array(wanted))) =
-        (document.get_mut("series"), wanted)
-    else {
-        return;
+    let Some(Value::Array(series)) = document.get_mut("series") else { return };
+    let wanted = wanted.and_then(Value::as_array).map_or(&[][..], Vec::as_slice);
+    let is_kept = |series: &Value| {
+        let own = series.get("methods").and_then(Value::as_array);
+        own.is_none_or(|own| own.iter().any(|method| wanted.contains(method)))
     };
+    if wanted.is_empty() || !series.iter().any(is_kept) {
+        return series
+            .iter_mut()
+            .filter_map(Value::as_table_mut)
+            .for_each(|series| drop(series.remove("methods")));
+    }
     series.retain_mut(|series| match series.get_mut("methods") {
         Some(Value::Array(own)) => {
             own.retain(|method| wanted.contains(method));

@@ -4,9 +4,10 @@ use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Value};
 
-use crate::outcome::{Blame, Refusal};
 use crate::value::join;
-use crate::{Error, Result};
+use crate::{Error, Model, Result};
+
+pub(super) const STANDARD_INPUT: &str = "standard input";
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct Source {
@@ -16,11 +17,32 @@ pub(crate) struct Source {
     pub(crate) full: bool,
     /// Each `--set KEY=VALUE`.
     pub(crate) settings: Vec<String>,
+    /// The model, if it is not to be looked up by its name.
+    #[serde(skip)]
+    pub(crate) model: Option<Model>,
 }
 
 impl Source {
     pub(super) fn new(name: &str, text: &str) -> Self {
-        Self { name: name.into(), text: text.into(), full: false, settings: Vec::new() }
+        Self {
+            name: name.into(),
+            text: text.into(),
+            full: false,
+            settings: Vec::new(),
+            model: None,
+        }
+    }
+
+    /// The arguments by which a command would be given it.
+    pub(crate) fn arguments(&self) -> Vec<String> {
+        let name = if self.name == STANDARD_INPUT { "-" } else { &self.name };
+        let settings = self.settings.iter().flat_map(|setting| ["--set", setting]);
+        [name]
+            .into_iter()
+            .chain(self.full.then_some("--full"))
+            .chain(settings)
+            .map(Into::into)
+            .collect()
     }
 
     pub(super) fn document(&self) -> Result<Value> {
@@ -45,14 +67,12 @@ impl Source {
 
     /// The refusal with the place of its key, looked for under each of `tables`. Of equally good
     /// matches the first counts.
-    pub(crate) fn blame(&self, refusal: &Refusal, tables: &[String]) -> Error {
+    pub(crate) fn blame(&self, refusal: &Error, tables: &[String]) -> Error {
         let place = refusal
-            .key
-            .as_ref()
+            .key()
             .filter(|key| !key.starts_with("--"))
             .and_then(|key| self.setting_of(key).or_else(|| self.line_of(key, tables)));
-        let message = format!("{}: {}", place.as_ref().unwrap_or(&self.name), refusal.message);
-        if refusal.blame == Blame::Solver { Error::failure(message) } else { Error::input(message) }
+        refusal.at(place.as_ref().unwrap_or(&self.name))
     }
 
     fn setting_of(&self, key: &str) -> Option<String> {

@@ -7,8 +7,8 @@ use markov_core::{Error, ErrorKind, Result, check};
 use serde::Deserialize;
 use toml::{Table, Value};
 
+use crate::Model;
 use crate::decode::decode;
-use crate::models::Model;
 use crate::value::{brief, flatten, number};
 
 pub(super) const MAX_ROWS: f64 = 250_000.0;
@@ -36,12 +36,10 @@ pub(super) fn entries(sweep: &Table) -> Vec<(String, Value)> {
     flatten(sweep, is_range)
 }
 
-pub(super) fn axes(sweep: &Table, model: &Model) -> Result<Vec<Axis>> {
+pub(super) fn axes(sweep: &Table, model: Model) -> Result<Vec<Axis>> {
     let mut points = 1.0;
     let axis = |(key, listed): (String, Value)| {
-        if ["series", "method", "note"].contains(&key.as_str())
-            || model.manual.check_metric("", &key).is_ok()
-        {
+        if ["series", "method", "note"].contains(&key.as_str()) || model.column("", &key).is_ok() {
             return Err(Error::about(
                 ErrorKind::Invalid,
                 &key,

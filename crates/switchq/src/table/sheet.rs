@@ -1,11 +1,12 @@
 //! Results with one number or text per cell: the form of CSV files and the input of plots.
 
+use markov_core::describe::Value as Metric;
 use markov_core::math::rounded;
 use toml::Value;
 
-use super::Table;
+use super::{Field, Heading};
 use crate::value::{as_number, inline, number_text};
-use crate::{Error, Result};
+use crate::{Error, Result, Table};
 
 /// One entry of a [`Sheet`].
 #[derive(Clone, Debug, PartialEq)]
@@ -25,11 +26,17 @@ impl Cell {
         if let Self::Number(x) = self { Some(*x) } else { None }
     }
 
-    fn of(value: Option<&Value>) -> Self {
-        match value {
+    fn of(field: Option<Field>, index: Option<usize>) -> Self {
+        match field {
             None => Self::Empty,
-            Some(Value::String(text)) => Self::Text(text.clone()),
-            Some(value) => as_number(value).map_or_else(|| Self::Text(inline(value)), Self::Number),
+            Some(Field::Given(Value::String(text))) => Self::Text(text),
+            Some(Field::Given(value)) => {
+                as_number(&value).map_or_else(|| Self::Text(inline(&value)), Self::Number)
+            }
+            Some(Field::Metric(value, part)) => {
+                let entry = value.entries().get(index.unwrap_or(0));
+                entry.and_then(|entry| part.of(entry)).map_or(Self::Empty, Self::Number)
+            }
         }
     }
 }
@@ -58,36 +65,27 @@ pub struct Sheet {
 impl Table {
     /// The results as a grid.
     pub fn sheet(&self) -> Sheet {
-        let mut sources = Vec::new();
-        let mut is_metric = false;
-        for name in &self.columns {
-            let lists = self.rows.iter().filter_map(|row| row.get(name)?.as_array());
-            match lists
-                .map(Vec::len)
-                .max()
-                .filter(|_| is_metric && Some(name) != self.found.as_ref())
-            {
-                Some(len) => sources.extend((0..len).map(|i| (name, Some(i)))),
-                None => sources.push((name, None)),
+        // A heading, and which entry of its lists a column takes.
+        let mut sources: Vec<(Heading, Option<usize>)> = Vec::new();
+        for heading in self.headings() {
+            let length = |row| match heading.field(row)? {
+                Field::Metric(Metric::List(entries), _) => Some(entries.len()),
+                _ => None,
+            };
+            match self.rows().filter_map(length).max() {
+                Some(length) => sources.extend((0..length).map(|i| (heading, Some(i)))),
+                None => sources.push((heading, None)),
             }
-            is_metric |= name == "method";
         }
-        let heading = |&(name, index): &(&String, Option<usize>)| {
-            index.map_or(name.clone(), |i| format!("{name}.{i}"))
+        let name = |&(heading, index): &(Heading, Option<usize>)| {
+            index.map_or(heading.name(), |i| format!("{}.{i}", heading.name()))
         };
-        let cells = |row: &toml::Table| {
-            sources
-                .iter()
-                .map(|&(name, index)| {
-                    Cell::of(
-                        row.get(name).and_then(|value| index.map_or(Some(value), |i| value.get(i))),
-                    )
-                })
-                .collect()
+        let cells = |row| {
+            sources.iter().map(|&(heading, index)| Cell::of(heading.field(row), index)).collect()
         };
         Sheet {
-            columns: sources.iter().map(heading).collect(),
-            rows: self.rows.iter().map(cells).collect(),
+            columns: sources.iter().map(name).collect(),
+            rows: self.rows().map(cells).collect(),
         }
     }
 }

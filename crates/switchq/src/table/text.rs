@@ -1,10 +1,13 @@
 //! Results as aligned text for a terminal.
 
+use markov_core::describe::Value;
 use markov_core::math::rounded;
-use toml::Value;
+use markov_core::simulation::Estimate;
 
-use super::{Table, with_bound};
-use crate::value::{as_number, inline, number_text};
+use super::{Field, Heading};
+use crate::Table;
+use crate::engine::parts::Part;
+use crate::value::{inline, number_text};
 
 /// The entries of a list that are shown.
 const LISTED: usize = 4;
@@ -13,70 +16,62 @@ impl Table {
     /// Aligned columns, with five digits and the intervals beside their estimates. The results of
     /// a single point run down the page instead.
     pub fn to_text(&self) -> String {
-        let is_bound = |name: &String| {
-            self.columns.iter().any(|other| {
-                ["_low", "_high"].iter().any(|bound| with_bound(other, bound) == *name)
-            })
-        };
-        let keys = self.columns.iter().position(|name| name == "method").unwrap_or(0);
-        let column = |(place, name): (usize, &String)| {
-            let cell = |row: &toml::Table| match row.get(name) {
+        let mut headings = self.headings();
+        headings.retain(|heading| !matches!(heading, Heading::Metric(_, Part::Low | Part::High)));
+        let column = |heading: &Heading| {
+            let cell = |row| match heading.field(row) {
                 None => String::new(),
-                Some(Value::String(text)) => text.replace(char::is_control, " "),
-                Some(value) if place < keys || Some(name) == self.found.as_ref() => inline(value),
-                Some(value) => metric(
-                    value,
-                    row.get(&with_bound(name, "_low")),
-                    row.get(&with_bound(name, "_high")),
-                ),
+                Some(Field::Given(toml::Value::String(text))) => {
+                    text.replace(char::is_control, " ")
+                }
+                Some(Field::Given(value)) => inline(&value),
+                Some(Field::Metric(value, _)) => metric(value),
             };
-            [name.clone()].into_iter().chain(self.rows.iter().map(cell)).collect::<Vec<_>>()
+            [heading.name()].into_iter().chain(self.rows().map(cell)).collect::<Vec<_>>()
         };
-        let columns: Vec<Vec<String>> = self
-            .columns
-            .iter()
-            .enumerate()
-            .filter(|(_, name)| !is_bound(name))
-            .map(column)
-            .collect();
-        if keys == 0 {
+        let columns: Vec<Vec<String>> = headings.iter().map(column).collect();
+        if headings.first() == Some(&Heading::Method) {
             return aligned(&columns);
         }
         aligned(
-            &(0..=self.rows.len())
+            &(0..=self.rows().len())
                 .map(|row| columns.iter().map(|column| column[row].clone()).collect())
                 .collect::<Vec<_>>(),
         )
     }
 }
 
-fn metric(value: &Value, low: Option<&Value>, high: Option<&Value>) -> String {
-    if let Some(items) = value.as_array() {
-        let entry = |i: usize| {
-            metric(&items[i], low.and_then(|low| low.get(i)), high.and_then(|high| high.get(i)))
-        };
-        let mut entries: Vec<String> = (0..items.len()).map(entry).collect();
-        if entries.len() > 1 && entries.iter().all(|entry| *entry == entries[0]) {
-            return format!("{} (all {})", entries[0], entries.len());
-        }
-        entries.splice(
-            LISTED.min(items.len())..,
-            (items.len() > LISTED).then(|| format!("... ({} in all)", items.len())),
-        );
-        return entries.join(", ");
+fn metric(value: &Value) -> String {
+    match value {
+        Value::List(entries) => list(entries.iter().map(metric).collect()),
+        Value::Count(count) => count.to_string(),
+        Value::Estimate(estimate) => interval(*estimate),
+        _ => value.number().map_or(String::new(), |x| short(x, 5)),
     }
-    let Value::Float(x) = *value else { return inline(value) };
-    let short = |x: f64, digits| number_text(rounded(x, digits));
-    match low.and_then(as_number).zip(high.and_then(as_number)) {
-        None => short(x, 5),
-        Some((_, f64::MAX)) => "unseen".into(),
-        Some((_, 0.0)) => "0".into(),
-        Some((_, high)) if x == 0.0 => format!("< {}", short(high, 2)),
-        Some((low, high)) if ((high - x) - (x - low)).abs() <= 0.1 * (high - low) => {
-            format!("{} ± {}", short(x, 5), short(0.5 * (high - low), 2))
-        }
-        Some((low, high)) => format!("{} [{}, {}]", short(x, 3), short(low, 3), short(high, 3)),
+}
+
+fn list(mut entries: Vec<String>) -> String {
+    let count = entries.len();
+    if count > 1 && entries.iter().all(|entry| *entry == entries[0]) {
+        return format!("{} (all {count})", entries[0]);
     }
+    entries.splice(LISTED.min(count).., (count > LISTED).then(|| format!("... ({count} in all)")));
+    entries.join(", ")
+}
+
+fn interval(Estimate { value, low, high, .. }: Estimate) -> String {
+    let is_symmetric = ((high - value) - (value - low)).abs() <= 0.1 * (high - low);
+    match high {
+        f64::MAX => "unseen".into(),
+        0.0 => "0".into(),
+        _ if value == 0.0 => format!("< {}", short(high, 2)),
+        _ if is_symmetric => format!("{} ± {}", short(value, 5), short(0.5 * (high - low), 2)),
+        _ => format!("{} [{}, {}]", short(value, 3), short(low, 3), short(high, 3)),
+    }
+}
+
+fn short(x: f64, digits: usize) -> String {
+    number_text(rounded(x, digits))
 }
 
 pub(crate) fn aligned(rows: &[Vec<String>]) -> String {

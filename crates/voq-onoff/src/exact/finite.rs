@@ -108,12 +108,14 @@ pub(super) fn buffer_needed(model: &Model, target: f64) -> Result<u64> {
         return Err(Error::invalid("target_loss", target, allowed).with_kind(ErrorKind::Infeasible));
     }
     let largest = largest_buffer(model) as u64;
-    search::first(1..=largest, |buffer| Ok(Law::new(model, buffer as usize)?.loss() <= target))?
-        .ok_or_else(|| {
-            Error::about(
-                ErrorKind::TooLarge,
-                "target_loss",
-                format!("is {target:?}, which needs a buffer above the limit of {largest}"),
-            )
-        })
+    search::first_at_most(1..=largest, target, |buffer| {
+        Ok(Law::new(model, buffer as usize)?.loss())
+    })?
+    .ok_or_else(|| {
+        Error::about(
+            ErrorKind::TooLarge,
+            "target_loss",
+            format!("is {target:?}, which needs a buffer above the limit of {largest}"),
+        )
+    })
 }

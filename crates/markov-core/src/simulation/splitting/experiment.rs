@@ -5,7 +5,7 @@ use super::replications::Crew;
 use super::{Need, Split, Splittable};
 use crate::math::rounded;
 use crate::simulation::{Estimate, Run, Stream};
-use crate::{Result, Warning, Watch};
+use crate::{Result, Warning, Watch, warnings};
 
 const DEFAULT_ERROR: f64 = 0.1;
 /// The queue updates after which a run gives up: a minute or two.
@@ -155,7 +155,7 @@ impl<'a, S: Splittable> Experiment<'a, S> {
         if total.value == 0.0 {
             let message = "splitting reached no loss, so it gives only the upper bound of a plain run: there may \
                            be none, or one rare draw causes it, or the cap on work (`slots`) is too low";
-            warnings.push(Warning::new("nothing-seen", message));
+            warnings.push(warnings::NOTHING_SEEN.raise(message));
         } else if self.neediest().is_some() && self.causes.iter().all(|c| c.relaxation.has_settled)
         {
             warnings.push(work_cap("the run", target, total));
@@ -177,16 +177,16 @@ impl<'a, S: Splittable> Experiment<'a, S> {
         if !cause.relaxation.has_settled {
             let message = "within the cap on work the system does not settle, or a phase of its traffic \
                            is too rare to see, so the loss has no upper bound: raise `slots`";
-            (Estimate::new(value, 0.0, 1.0), Some(Warning::new("short-run", message)))
+            (Estimate::new(value, 0.0, 1.0), Some(warnings::SHORT_RUN.raise(message)))
         } else if cause.is_lopsided(reference) {
             let message = "a few replications carry the estimate, so it may well be too low: the \
                            importance function misses how these losses come about";
             let wider = Estimate::new(value, low, LOPSIDED_ERROR * high).at_most_one();
-            (wider, Some(Warning::new("poor-importance", message)))
+            (wider, Some(warnings::POOR_IMPORTANCE.raise(message)))
         } else if total > 0.0 && value == 0.0 && high > self.target * reference {
             let message = "one cause of loss was never reached, so it has only a rough upper bound: \
                            name its metric in `metrics`, or raise `slots`";
-            (estimate, Some(Warning::new("cause-unseen", message)))
+            (estimate, Some(warnings::CAUSE_UNSEEN.raise(message)))
         } else if total > 0.0 && is_wanted_alone && !cause.meets(self.target) {
             (estimate, Some(work_cap("the measuring of one cause", self.target, estimate)))
         } else {
@@ -201,7 +201,7 @@ fn work_cap(what: &str, target: f64, reached: Estimate) -> Warning {
         "the cap on work ended {what} before a relative error of {target} was assured; it seems to \
          be {error}: raise `slots`, and name in `metrics` what you need"
     );
-    Warning::new("work-cap", message)
+    warnings::WORK_CAP.raise(message)
 }
 
 /// The sum of independent estimates.

@@ -1,0 +1,119 @@
+//! What the model says of itself.
+
+use markov_core::describe::{
+    self, About, Answer, IntoValue, Knob, Method, Metric, Parameter, Replay, Unit, Value,
+};
+use markov_core::design::{Aim, Design, Span};
+use markov_core::{Error, ErrorKind, Result, answer, method};
+
+use crate::{Model, Params, design, exact, published, replay, simulation, splitting, warnings};
+
+const PARAMETERS: &[Parameter] = &[
+    Parameter::new("load", "Arrival rate times mean size", "1e-12 to the mean size")
+        .required("unless `arrivals` is `mmbp` or `dmap`"),
+    Parameter::new("granularity", "Step between delays, D", "1 to 1000000")
+        .unit(Unit::Slots)
+        .required("without `delays`"),
+    Parameter::new("lines", "Delays other than 0, N", "0 to 100000").required("without `delays`"),
+    Parameter::new("delays", "Any delay set, in place of the two above", "increasing, from 0")
+        .unit(Unit::Slots)
+        .optional(),
+    Parameter::new("sizes", "Law of the burst size", "`fixed`, `geometric`, `uniform`, `table`")
+        .unit(Unit::Slots),
+    Parameter::new(
+        "arrivals",
+        "Arrival process",
+        "`bernoulli`, `on-off`, `mmbp`, `dmap`, `scaled`",
+    )
+    .default("`bernoulli`"),
+];
+
+const METRICS: &[Metric] = &[
+    Metric::new("loss", "Burst loss probability"),
+    Metric::new("loss_high_load", "Loss by equation (11)"),
+    Metric::new("mean_delay", "Mean delay").unit(Unit::Slots),
+    Metric::new("throughput", "Carried load"),
+    Metric::new("equivalent_load", "Load with voids, equation (10)"),
+    Metric::new("max_load", "Greatest load of an unlimited buffer"),
+];
+
+const KNOBS: &[Knob] = &[
+    Knob::new("load", "The greatest"),
+    Knob::new("lines", "The least"),
+    Knob::new("granularity", "Every value up to the greatest size, or 8 geometric means"),
+    Knob::new(
+        "delays",
+        "The set with the least exact loss for so many `lines`, under Bernoulli arrivals. Optimal for geometric sizes, else a local search",
+    )
+    .drops(&["granularity"])
+    .replaces(&["lines"])
+    .only_for("loss"),
+];
+
+impl describe::Model for Model {
+    type Params = Params;
+
+    const ABOUT: &'static About = &About::new(
+        "fdl-buffer",
+        "Loss and delay of one wavelength behind fibre delay lines",
+        PARAMETERS,
+        METRICS,
+        include_str!("../starter.toml"),
+    )
+    .warnings(warnings::ALL)
+    .knobs(KNOBS);
+
+    const METHODS: &'static [Method<Self>] = &[
+        method!(
+            published::solve,
+            Approximate,
+            "Bernoulli arrivals and a `granularity`, also above the maximum load",
+            [loss, loss_high_load, equivalent_load, max_load]
+        ),
+        method!(
+            exact::solve,
+            Exact,
+            "Everything; with modulated arrivals, up to 4000 pairs of line and phase",
+            [loss, mean_delay, throughput, equivalent_load, max_load]
+        ),
+        method!(simulation::run, "Everything", [loss, mean_delay, throughput]),
+        method!(splitting::run, "Everything, down to rare losses", [loss]),
+    ];
+
+    const REPLAY: Option<Replay<Self>> = Some(|model, bursts| {
+        Ok(answer!(replay::run(model, bursts)?, [loss, mean_delay, throughput]))
+    });
+
+    fn from_params(params: &Params) -> Result<Self> {
+        Self::new(params)
+    }
+
+    fn span(params: &Params, key: &str) -> Result<Option<Span>> {
+        design::span(params, key)
+    }
+
+    fn search_list(
+        params: &Params,
+        key: &str,
+        aim: &Aim<Self, Answer>,
+    ) -> Option<Result<Design<Value, Answer>>> {
+        (key == "delays").then(|| best_delays(params, aim))
+    }
+}
+
+fn best_delays(params: &Params, aim: &Aim<Model, Answer>) -> Result<Design<Value, Answer>> {
+    if aim.range().is_some() {
+        return Err(Error::about(
+            ErrorKind::Invalid,
+            "delays",
+            "can be searched only without a range",
+        ));
+    }
+    let best = design::best_delays(params)?;
+    let placed = Params { granularity: None, lines: None, ..params.clone() };
+    let model = Model::new(&placed.with_delays(best.value.clone()))?;
+    let mut design =
+        aim.judge(best.value.into_value().unwrap_or(Value::List(Vec::new())), &model)?;
+    design.warnings = best.warnings;
+    Ok(design)
+}

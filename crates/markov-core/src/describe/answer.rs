@@ -1,0 +1,120 @@
+//! A method's results by name, for programs that serve every model alike.
+
+use crate::Warning;
+use crate::simulation::Estimate;
+
+/// The value of a metric.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Value {
+    /// A computed number.
+    Number(f64),
+    /// A whole number.
+    Count(u64),
+    /// A simulated number, with its 95% interval.
+    Estimate(Estimate),
+    /// One value for each port, or for each entry of a law.
+    List(Vec<Value>),
+}
+
+impl Value {
+    /// The number, or the point estimate; nothing for a list.
+    pub fn number(&self) -> Option<f64> {
+        self.estimate().map(|estimate| estimate.value)
+    }
+
+    /// The same with its bounds, which for a computed number are the number itself.
+    pub fn estimate(&self) -> Option<Estimate> {
+        match *self {
+            Self::Number(x) => Some(Estimate::new(x, x, x)),
+            Self::Count(n) => Self::Number(n as f64).estimate(),
+            Self::Estimate(estimate) => Some(estimate),
+            Self::List(_) => None,
+        }
+    }
+
+    /// The entries of a list, or else the value alone.
+    pub fn entries(&self) -> &[Self] {
+        if let Self::List(entries) = self { entries } else { std::slice::from_ref(self) }
+    }
+}
+
+/// A field of a method's results.
+pub trait IntoValue {
+    /// Its value, unless it is absent.
+    fn into_value(self) -> Option<Value>;
+}
+
+impl IntoValue for f64 {
+    fn into_value(self) -> Option<Value> {
+        Some(Value::Number(self))
+    }
+}
+
+impl IntoValue for u64 {
+    fn into_value(self) -> Option<Value> {
+        Some(Value::Count(self))
+    }
+}
+
+impl IntoValue for usize {
+    fn into_value(self) -> Option<Value> {
+        Some(Value::Count(self as u64))
+    }
+}
+
+impl IntoValue for Estimate {
+    fn into_value(self) -> Option<Value> {
+        Some(Value::Estimate(self))
+    }
+}
+
+impl<T: IntoValue> IntoValue for Option<T> {
+    fn into_value(self) -> Option<Value> {
+        self?.into_value()
+    }
+}
+
+impl<T: IntoValue> IntoValue for Vec<T> {
+    fn into_value(self) -> Option<Value> {
+        self.into_iter().map(T::into_value).collect::<Option<_>>().map(Value::List)
+    }
+}
+
+/// What a method gave for one system.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Answer {
+    /// Each metric that it gave, by name.
+    pub metrics: Vec<(&'static str, Value)>,
+    /// Reasons to distrust them.
+    pub warnings: Vec<Warning>,
+}
+
+impl Answer {
+    /// An answer of those `metrics` that are present.
+    pub fn new(
+        metrics: impl IntoIterator<Item = (&'static str, Option<Value>)>,
+        warnings: Vec<Warning>,
+    ) -> Self {
+        let present = metrics.into_iter().filter_map(|(name, value)| Some((name, value?)));
+        Self { metrics: present.collect(), warnings }
+    }
+
+    /// The metric of this `name`.
+    pub fn get(&self, name: &str) -> Option<&Value> {
+        self.metrics.iter().find(|metric| metric.0 == name).map(|metric| &metric.1)
+    }
+}
+
+/// The [`Answer`] of some fields of a typed result, which also has `warnings`.
+#[macro_export]
+macro_rules! answer {
+    ($result:expr, [$($metric:ident),+ $(,)?]) => {{
+        let result = $result;
+        $crate::describe::Answer::new(
+            [$((stringify!($metric), $crate::describe::IntoValue::into_value(result.$metric))),+],
+            result.warnings,
+        )
+    }};
+}

@@ -1,0 +1,109 @@
+//! The ways to solve a model.
+
+use super::Answer;
+use crate::Result;
+use crate::simulation::Run;
+
+/// How far a method's numbers can be trusted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Nature {
+    /// Exact for the stated system.
+    Exact,
+    /// An analysis of a simpler system.
+    Approximate,
+    /// The physical system, within an interval.
+    Simulated,
+}
+
+/// What a user needs to know of a method.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct MethodInfo {
+    /// Its name in scenarios. `exact`, `refined`, `simulation` and `splitting` can serve as defaults.
+    pub name: &'static str,
+    /// How far it can be trusted.
+    pub nature: Nature,
+    /// The systems that it takes, in words.
+    pub covers: &'static str,
+    /// The metrics that it can give.
+    pub metrics: &'static [&'static str],
+}
+
+impl MethodInfo {
+    /// The description of a method.
+    pub const fn new(
+        name: &'static str,
+        nature: Nature,
+        covers: &'static str,
+        metrics: &'static [&'static str],
+    ) -> Self {
+        Self { name, nature, covers, metrics }
+    }
+
+    /// Whether it is a simulation.
+    pub fn is_simulated(&self) -> bool {
+        self.nature == Nature::Simulated
+    }
+}
+
+/// Answers for systems that differ only in their questions, one answer each.
+type AnswerEach<M> = fn(&[&M], &Run) -> Result<Vec<Answer>>;
+
+/// A method of the model `M`. [`method!`](crate::method) writes one.
+#[non_exhaustive]
+pub struct Method<M> {
+    /// What it is.
+    pub info: MethodInfo,
+    /// Runs it. A simulation answers all the questions from one run.
+    pub answer_each: AnswerEach<M>,
+}
+
+impl<M> Method<M> {
+    /// A method from its two parts.
+    pub const fn new(info: MethodInfo, answer_each: AnswerEach<M>) -> Self {
+        Self { info, answer_each }
+    }
+}
+
+/// Runs a system on recorded packets, each as its gap to the one before and its size, in slots.
+pub type Replay<M> = fn(&M, &mut dyn Iterator<Item = (u64, u64)>) -> Result<Answer>;
+
+/// The [`Method`] of a module, from its function, what it covers, and the fields of its result.
+///
+/// | Form | Calls |
+/// |---|---|
+/// | `method!(exact::solve, Exact, "Everything", [loss])` | `solve(&model)`, an analysis of that [`Nature`] |
+/// | `method!(simulation::run, "Everything", [loss])` | `run(&model, &run)`, which no question changes |
+/// | `method!(simulation::run_for_each, "Everything", [tail])` | `run_for_each(&[&model], &run)`, with a result for each |
+#[macro_export]
+macro_rules! method {
+    ($name:ident::solve, $nature:ident, $covers:expr, $metrics:tt) => {
+        $crate::method!(@new $name, $nature, $covers, $metrics, |models, _| {
+            models.iter().map(|model| Ok($crate::answer!($name::solve(model)?, $metrics))).collect()
+        })
+    };
+    ($name:ident::run, $covers:expr, $metrics:tt) => {
+        $crate::method!(@new $name, Simulated, $covers, $metrics, |models, run| {
+            let Some(model) = models.first() else { return Ok(Vec::new()) };
+            Ok(vec![$crate::answer!($name::run(model, run)?, $metrics); models.len()])
+        })
+    };
+    ($name:ident::run_for_each, $covers:expr, $metrics:tt) => {
+        $crate::method!(@new $name, Simulated, $covers, $metrics, |models, run| {
+            let results = $name::run_for_each(models, run)?.into_iter();
+            Ok(results.map(|result| $crate::answer!(result, $metrics)).collect())
+        })
+    };
+    (@new $name:ident, $nature:ident, $covers:expr, [$($metric:ident),+ $(,)?], $call:expr) => {
+        $crate::describe::Method::new(
+            $crate::describe::MethodInfo::new(
+                stringify!($name),
+                $crate::describe::Nature::$nature,
+                $covers,
+                &[$(stringify!($metric)),+],
+            ),
+            $call,
+        )
+    };
+}

@@ -1,0 +1,269 @@
+//! The names of a model, with their meanings. In the texts, backticks mark code.
+
+use crate::WarningKind;
+
+/// What a number counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Unit {
+    /// Nothing: a probability, a ratio, or a count of ports.
+    One,
+    /// Time.
+    Slots,
+    /// Room, of one slot's worth each.
+    Cells,
+    /// Anything else.
+    Named(&'static str),
+}
+
+impl Unit {
+    /// Its name; empty for [`One`](Self::One).
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::One => "",
+            Self::Slots => "slots",
+            Self::Cells => "cells",
+            Self::Named(name) => name,
+        }
+    }
+}
+
+/// Whether a parameter must be given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Presence {
+    /// Always.
+    Required,
+    /// Under a condition, such as "without `delays`".
+    RequiredWhen(&'static str),
+    /// No: this stands in for it.
+    Default(&'static str),
+    /// No, and nothing stands in for it.
+    Optional,
+}
+
+/// What a parameter changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Role {
+    /// The system or its traffic.
+    System,
+    /// Only what is asked of the system, or how it is worked out. It never reseeds a simulation.
+    Question,
+}
+
+/// A key of a model's parameters.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Parameter {
+    /// Its dotted path, in which `*` stands for each entry of a list.
+    pub key: &'static str,
+    /// What it is, in a few words.
+    pub meaning: &'static str,
+    /// Its unit.
+    pub unit: Unit,
+    /// The values that it can take, in words.
+    pub range: &'static str,
+    /// Whether it must be given.
+    pub presence: Presence,
+    /// What it changes.
+    pub role: Role,
+}
+
+impl Parameter {
+    /// A required parameter of the system, without a unit.
+    pub const fn new(key: &'static str, meaning: &'static str, range: &'static str) -> Self {
+        Self {
+            key,
+            meaning,
+            unit: Unit::One,
+            range,
+            presence: Presence::Required,
+            role: Role::System,
+        }
+    }
+
+    /// The same with a `unit`.
+    #[must_use]
+    pub const fn unit(self, unit: Unit) -> Self {
+        Self { unit, ..self }
+    }
+
+    /// The same, required only under a `condition`.
+    #[must_use]
+    pub const fn required(self, condition: &'static str) -> Self {
+        Self { presence: Presence::RequiredWhen(condition), ..self }
+    }
+
+    /// The same with a default `value`.
+    #[must_use]
+    pub const fn default(self, value: &'static str) -> Self {
+        Self { presence: Presence::Default(value), ..self }
+    }
+
+    /// The same, but it may be left out.
+    #[must_use]
+    pub const fn optional(self) -> Self {
+        Self { presence: Presence::Optional, ..self }
+    }
+
+    /// The same as a [`Role::Question`].
+    #[must_use]
+    pub const fn question(self) -> Self {
+        Self { role: Role::Question, ..self }
+    }
+}
+
+/// How many numbers a metric has.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Shape {
+    /// One.
+    Number,
+    /// One for each of these, such as "input".
+    Per(&'static str),
+    /// Entry k is the probability of k. It is given only if it is asked for by name.
+    Law,
+}
+
+/// A result that a model's methods can give.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Metric {
+    /// Its name in scenarios and results.
+    pub name: &'static str,
+    /// What it is, short enough for an axis.
+    pub meaning: &'static str,
+    /// Its unit.
+    pub unit: Unit,
+    /// How many numbers it has.
+    pub shape: Shape,
+}
+
+impl Metric {
+    /// One number without a unit.
+    pub const fn new(name: &'static str, meaning: &'static str) -> Self {
+        Self { name, meaning, unit: Unit::One, shape: Shape::Number }
+    }
+
+    /// The same with a `unit`.
+    #[must_use]
+    pub const fn unit(self, unit: Unit) -> Self {
+        Self { unit, ..self }
+    }
+
+    /// The same with another `shape`.
+    #[must_use]
+    pub const fn shape(self, shape: Shape) -> Self {
+        Self { shape, ..self }
+    }
+}
+
+/// A parameter that a search can vary without being given a range.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Knob {
+    /// The parameter's key.
+    pub key: &'static str,
+    /// How it is searched, in words.
+    pub search: &'static str,
+    /// The parameters that cannot be given beside it, and that a search drops.
+    pub drops: &'static [&'static str],
+    /// The parameters that guide the search for a list, and that the list then stands in for.
+    pub replaces: &'static [&'static str],
+    /// The methods that leave it out of their system, and so cannot size it.
+    pub ignored_by: &'static [&'static str],
+    /// The one metric that its search can serve, if it cannot serve all.
+    pub only_for: Option<&'static str>,
+}
+
+impl Knob {
+    /// A knob that every method and metric can use.
+    pub const fn new(key: &'static str, search: &'static str) -> Self {
+        Self { key, search, drops: &[], replaces: &[], ignored_by: &[], only_for: None }
+    }
+
+    /// The same, in place of these `keys`.
+    #[must_use]
+    pub const fn drops(self, keys: &'static [&'static str]) -> Self {
+        Self { drops: keys, ..self }
+    }
+
+    /// The same, guided by these `keys`.
+    #[must_use]
+    pub const fn replaces(self, keys: &'static [&'static str]) -> Self {
+        Self { replaces: keys, ..self }
+    }
+
+    /// The same, of no use with these `methods`.
+    #[must_use]
+    pub const fn ignored_by(self, methods: &'static [&'static str]) -> Self {
+        Self { ignored_by: methods, ..self }
+    }
+
+    /// The same for one `metric` alone.
+    #[must_use]
+    pub const fn only_for(self, metric: &'static str) -> Self {
+        Self { only_for: Some(metric), ..self }
+    }
+}
+
+/// All that a model says of itself, but for its methods.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct About {
+    /// Its name in scenarios.
+    pub name: &'static str,
+    /// What it gives for which system, in one line.
+    pub summary: &'static str,
+    /// Its parameters.
+    pub parameters: &'static [Parameter],
+    /// Its metrics, in the order of their columns.
+    pub metrics: &'static [Metric],
+    /// A small commented scenario that runs in a second.
+    pub starter: &'static str,
+    /// The warnings of its own, beside those of [`warnings`](crate::warnings).
+    pub warnings: &'static [WarningKind],
+    /// The parameters that a search can vary.
+    pub knobs: &'static [Knob],
+}
+
+impl About {
+    /// A model without warnings of its own, and without knobs.
+    pub const fn new(
+        name: &'static str,
+        summary: &'static str,
+        parameters: &'static [Parameter],
+        metrics: &'static [Metric],
+        starter: &'static str,
+    ) -> Self {
+        Self { name, summary, parameters, metrics, starter, warnings: &[], knobs: &[] }
+    }
+
+    /// The same with these `warnings`.
+    #[must_use]
+    pub const fn warnings(self, warnings: &'static [WarningKind]) -> Self {
+        Self { warnings, ..self }
+    }
+
+    /// The same with these `knobs`.
+    #[must_use]
+    pub const fn knobs(self, knobs: &'static [Knob]) -> Self {
+        Self { knobs, ..self }
+    }
+
+    /// The parameter with this `key`.
+    pub fn parameter(&self, key: &str) -> Option<&'static Parameter> {
+        self.parameters.iter().find(|parameter| parameter.key == key)
+    }
+
+    /// The metric of this `name`.
+    pub fn metric(&self, name: &str) -> Option<&'static Metric> {
+        self.metrics.iter().find(|metric| metric.name == name)
+    }
+
+    /// The knob with this `key`.
+    pub fn knob(&self, key: &str) -> Option<&'static Knob> {
+        self.knobs.iter().find(|knob| knob.key == key)
+    }
+}

@@ -1,0 +1,53 @@
+//! The kinds of warning that simulations, searches and approximations of any model can raise.
+
+/// Declares constants of [`WarningKind`](crate::WarningKind), each documented by its meaning, and `ALL` of them.
+#[macro_export]
+macro_rules! warning_kinds {
+    ($($name:ident = $code:literal, $meaning:literal, $advice:literal;)+) => {
+        $(
+            #[doc = concat!("`", $code, "`: ", $meaning, ". ", $advice, ".")]
+            pub const $name: $crate::WarningKind = $crate::WarningKind::new($code, $meaning, $advice);
+        )+
+        /// Every kind of this module.
+        pub const ALL: &[$crate::WarningKind] = &[$($name),+];
+    };
+}
+
+warning_kinds! {
+    NOTHING_SEEN = "nothing-seen",
+        "A simulation never saw what a metric counts, so the metric has only an upper bound",
+        "Run longer, or use `splitting` for a loss";
+    WORK_CAP = "work-cap",
+        "The cap on work ended a simulation before its `relative_error` was met. The interval is the one reached",
+        "Raise `simulation.slots`";
+    SHORT_RUN = "short-run",
+        "The system has not settled, or a phase or size of its traffic is too rare for the run. The intervals are widened, for `splitting` to 0 and 1",
+        "Raise `simulation.slots`";
+    POOR_IMPORTANCE = "poor-importance",
+        "At the cap, a few replications of `splitting` carry the estimate. The upper bound is tripled, and may still be too low",
+        "Raise `simulation.slots`, and compare several seeds";
+    CAUSE_UNSEEN = "cause-unseen",
+        "`splitting` never reached one cause of loss, which has only a rough upper bound",
+        "Name its metric in `metrics`, or raise `simulation.slots`";
+    APPROXIMATION = "approximation",
+        "The result is from `refined`, inside the region where its error was measured",
+        "Confirm a design by `splitting`";
+    UNMEASURED_RANGE = "unmeasured-range",
+        "The result is from `refined`, outside the region where its error was measured, and may be far off",
+        "Use `exact` or `splitting`";
+    RANGE_END = "range-end",
+        "The answer of a search is an end of its range, so a better one may lie beyond",
+        "Widen `--range`";
+    VALUES_SKIPPED = "values-skipped",
+        "The method refused some values of a search, and a better answer may be among them",
+        "Leave `methods` out, or name one that covers them";
+    SEARCH_CUT_SHORT = "search-cut-short",
+        "A search stopped before it had tried every value that could be better",
+        "Give a narrower `--range`";
+    NEIGHBOUR_UNDECIDED = "neighbour-undecided",
+        "A simulated design is safe, but the next cheaper value could not be told from the target",
+        "Lower `simulation.relative_error`, or run longer";
+    POOR_FIT = "poor-fit",
+        "A statistic of the fitted arrivals differs from the trace's by more than chance",
+        "Try more `--phases`, and check the fit with `replay`";
+}

@@ -1,0 +1,129 @@
+//! What the model says of itself.
+
+use markov_core::describe::{self, About, Knob, Method, Metric, Parameter, Shape, Unit};
+use markov_core::design::Span;
+use markov_core::{Result, method};
+
+use crate::{
+    Model, Params, design, exact, published, refined, simulation, splitting, trajectory, warnings,
+};
+
+const RATIO: Unit = Unit::Named("converters per wavelength");
+const BY_HORIZON: Shape = Shape::Per("horizon");
+
+const PARAMETERS: &[Parameter] = &[
+    Parameter::new(
+        "ports",
+        "Classes of ports, each a table of the next four keys",
+        "1 to 256 classes",
+    ),
+    Parameter::new("ports.*.load", "Offered load per wavelength", "1e-12 to the mean size")
+        .required("unless `arrivals` is `mmbp` or `dmap`"),
+    Parameter::new(
+        "ports.*.sizes",
+        "Law of the packet size",
+        "`fixed`, `geometric`, `uniform`, `table`",
+    )
+    .unit(Unit::Slots),
+    Parameter::new(
+        "ports.*.arrivals",
+        "Arrival process of a wavelength",
+        "`bernoulli`, `on-off`, `mmbp`, `dmap`, `scaled`",
+    )
+    .default("`bernoulli`"),
+    Parameter::new("ports.*.count", "Number of ports in the class", "1 to 100000").default("1"),
+    Parameter::new("conversion_ratio", "Conversion ratio, σ", "0 to 1")
+        .unit(RATIO)
+        .required("without `converters`"),
+    Parameter::new("converters", "Converters per pool, in place of σ", "0 to N").optional(),
+    Parameter::new("pool", "Who shares the converters", "`shared`, `per-port`").default("`shared`"),
+    Parameter::new("wavelengths", "Wavelengths per port, W", "1 to 100000")
+        .required("except for the mean field"),
+    Parameter::new("target_loss", "The loss that `min_converters` meets", "1e-300 to below 1")
+        .default("1e-9")
+        .question(),
+    Parameter::new("slot", "Time", "0 to 1000000")
+        .unit(Unit::Slots)
+        .default("the limit cycle")
+        .question(),
+];
+
+const METRICS: &[Metric] = &[
+    Metric::new("loss", "Packet loss probability"),
+    Metric::new("port_loss", "Packet loss probability by class").shape(Shape::Per("class")),
+    Metric::new("min_conversion_ratio", "Conversion ratio needed").unit(RATIO),
+    Metric::new("min_converters", "Converters needed per pool"),
+    Metric::new("full_conversion_loss", "Loss with full conversion"),
+    Metric::new("horizon_mass", "Share of wavelengths with each horizon and no arrival")
+        .shape(BY_HORIZON),
+    Metric::new("least_horizon_mass", "Its least value on the limit cycle").shape(BY_HORIZON),
+    Metric::new("most_horizon_mass", "Its greatest value on the limit cycle").shape(BY_HORIZON),
+    Metric::new("period", "Period of the limit cycle").unit(Unit::Slots),
+];
+
+const KNOBS: &[Knob] = &[
+    Knob::new("ports.*.load", "The greatest, the same at every port"),
+    Knob::new("converters", "The least").drops(&["conversion_ratio"]),
+    Knob::new("conversion_ratio", "The least").drops(&["converters"]),
+    Knob::new("wavelengths", "The least. The pool's size is rounded, so a few more may miss again")
+        .ignored_by(&["published", "trajectory"]),
+];
+
+impl describe::Model for Model {
+    type Params = Params;
+
+    const ABOUT: &'static About = &About::new(
+        "meanfield-optical",
+        "Loss of a bufferless optical switch whose ports share wavelength converters",
+        PARAMETERS,
+        METRICS,
+        include_str!("../starter.toml"),
+    )
+    .warnings(warnings::ALL)
+    .knobs(KNOBS);
+
+    const METHODS: &'static [Method<Self>] = &[
+        method!(
+            published::solve,
+            Approximate,
+            "The mean field's fixed point",
+            [loss, port_loss, min_conversion_ratio]
+        ),
+        method!(
+            trajectory::solve,
+            Approximate,
+            "The mean field in one `slot`, or over its limit cycle",
+            [loss, port_loss, horizon_mass, least_horizon_mass, most_horizon_mass, period]
+        ),
+        method!(
+            refined::solve,
+            Approximate,
+            "Loads below 1 with aperiodic phases, and sizes up to some thousand slots",
+            [loss, port_loss, min_conversion_ratio, min_converters, full_conversion_loss]
+        ),
+        method!(
+            exact::solve,
+            Exact,
+            "No converters. For Bernoulli arrivals and geometric sizes also full conversion, or one port per pool, up to 3000 states",
+            [loss, port_loss]
+        ),
+        method!(
+            simulation::run,
+            "Everything, up to a million wavelengths in all",
+            [loss, port_loss]
+        ),
+        method!(
+            splitting::run,
+            "Everything, up to 20,000 wavelengths in all, down to rare losses",
+            [loss]
+        ),
+    ];
+
+    fn from_params(params: &Params) -> Result<Self> {
+        Self::new(params)
+    }
+
+    fn span(params: &Params, key: &str) -> Result<Option<Span>> {
+        design::span(params, key)
+    }
+}

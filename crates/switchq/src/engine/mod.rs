@@ -1,0 +1,16 @@
+//! From a scenario to its results: `run`, `size`, `replay` and shards.
+
+mod outcome;
+pub(crate) mod parts;
+mod replay;
+mod results;
+mod run;
+mod runner;
+mod shard;
+mod size;
+mod stored;
+
+pub use results::{Row, Table};
+pub use runner::Runner;
+pub use shard::{Shard, Share};
+pub use size::Question;

@@ -1,0 +1,227 @@
+//! A sweep in parts, for several machines, and the parts joined again.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use super::outcome::check_answers;
+use super::run::{Order, jobs};
+use super::stored::Stored;
+use super::{Runner, Table};
+use crate::scenario::Source;
+use crate::{Error, Result, Scenario, files};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+const MAX_SHARDS: usize = 100_000;
+const MAX_MEGABYTES: u64 = 500;
+/// The missing shards that a message lists.
+const LISTED: usize = 20;
+
+/// Which part of how many. It is also read from text such as `2/8`.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize)]
+pub struct Share {
+    index: usize,
+    count: usize,
+}
+
+impl Share {
+    /// Part `index` of `count`, from 1.
+    ///
+    /// # Errors
+    /// Unless `index` is from 1 to `count`, and that at most 100,000.
+    pub fn new(index: usize, count: usize) -> Result<Self> {
+        if (1..=count).contains(&index) && count <= MAX_SHARDS {
+            return Ok(Self { index, count });
+        }
+        Err(Error::input(format!(
+            "a shard must be I/N with I from 1 to N, and N at most {MAX_SHARDS}"
+        )))
+    }
+}
+
+impl FromStr for Share {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let numbers = text
+            .split_once('/')
+            .and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+        let (index, count) = numbers.unwrap_or_default();
+        Self::new(index, count)
+    }
+}
+
+/// The rows of one share. Each method's jobs are dealt out in turn, starting one shard later in
+/// every round, so that no shard keeps getting the costly method or the costly value.
+fn deal(orders: &[Order], Share { index, count }: Share) -> Vec<usize> {
+    let of_kind = |simulates: bool| {
+        jobs(
+            orders,
+            (0..orders.len()).filter(|&n| orders[n].task.is_simulated() == simulates),
+            simulates,
+        )
+    };
+    let mut all = [of_kind(false), of_kind(true)].concat();
+    all.sort_by_key(|job| orders[job[0]].task.method.map(|method| method.name));
+    let own =
+        all.into_iter().enumerate().filter(|(turn, _)| (turn + turn / count) % count + 1 == index);
+    own.flat_map(|(_, job)| job).collect()
+}
+
+/// A part of a run: the scenario itself, and the results of some rows.
+///
+/// ```
+/// use switchq::{Runner, Scenario, Shard, Share};
+/// let (runner, scenario) = (Runner::new(None)?, Scenario::load("voq-onoff")?.with("sweep.buffer=[5, 10, 20]")?);
+/// let part = |index| Shard::parse("a part", &runner.run_shard(&scenario, Share::new(index, 2)?)?.to_json());
+/// assert_eq!(Shard::merge(vec![part(2)?, part(1)?])?.to_json(), runner.run(&scenario)?.to_json());
+/// # Ok::<(), switchq::Error>(())
+/// ```
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Shard {
+    /// The release that wrote it. Another may give other numbers.
+    switchq: String,
+    share: Share,
+    /// The format that the command was asked for.
+    pub(crate) format: Option<String>,
+    source: Source,
+    rows: Vec<(usize, Stored)>,
+    /// What messages call it.
+    #[serde(skip)]
+    name: String,
+}
+
+impl Runner {
+    /// Runs one `share` of the rows of `scenario`.
+    ///
+    /// # Errors
+    /// If a parameter is invalid anywhere. Other refusals wait for [`Shard::merge`].
+    pub fn run_shard(&self, scenario: &Scenario, share: Share) -> Result<Shard> {
+        self.validate(scenario)?;
+        let orders: Vec<Order> = Order::all_of(scenario).collect();
+        let own = deal(&orders, share);
+        let outcomes =
+            self.fill(&own.iter().map(|&row| orders[row]).collect::<Vec<_>>(), |_| Ok(()))?;
+        Ok(Shard {
+            switchq: VERSION.into(),
+            share,
+            format: None,
+            source: scenario.source.clone(),
+            rows: own.into_iter().zip(outcomes.into_iter().map(Stored::of)).collect(),
+            name: format!("shard {}/{}", share.index, share.count),
+        })
+    }
+}
+
+impl Shard {
+    /// The text to store.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("a shard has only text keys") + "\n"
+    }
+
+    /// Reads the file at `path`.
+    ///
+    /// # Errors
+    /// If it is over 500 MB, and as [`parse`](Self::parse).
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        Self::parse(&path.display().to_string(), &files::read_text(path, MAX_MEGABYTES)?)
+    }
+
+    /// Reads what [`to_json`](Self::to_json) wrote. Errors call it `name`.
+    ///
+    /// # Errors
+    /// If it is no whole shard, or one of another release.
+    pub fn parse(name: &str, text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Release {
+            switchq: String,
+        }
+        let damaged = |why: &dyn std::fmt::Display| {
+            Error::input(format!("{name} is no whole shard from `switchq run --shard`: {why}"))
+        };
+        let Release { switchq } = serde_json::from_str(text).map_err(|error| damaged(&error))?;
+        if switchq != VERSION {
+            return Err(Error::input(format!(
+                "{name} is no shard of switchq {VERSION}: it says {switchq}"
+            )));
+        }
+        let shard: Self = serde_json::from_str(text).map_err(|error| damaged(&error))?;
+        Share::new(shard.share.index, shard.share.count).map_err(|error| damaged(&error))?;
+        Ok(Self { name: name.into(), ..shard })
+    }
+
+    /// The table that the whole run would give, from every shard of it in any order.
+    ///
+    /// # Errors
+    /// If one is missing, repeated, damaged or of another run; and as [`Runner::run`].
+    pub fn merge(mut shards: Vec<Self>) -> Result<Table> {
+        shards.sort_by_key(|shard| shard.share.index);
+        let scenario = Scenario::resolve(Self::one_run(&shards)?.source.clone())?;
+        let mut stored: Vec<(usize, Stored)> =
+            shards.into_iter().flat_map(|shard| shard.rows).collect();
+        stored.sort_by_key(|&(row, _)| row);
+        let damaged = || Error::input("the shards are damaged: they do not hold each row once");
+        if !stored.iter().map(|&(row, _)| row).eq(0..scenario.tasks().count()) {
+            return Err(damaged());
+        }
+        let rows = scenario
+            .tasks()
+            .zip(stored)
+            .map(|(task, (_, row))| Some((task.point, row.restored(&scenario)?)));
+        let rows: Vec<_> = rows.collect::<Option<_>>().ok_or_else(damaged)?;
+        check_answers(&scenario, rows.iter().map(|(point, outcome)| (*point, outcome)))?;
+        Ok(Table::new(&scenario, rows, None))
+    }
+
+    /// The first of sorted `shards`, if they are those of one run, each once.
+    fn one_run(shards: &[Self]) -> Result<&Self> {
+        let first = shards.first().ok_or(Error::input("there are no shards"))?;
+        let count = first.share.count;
+        for (earlier, shard) in shards.iter().zip(&shards[1..]) {
+            let (name, index) = (&shard.name, shard.share.index);
+            if let Some(how) = shard.difference(first) {
+                return Err(Error::input(format!(
+                    "{name} is foreign: it has {how} than {}",
+                    first.name
+                )));
+            }
+            if index == earlier.share.index {
+                return Err(Error::input(format!(
+                    "shard {index}/{count} is repeated, in {} and {name}",
+                    earlier.name
+                )));
+            }
+        }
+        let is_missing =
+            |index: &usize| shards.binary_search_by_key(index, |shard| shard.share.index).is_err();
+        let missing: Vec<String> = (1..=count)
+            .filter(is_missing)
+            .take(LISTED)
+            .map(|index| format!("{index}/{count}"))
+            .collect();
+        if !missing.is_empty() {
+            let absent = count - shards.len();
+            return Err(Error::input(format!(
+                "{absent} of {count} shards are missing: {}",
+                missing.join(", ")
+            )));
+        }
+        Ok(first)
+    }
+
+    /// How it differs from `other`, if it is of another run. The scenario's path may differ.
+    fn difference(&self, other: &Self) -> Option<&'static str> {
+        let (own, theirs) = (&self.source, &other.source);
+        let differences = [
+            (own.text != theirs.text, "another scenario"),
+            (
+                own.settings != theirs.settings || own.full != theirs.full,
+                "other `--set` or `--full` flags",
+            ),
+            (self.share.count != other.share.count, "another number of shards"),
+        ];
+        differences.into_iter().find_map(|(differs, how)| differs.then_some(how))
+    }
+}

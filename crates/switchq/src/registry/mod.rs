@@ -1,0 +1,185 @@
+//! The models, as scenarios see them: from TOML values to their typed functions.
+
+mod erased;
+
+use std::fmt;
+
+use markov_core::describe::{self, About, Answer, MethodInfo, Metric, Role, Value};
+use markov_core::design::{Design, Goal, Span};
+use markov_core::simulation::Run;
+use markov_core::{Error, Result, WarningKind};
+
+use crate::decode::choices;
+
+/// The only place that names a model's crate.
+static MODELS: &[Model] = &[
+    Model::of::<fdl_buffer::Model>(),
+    Model::of::<meanfield_optical::Model>(),
+    Model::of::<pim_switch::Model>(),
+    Model::of::<voq_onoff::Model>(),
+    Model::of::<wdm_photonic::Model>(),
+];
+
+/// What a search over a list is after. `read` takes the metric from an answer, if it has it.
+pub(crate) struct ListSearch<'a> {
+    pub(crate) key: &'a str,
+    pub(crate) goal: Goal,
+    pub(crate) range: Option<(f64, f64)>,
+    pub(crate) read: &'a dyn Fn(&Answer) -> Result<f64>,
+    pub(crate) run: &'a Run,
+}
+
+type Params = toml::Value;
+type Bursts<'a> = &'a mut dyn Iterator<Item = (u64, u64)>;
+type ListFound = Option<Result<Design<Value, Answer>>>;
+
+/// A model that scenarios can name.
+///
+/// ```
+/// let model = switchq::Model::named("voq-onoff")?;
+/// assert_eq!(model.about().metric("mean_delay").unwrap().unit.name(), "slots");
+/// assert!(model.methods().iter().any(|method| method.name == "splitting"));
+/// # Ok::<(), switchq::Error>(())
+/// ```
+#[derive(Clone, Copy)]
+pub struct Model {
+    about: &'static About,
+    methods: fn() -> Vec<&'static MethodInfo>,
+    pub(crate) validate: fn(&Params) -> Result<()>,
+    /// A method's answers for parameters that differ only in their questions.
+    pub(crate) answer_each: fn(&str, &[Params], &Run) -> Vec<Result<Answer>>,
+    pub(crate) span: fn(&Params, &str) -> Result<Option<Span>>,
+    pub(crate) search_list: fn(&str, &Params, &ListSearch) -> ListFound,
+    pub(crate) replay: Option<fn(&Params, Bursts) -> Result<Answer>>,
+}
+
+impl Model {
+    /// The models that come with this crate.
+    pub fn all() -> &'static [Self] {
+        MODELS
+    }
+
+    /// The one of them that has this `name`.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn named(name: &str) -> crate::Result<Self> {
+        Ok(Self::among(MODELS, name)?)
+    }
+
+    /// Any model that describes itself, for [`Scenario::parse_for`](crate::Scenario::parse_for).
+    pub const fn of<M: describe::Model>() -> Self {
+        Self {
+            about: M::ABOUT,
+            methods: || M::METHODS.iter().map(|method| &method.info).collect(),
+            validate: |params| erased::build::<M>(params).map(drop),
+            answer_each: erased::answer_each::<M>,
+            span: erased::span::<M>,
+            search_list: erased::search_list::<M>,
+            replay: if M::REPLAY.is_some() { Some(erased::replay::<M>) } else { None },
+        }
+    }
+
+    /// Its name in scenarios.
+    pub fn name(&self) -> &'static str {
+        self.about.name
+    }
+
+    /// Its parameters, metrics, knobs and starter.
+    pub fn about(&self) -> &'static About {
+        self.about
+    }
+
+    /// Its methods.
+    pub fn methods(&self) -> Vec<&'static MethodInfo> {
+        (self.methods)()
+    }
+
+    /// Whether it can run on recorded traffic.
+    pub fn can_replay(&self) -> bool {
+        self.replay.is_some()
+    }
+
+    /// Every kind of warning that one of its rows can have.
+    pub fn warning_kinds(&self) -> impl Iterator<Item = &'static WarningKind> + use<> {
+        [self.about.warnings, markov_core::warnings::ALL, crate::warnings::ALL]
+            .into_iter()
+            .flatten()
+    }
+
+    pub(crate) fn among(models: &[Self], name: &str) -> Result<Self> {
+        let found = models.iter().copied().find(|model| model.name() == name);
+        found.ok_or_else(|| {
+            Error::invalid("model", name, choices(name, models.iter().map(Self::name)))
+        })
+    }
+
+    pub(crate) fn method(&self, name: &str) -> Option<&'static MethodInfo> {
+        self.methods().into_iter().find(|method| method.name == name)
+    }
+
+    pub(crate) fn method_choices(&self, given: &str) -> String {
+        choices(given, self.methods().iter().map(|method| method.name))
+    }
+
+    /// The parameters without the questions: all that a simulation's course depends on.
+    pub(crate) fn system(&self, params: &Params) -> Params {
+        let mut system = params.clone();
+        let is_question =
+            |key: &str| self.about.parameter(key).is_some_and(|p| p.role == Role::Question);
+        system
+            .as_table_mut()
+            .into_iter()
+            .for_each(|table| table.retain(|key, _| !is_question(key)));
+        system
+    }
+
+    /// The column of a `name` such as `loss` or `port_loss.0`. An error is about `key`.
+    pub(crate) fn column(&self, key: &str, name: &str) -> Result<Column> {
+        let (metric, index) =
+            name.split_once('.').map_or((name, None), |(a, b)| (a, Some(b.parse())));
+        match (self.about.metric(metric), index.transpose()) {
+            (Some(metric), Ok(index)) => Ok(Column { metric, index }),
+            _ => Err(Error::invalid(
+                key,
+                name,
+                choices(name, self.about.metrics.iter().map(|m| m.name)),
+            )),
+        }
+    }
+}
+
+impl fmt::Debug for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+/// A metric, or one entry of it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Column {
+    pub(crate) metric: &'static Metric,
+    pub(crate) index: Option<usize>,
+}
+
+impl Column {
+    /// Its name with a `suffix`: `loss_low`, or `port_loss_low.0`.
+    pub(crate) fn name(self, suffix: &str) -> String {
+        let index = self.index.map_or(String::new(), |index| format!(".{index}"));
+        format!("{}{suffix}{index}", self.metric.name)
+    }
+
+    pub(crate) fn of(self, answer: &Answer) -> Option<&Value> {
+        match (answer.get(self.metric.name)?, self.index) {
+            (value, None) => Some(value),
+            (Value::List(entries), Some(index)) => entries.get(index),
+            _ => None,
+        }
+    }
+}
+
+impl PartialEq for Column {
+    fn eq(&self, other: &Self) -> bool {
+        (self.metric.name, self.index) == (other.metric.name, other.index)
+    }
+}

@@ -1,0 +1,23 @@
+//! The kinds of warning about a scenario or a question. [`Model::warning_kinds`](crate::Model::warning_kinds)
+//! has those about one model's results.
+
+markov_core::warning_kinds! {
+    METRIC_ABSENT = "metric-absent",
+        "No row has a metric that `metrics` names",
+        "Add a method that gives it, or the parameter that it needs";
+    FULL_IGNORED = "full-ignored",
+        "`[full]` sets a parameter, or holds a mistake, and is not applied without `--full`",
+        "Move the parameter to `[params]`, or correct the mistake";
+    FROM_STARTER = "from-starter",
+        "Parameters that were not set come from the model's starter",
+        "Set them, or start a file with `switchq show MODEL`";
+    APPROXIMATE_DESIGN = "approximate-design",
+        "A design rests on an approximation, so the real system may miss the target",
+        "Run the command in the message";
+    SIMULATION_LEFT_OUT = "simulation-left-out",
+        "A scenario that names analyses beside simulations is sized by the analyses alone",
+        "Name only the simulation in `methods`";
+    CHOSEN_BY_ANALYSIS = "chosen-by-analysis",
+        "A minimum or a list was found by an approximation. The simulation has only measured it",
+        "Compare its neighbours with `switchq run`";
+}

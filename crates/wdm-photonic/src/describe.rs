@@ -1,0 +1,208 @@
+//! What the model says of itself.
+
+use markov_core::describe::{
+    self, About, Answer, IntoValue, Knob, Method, Metric, Parameter, Shape, Unit, Value,
+};
+use markov_core::design::{Aim, Design, Span};
+use markov_core::{Result, check, method};
+
+use crate::{
+    Model, OneOrEach, Params, design, exact, published, refined, simulation, splitting, warnings,
+};
+
+const SERVICE_SLOTS: Unit = Unit::Named("service slots");
+
+const PARAMETERS: &[Parameter] = &[
+    Parameter::new("ports", "Number of ports, N", "1 to 512"),
+    Parameter::new("wavelengths", "Number of wavelengths, C", "1 to N"),
+    Parameter::new("load", "Offered load", "0, or 1e-12 to 1; one number or N")
+        .unit(Unit::Named("cells per input and slot"))
+        .required("unless `arrivals` is `mmbp` or `dmap`"),
+    Parameter::new(
+        "arrivals",
+        "Arrival process",
+        "`bernoulli`, `on-off`, `mmbp`, `dmap`, `scaled`; one or N",
+    )
+    .default("`bernoulli`"),
+    Parameter::new("routing", "Where cells go", "`uniform`, `hot-spot`, `matrix`")
+        .default("`uniform`"),
+    Parameter::new("receivers", "Wavelength of each output", "N numbers below C")
+        .default("j mod C"),
+    Parameter::new("input_buffer", "Room in one input queue", "1 to 100000; one number or N by C")
+        .unit(Unit::Cells),
+    Parameter::new("output_buffer", "Room in one output queue", "1 to 100000; one number or N")
+        .unit(Unit::Cells),
+    Parameter::new("tuning_latency", "Tuning latency, Δ", "0 to 1000000")
+        .unit(SERVICE_SLOTS)
+        .default("0"),
+    Parameter::new("demands", "Length of a block", "0 to 1000000; one number or N by C")
+        .unit(SERVICE_SLOTS)
+        .required("without `schedule`"),
+    Parameter::new(
+        "schedule",
+        "A table of `frame` (M), and `first` and `count` (N by C), in place of `demands`",
+        "M·N up to 2e7",
+    )
+    .optional(),
+    Parameter::new("levels", "Levels of each input in `refined`", "1 to 128")
+        .default("8")
+        .question(),
+    Parameter::new("delay_bound", "The delay beyond which `delay_tail` counts", "from 0")
+        .unit(Unit::Slots)
+        .required("for `delay_tail`")
+        .question(),
+];
+
+const METRICS: &[Metric] = &[
+    Metric::new("loss", "Cell loss probability"),
+    Metric::new("input_loss", "Loss probability at the inputs"),
+    Metric::new("output_loss", "Loss probability at the outputs"),
+    Metric::new("port_input_loss", "Loss probability by input").shape(Shape::Per("input")),
+    Metric::new("port_output_loss", "Loss probability by output").shape(Shape::Per("output")),
+    Metric::new("throughput", "Throughput").unit(Unit::Named("cells per port and slot")),
+    Metric::new("mean_delay", "Mean delay").unit(Unit::Slots),
+    Metric::new("mean_input_delay", "Mean delay at the input").unit(Unit::Slots),
+    Metric::new("mean_output_delay", "Mean delay at the output").unit(Unit::Slots),
+    Metric::new("mean_queue", "Mean content of one input and one output together")
+        .unit(Unit::Cells),
+    Metric::new("delay_tail", "Tail of the delay"),
+    Metric::new("frame", "Length of the frame, M").unit(Unit::Slots),
+    Metric::new("frame_bound", "Lower bound on the frame").unit(Unit::Slots),
+];
+
+const KNOBS: &[Knob] = &[
+    Knob::new("load", "The greatest, the same at every port"),
+    Knob::new("input_buffer", "The least, the same for every queue"),
+    Knob::new("output_buffer", "The least, the same at every port"),
+    Knob::new("wavelengths", "Every value up to the answer"),
+    Knob::new(
+        "demands",
+        "Equal blocks and blocks in proportion to traffic, up to 32 slots, then a local search",
+    )
+    .drops(&["schedule"]),
+];
+
+impl describe::Model for Model {
+    type Params = Params;
+
+    const ABOUT: &'static About = &About::new(
+        "wdm-photonic",
+        "Loss and delay of a single-hop WDM switch with tunable transmitters and a cyclic schedule",
+        PARAMETERS,
+        METRICS,
+        include_str!("../starter.toml"),
+    )
+    .warnings(warnings::ALL)
+    .knobs(KNOBS);
+
+    const METHODS: &'static [Method<Self>] = &[
+        method!(
+            published::solve,
+            Approximate,
+            "Queues of up to 3000 pairs of length and phase",
+            [
+                loss,
+                input_loss,
+                output_loss,
+                port_input_loss,
+                port_output_loss,
+                throughput,
+                mean_delay,
+                mean_input_delay,
+                mean_output_delay,
+                mean_queue,
+                delay_tail,
+                frame,
+                frame_bound,
+            ]
+        ),
+        method!(
+            refined::solve,
+            Approximate,
+            "The same, up to about 128 ports",
+            [
+                loss,
+                input_loss,
+                output_loss,
+                port_input_loss,
+                port_output_loss,
+                throughput,
+                mean_delay,
+                mean_input_delay,
+                mean_output_delay,
+                mean_queue,
+                delay_tail,
+                frame,
+                frame_bound,
+            ]
+        ),
+        method!(
+            exact::solve,
+            Exact,
+            "An output and its feeders up to 1e7 states: about 4 ports",
+            [
+                loss,
+                input_loss,
+                output_loss,
+                port_input_loss,
+                port_output_loss,
+                throughput,
+                mean_delay,
+                mean_input_delay,
+                mean_output_delay,
+                mean_queue,
+                frame,
+                frame_bound,
+            ]
+        ),
+        method!(
+            simulation::run_for_each,
+            "Everything",
+            [
+                loss,
+                input_loss,
+                output_loss,
+                port_input_loss,
+                port_output_loss,
+                throughput,
+                mean_delay,
+                mean_input_delay,
+                mean_output_delay,
+                mean_queue,
+                delay_tail,
+                frame,
+                frame_bound,
+            ]
+        ),
+        method!(
+            splitting::run,
+            "Everything, down to rare losses, while frame times queues stays below about a million",
+            [loss, input_loss, output_loss]
+        ),
+    ];
+
+    fn from_params(params: &Params) -> Result<Self> {
+        Self::new(params)
+    }
+
+    fn span(params: &Params, key: &str) -> Result<Option<Span>> {
+        design::span(params, key)
+    }
+
+    fn search_list(
+        params: &Params,
+        key: &str,
+        aim: &Aim<Self, Answer>,
+    ) -> Option<Result<Design<Value, Answer>>> {
+        let as_value = |demands| match demands {
+            OneOrEach::One(slots) => Value::Count(slots as u64),
+            OneOrEach::Each(rows) => {
+                Vec::<Vec<usize>>::into_value(rows).unwrap_or(Value::List(Vec::new()))
+            }
+        };
+        (key == "demands").then(|| {
+            aim.range().map(|(low, _)| check::within("range", low, 1.0..=1e6)).transpose()?;
+            Ok(design::best_demands(params, aim)?.map(as_value))
+        })
+    }
+}
