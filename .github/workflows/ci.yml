@@ -17,6 +17,8 @@ jobs:
         shell: bash
     steps:
       - uses: actions/checkout@v5
+        with:
+          fetch-depth: 0 # .ci/released reads the releases
       - run: rustup toolchain install
       - run: .ci/run
       # A reviewer needs these two most when the tests have failed.

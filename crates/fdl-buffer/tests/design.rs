@@ -38,3 +38,19 @@ fn the_greatest_load_lies_at_the_target() {
     let at = |factor: f64| loss(&params.clone().with_load(factor * load.as_ref().unwrap().value));
     assert!(at(1.0) <= 1e-9 && at(1.000001) > 1e-9);
 }
+
+#[test]
+fn many_lines_are_found_in_few_solves() {
+    let solves = std::cell::Cell::new(0);
+    let solve = |model: &Model| {
+        solves.set(solves.get() + 1);
+        exact::solve(model)
+    };
+    let params = Params::new(Sizes::Fixed { size: 50 }).with_load(0.8).with_granularity(1);
+    let lines = design::least_lines(&params, &Aim::at_most(solve, |m| m.loss, 1e-9)).unwrap().value;
+    assert!(
+        loss(&params.clone().with_lines(lines)) <= 1e-9
+            && loss(&params.with_lines(lines - 1)) > 1e-9
+    );
+    assert!(lines > 2000 && solves.get() < 40, "{lines} lines in {} solves", solves.get());
+}

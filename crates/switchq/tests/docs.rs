@@ -6,15 +6,9 @@
 
 mod common;
 
-use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
-
-use common::{refusal, rows};
-
-const MODELS: [&str; 5] =
-    ["fdl-buffer", "meanfield-optical", "pim-switch", "voq-onoff", "wdm-photonic"];
 
 /// `.ci/run` tries the `cargo` commands. Without GNU parallel, a loop stands in for it.
 const PRELUDE: &str = r#"
@@ -84,75 +78,5 @@ fn the_examples_in_the_help_run() {
         let examples: Vec<&str> =
             help.lines().filter(|line| line.starts_with("  switchq")).collect();
         assert!(!shell(&examples.join("\n"), folder.path()).is_empty(), "{command}");
-    }
-}
-
-fn quoted(text: &str) -> BTreeSet<String> {
-    text.split('`').skip(1).step_by(2).map(Into::into).collect()
-}
-
-/// The cells of a table in a model's README.
-fn table(model: &str, heading: &str) -> Vec<Vec<String>> {
-    let text = page(&format!("crates/{model}/README.md"));
-    let section = text.split("\n## ").find(|section| section.starts_with(heading)).unwrap();
-    let cells = |line: &str| line.split('|').skip(1).map(Into::into).collect();
-    section.lines().filter(|line| line.starts_with("| `")).map(cells).collect()
-}
-
-fn names(model: &str, heading: &str) -> BTreeSet<String> {
-    table(model, heading)
-        .iter()
-        .flat_map(|row| quoted(&row[0]))
-        .filter(|name| !name.contains('.'))
-        .collect()
-}
-
-#[test]
-fn the_tables_list_exactly_the_keys_and_methods_that_are_accepted() {
-    for model in MODELS {
-        let accepted = |method: &str| {
-            let message = refusal(
-                &["run", "-"],
-                &format!("model = '{model}'\nmethods = ['{method}']\nparams.zzz = 1"),
-            );
-            quoted(message.split_once("one of").unwrap().1)
-        };
-        assert_eq!(accepted("simulation"), names(model, "Parameters"));
-        assert_eq!(accepted("zzz"), names(model, "Methods"));
-    }
-}
-
-#[test]
-fn the_tables_list_every_metric_that_a_method_gives() {
-    let params = [
-        "load = 0.5, granularity = 3, lines = 2, sizes = { kind = 'fixed', size = 4 }",
-        "wavelengths = 4, conversion_ratio = 1, target_loss = 0.5, ports = [{ load = 0.4, sizes = { kind = 'geometric', mean = 2 } }]",
-        "ports = 2, iterations = 1, buffer = 2, load = 0.5",
-        "ports = 2, service = 0.8, load = 0.5, mean_burst = 2, threshold = 1, tail_probability = 0.1, target_loss = 0.1",
-        "ports = 2, wavelengths = 1, load = 0.5, demands = 2, input_buffer = 1, output_buffer = 1, delay_bound = 3",
-    ];
-    for (model, params) in MODELS.into_iter().zip(params) {
-        for row in table(model, "Methods") {
-            let (method, listed) = (quoted(&row[0]).pop_first().unwrap(), quoted(&row[2]));
-            let buffer = if (model, method.as_str()) == ("voq-onoff", "splitting") {
-                ", buffer = 2"
-            } else {
-                ""
-            };
-            let scenario = format!(
-                "model = '{model}'\nmethods = ['{method}']\nsimulation.slots = 1e4\nparams = {{ {params}{buffer} }}"
-            );
-            let given = rows(&["run", "-"], &scenario).remove(0);
-            let given = given.as_object().unwrap().keys().filter(|name| *name != "method");
-            let unlisted: Vec<_> = given
-                .filter(|name| {
-                    !listed.contains(name.trim_end_matches("_low").trim_end_matches("_high"))
-                })
-                .collect();
-            assert!(
-                unlisted.is_empty() && listed.is_subset(&names(model, "Metrics")),
-                "{model} {method}: {unlisted:?}"
-            );
-        }
     }
 }

@@ -64,7 +64,7 @@ impl<M> Reading<M> {
     pub(super) fn impossible(position: f64, error: Error) -> Self {
         Self {
             position,
-            precision: Precision::Fine,
+            precision: Precision::Fine(1.0),
             verdict: Verdict::Misses,
             excess: f64::INFINITY,
             margin: 0.0,
@@ -84,7 +84,7 @@ impl<M> Reading<M> {
     /// Whether the value cannot be the answer. A rough doubt may still be cleared.
     fn is_out(&self) -> bool {
         self.verdict == Verdict::Misses
-            || (self.verdict == Verdict::Undecided && self.precision == Precision::Fine)
+            || (self.verdict == Verdict::Undecided && self.precision != Precision::Rough)
     }
 }
 
@@ -93,12 +93,15 @@ pub(super) struct Readings<M> {
     all: Vec<Reading<M>>,
     /// The fall of the excess per unit of position, by an analysis.
     guessed_slope: Option<f64>,
+    /// The factor of the fine readings from now on.
+    pub(super) narrowing: f64,
 }
 
 impl<M> Readings<M> {
     pub(super) fn new(guessed_slope: Option<f64>) -> Self {
         Self {
             all: Vec::new(),
+            narrowing: 1.0,
             guessed_slope: guessed_slope.filter(|slope| slope.is_finite() && *slope > 0.0),
         }
     }
@@ -154,10 +157,16 @@ impl<M> Readings<M> {
     /// The margin to be expected of a fine reading near the answer.
     fn fine_margin(&self) -> f64 {
         let margin = |reading: &Reading<M>| match reading.precision {
-            Precision::Fine => reading.margin,
-            Precision::Rough => FINE_OVER_ROUGH * reading.margin,
+            Precision::Fine(_) => reading.margin,
+            Precision::Rough => reading.margin * FINE_OVER_ROUGH.min(self.narrowing.recip()),
         };
         self.by_nearness().first().map_or(0.0, |reading| margin(reading))
+    }
+
+    /// Asks for narrower intervals from now on, beside which all so far are rough.
+    pub(super) fn narrow(&mut self, factor: f64) {
+        self.narrowing = factor;
+        self.all.iter_mut().for_each(|reading| reading.precision = Precision::Rough);
     }
 
     /// The distance over which the metric moves by a fine margin; 0 while the slope is unknown.
@@ -178,8 +187,8 @@ impl<M> Readings<M> {
             (predicted - anchor.excess).abs() <= NEAR
                 && predicted <= self.fine_margin() / FINE_OVER_ROUGH
         });
-        if is_close_call || self.verdict_at(position).is_some() {
-            Precision::Fine
+        if is_close_call || self.narrowing > 1.0 || self.verdict_at(position).is_some() {
+            Precision::Fine(self.narrowing)
         } else {
             Precision::Rough
         }

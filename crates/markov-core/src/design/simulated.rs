@@ -18,14 +18,20 @@ const MAX_SCAN: u64 = 64;
 /// A simulation cannot tell real values apart beyond these digits.
 const DIGITS: usize = 4;
 
+/// An answer lies some two noise widths on the safe side. So the width should be at most this share of it.
+const NOISE_SHARE: f64 = 0.012;
+/// Narrowing costs its square. Less than the first is not worth new readings.
+const NARROWING: (f64, f64) = (1.5, 5.0);
+
 /// How well a reading is to be made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Precision {
     /// Well enough to tell where to look next.
     Rough,
-    /// Well enough to be the answer.
-    Fine,
+    /// Well enough to be the answer. The factor is 1, unless the metric moves so slowly that the
+    /// answer would be far too cautious: an interval so many times narrower is then wanted.
+    Fine(f64),
 }
 
 /// Where an analysis puts the answer, and how the metric moves there.
@@ -97,7 +103,12 @@ pub fn search_simulated<M>(
         .filter(|(first, last)| !span.is_monotone && !span.is_open && last - first < MAX_SCAN)
     {
         Some(_) => search.scan()?,
-        None => search.close_in(guess.map_or_else(|| scale.blind_start(), |guess| guess.value))?,
+        None => {
+            let (start, (first, last)) =
+                (guess.map_or_else(|| scale.blind_start(), |guess| guess.value), scale.ends());
+            search.close_in(Some((scale.position(start).clamp(first, last), Precision::Rough)))?;
+            search.narrow()?;
+        }
     }
     search.finish()
 }
@@ -183,7 +194,7 @@ impl<M, F: Fn(f64, Precision) -> Result<(Estimate, M)>> Search<M, F> {
         };
         if let Some(high) = reading.blind_bound() {
             if precision == Precision::Rough {
-                return self.read(position, Precision::Fine);
+                return self.read(position, Precision::Fine(self.readings.narrowing));
             }
             let message = format!(
                 "the run saw nothing at {value}, and bounds the metric only by {:?}, which misses the \
@@ -199,7 +210,7 @@ impl<M, F: Fn(f64, Precision) -> Result<(Estimate, M)>> Search<M, F> {
         let (first, last) = self.scale.ends();
         for position in (0..=(last - first) as u64).map(|step| first + step as f64) {
             if self.read(position, Precision::Rough)? != Verdict::Misses
-                && self.read(position, Precision::Fine)? == Verdict::Meets
+                && self.read(position, Precision::Fine(self.readings.narrowing))? == Verdict::Meets
             {
                 break;
             }
@@ -207,9 +218,7 @@ impl<M, F: Fn(f64, Precision) -> Result<(Estimate, M)>> Search<M, F> {
         Ok(())
     }
 
-    fn close_in(&mut self, start: f64) -> Result<()> {
-        let (first, last) = self.scale.ends();
-        let mut next = Some((self.scale.position(start).clamp(first, last), Precision::Rough));
+    fn close_in(&mut self, mut next: Option<(f64, Precision)>) -> Result<()> {
         for turn in 0..MAX_READINGS {
             let Some((position, precision)) = next else { return Ok(()) };
             self.read(position, precision)?;
@@ -222,6 +231,25 @@ impl<M, F: Fn(f64, Precision) -> Result<(Estimate, M)>> Search<M, F> {
         let message = "the metric stopped improving, so the search went no further";
         self.warnings.push(SEARCH_CUT_SHORT.raise(message));
         Ok(())
+    }
+
+    /// Closes in once more with narrower intervals, if their width has cost much.
+    fn narrow(&mut self) -> Result<()> {
+        let Some(position) = self.readings.bracket().1.map(|reading| reading.position) else {
+            return Ok(());
+        };
+        let tolerance = if self.scale.is_discrete() {
+            (NOISE_SHARE * position.abs()).max(1.0)
+        } else {
+            NOISE_SHARE
+        };
+        let narrowing = self.readings.noise_width() / tolerance;
+        if narrowing < NARROWING.0 || position == self.scale.ends().0 {
+            return Ok(());
+        }
+        self.readings.narrow(narrowing.min(NARROWING.1));
+        let next = self.next(position, false);
+        self.close_in(next)
     }
 
     /// Where to read next and how well, unless the search is over.
@@ -248,7 +276,7 @@ impl<M, F: Fn(f64, Precision) -> Result<(Estimate, M)>> Search<M, F> {
             let is_near = !is_steep && aim.is_some_and(|aim| meeting.position - aim <= noise);
             if low > high || is_near {
                 return (meeting.precision == Precision::Rough)
-                    .then_some((meeting.position, Precision::Fine));
+                    .then_some((meeting.position, Precision::Fine(self.readings.narrowing)));
             }
         } else if missing == Some(last) {
             return None;

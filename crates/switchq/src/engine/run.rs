@@ -186,7 +186,12 @@ fn by_default(
     };
     let simulated =
         wanted.iter().filter(|column| simulation.metrics.contains(&column.metric.name)).count();
-    best.filter(|(_, answer)| answer.as_ref().is_ok_and(|answer| given(answer) >= simulated))
+    let is_best = |answer: &markov_core::Result<Answer>| {
+        answer
+            .as_ref()
+            .map_or(simulated == 0 && !wanted.is_empty(), |answer| given(answer) >= simulated)
+    };
+    best.filter(|(_, answer)| is_best(answer))
 }
 
 /// One run for orders that differ only in their questions and metrics.

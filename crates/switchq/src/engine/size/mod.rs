@@ -145,18 +145,21 @@ impl Problem<'_> {
         }
         let advice =
             self.simulator().map_or("no simulation gives this metric".into(), |simulator| {
-                let methods = ["--set".into(), format!("methods={}", simulator.name)];
-                let words = [
-                    vec!["switchq".into(), "size".into()],
-                    self.asked.arguments(),
-                    self.question.flags(),
-                    methods.into(),
-                ];
-                let words = words.concat();
-                let command = shlex::try_join(words.iter().map(String::as_str))
-                    .unwrap_or_else(|_| words.join(" "));
+                let mut source = self.asked.clone();
+                source.settings.retain(|setting| !setting.starts_with("methods="));
+                source.settings.push(format!("methods={}", simulator.name));
+                let words = [source.arguments(), self.question.flags()].concat();
+                let command = words
+                    .iter()
+                    .fold("switchq size".to_owned(), |line, word| line + " " + &quoted(word));
                 format!("confirm it with: {command}")
             });
         Some(APPROXIMATE_DESIGN.raise(format!("the real system may miss the target; {advice}")))
     }
+}
+
+/// A word as a shell must be given it.
+fn quoted(word: &str) -> String {
+    let is_plain = word.chars().all(|c| c.is_alphanumeric() || "=_-./,".contains(c));
+    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

@@ -18,6 +18,8 @@ use crate::warnings::CHOSEN_BY_ANALYSIS;
 const FINE_ERROR: (f64, f64) = (0.1, 0.02);
 /// A rough reading has so many times that error, for a ninth of the replications.
 const ROUGH_OVER_FINE: f64 = 3.0;
+/// A wider interval says too little of the way to go.
+const MAX_ROUGH_ERROR: f64 = 0.5;
 /// The lengths of a plain run that are tried in turn, as multiples of its default length.
 const EFFORTS: [f64; 6] = [0.25, 1.0, 4.0, 16.0, 64.0, 256.0];
 /// A rough reading stops after so many of them.
@@ -87,7 +89,7 @@ impl Problem<'_> {
             self.reading(answer).map_or(f64::NAN, |x| if is_floor { x.low } else { x.high })
         };
         let measure =
-            |value: &toml::Value| Ok(self.measure(point, method, value, Precision::Fine)?.1);
+            |value: &toml::Value| Ok(self.measure(point, method, value, Precision::Fine(1.0))?.1);
         let mut design = Aim::new(measure, cautious, self.question.goal)
             .judge(chosen.value.clone(), &to_toml(&chosen.value))?;
         design.warnings = chosen.warnings;
@@ -129,7 +131,7 @@ impl Problem<'_> {
             .scenario
             .metrics
             .iter()
-            .filter(|_| precision == Precision::Fine)
+            .filter(|_| precision != Precision::Rough)
             .chain([&self.column]);
         let run = self
             .scenario
@@ -143,11 +145,11 @@ impl Problem<'_> {
             Ok((self.reading(&answer)?, answer))
         };
         let is_rare = ["loss", "tail"].iter().any(|end| self.column.metric.name.ends_with(end));
-        let fine = run.relative_error.unwrap_or(if is_rare { FINE_ERROR.0 } else { FINE_ERROR.1 });
-        let error = if precision == Precision::Fine {
-            fine
-        } else {
-            (ROUGH_OVER_FINE * fine).min(0.5).max(fine)
+        let usual = if is_rare { FINE_ERROR.0 } else { FINE_ERROR.1 };
+        let fine = |narrowing: f64| run.relative_error.unwrap_or(usual / narrowing);
+        let error = match precision {
+            Precision::Fine(narrowing) => fine(narrowing),
+            _ => (ROUGH_OVER_FINE * fine(1.0)).min(MAX_ROUGH_ERROR).max(fine(1.0)),
         };
         match (method.name, run.slots.or(run.arrivals)) {
             ("splitting", _) => once(&run.with_relative_error(error)),
@@ -166,7 +168,7 @@ impl Problem<'_> {
     ) -> Result<(Estimate, Answer)> {
         run.relative_error = None;
         let efforts =
-            if precision == Precision::Fine { &EFFORTS[1..] } else { &EFFORTS[..ROUGH_EFFORTS] };
+            if precision != Precision::Rough { &EFFORTS[1..] } else { &EFFORTS[..ROUGH_EFFORTS] };
         let (shorter, longest) = (&efforts[..efforts.len() - 1], efforts[efforts.len() - 1]);
         for &effort in shorter {
             let Ok((estimate, answer)) = once(&run.clone().with_effort(effort)) else { continue };
