@@ -1,6 +1,7 @@
 //! The tasks behind `cargo xtask`, as a library so that the tests run the same code.
 #![allow(clippy::missing_errors_doc, reason = "every error here is a message for the terminal")]
 
+pub mod accuracy;
 pub mod agreement;
 pub mod bench;
 pub mod change;

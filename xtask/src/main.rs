@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::Parser;
-use xtask::{bench, coverage, figures};
+use xtask::{accuracy, bench, coverage, figures};
 
 /// Tasks of the switchq workspace.
 #[derive(Parser)]
@@ -15,6 +15,8 @@ enum Task {
     Bench(bench::Options),
     /// Count how often the intervals of the simulations hold the exact value
     Coverage(coverage::Options),
+    /// Measure the error of each approximation over random cases
+    Accuracy(accuracy::Options),
     /// One measurement for `bench`
     #[command(hide = true)]
     Measure { scenario: String, settings: Vec<String> },
@@ -25,6 +27,7 @@ fn main() -> ExitCode {
         Task::Figures(options) => figures::execute(&options),
         Task::Bench(options) => bench::execute(&options),
         Task::Coverage(options) => coverage::execute(&options),
+        Task::Accuracy(options) => accuracy::execute(&options),
         Task::Measure { scenario, settings } => bench::measure_one(&scenario, &settings),
     };
     result.unwrap_or_else(|error| {
