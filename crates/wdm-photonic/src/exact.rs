@@ -35,12 +35,8 @@ pub fn solve(model: &Model) -> Result<Metrics> {
 pub fn distributions(model: &Model) -> Result<Distributions> {
     let layout = Layout::of(model);
     for output in &layout.outputs {
-        let queues = output.feeders.iter().map(|feeder| &layout.queues[feeder.queue]);
-        let sizes =
-            queues.map(|queue| (model.sources[queue.source].order() * (queue.buffer + 1)) as f64);
-        let states = (output.buffer + 1) as f64 * sizes.product::<f64>();
         check::affordable(
-            states.min(f64::MAX),
+            states(model, &layout, output),
             MAX_STATES,
             "states for one output",
             "use `refined`",
@@ -51,16 +47,27 @@ pub fn distributions(model: &Model) -> Result<Distributions> {
     let outputs = layout
         .outputs
         .iter()
-        .map(|output| solve_output(output, &inputs, &frames, &layout))
+        .map(|output| solve_output(output, &inputs, &frames, &layout, 1e-11, MAX_WORK))
         .collect::<Result<_>>()?;
     Ok(Distributions::new(model, layout, inputs, outputs))
 }
 
-fn solve_output(
+/// Those of an output with its feeders.
+pub(crate) fn states(model: &Model, layout: &Layout, output: &Output) -> f64 {
+    let queues = output.feeders.iter().map(|feeder| &layout.queues[feeder.queue]);
+    let sizes =
+        queues.map(|queue| (model.sources[queue.source].order() * (queue.buffer + 1)) as f64);
+    ((output.buffer + 1) as f64 * sizes.product::<f64>()).min(f64::MAX)
+}
+
+/// Fails unless the law settles to `tolerance` within so much `work`, in passes over a state.
+pub(crate) fn solve_output(
     output: &Output,
     inputs: &[Input],
     frames: &[Frame],
     layout: &Layout,
+    tolerance: f64,
+    work: f64,
 ) -> Result<OutputLaw> {
     let (turns, lengths) = (Turn::all_of(output, layout), output.buffer + 1);
     let rests: Vec<Array2<f64>> = turns
@@ -80,8 +87,8 @@ fn solve_output(
     let mut sums = OutputLaw::zeros(output.buffer);
     let passes: usize = rests.iter().map(|rest| 4 + rest.nrows() / 16).sum::<usize>()
         + 2 * layout.clock.service_slots();
-    let affordable = MAX_WORK / (passes * (joint.len() + 100)) as f64;
-    settle(1e-11, affordable, || {
+    let affordable = work / (passes * (joint.len() + 100)) as f64;
+    settle(tolerance, affordable, || {
         sums = OutputLaw::zeros(output.buffer);
         normalize(&mut joint);
         for (i, (turn, rest)) in turns.iter().zip(&rests).enumerate() {

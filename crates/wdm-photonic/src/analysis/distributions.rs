@@ -37,7 +37,8 @@ pub struct Metrics {
     pub frame: usize,
     /// The least frame that these blocks could fit in.
     pub frame_bound: usize,
-    /// `input-overloaded`, `output-loss-underestimated`, `too-few-levels` or `approximation`.
+    /// `input-overloaded`, `output-loss-underestimated`, `too-few-levels`, `approximation` or
+    /// `unmeasured-range`.
     pub warnings: Vec<Warning>,
 }
 

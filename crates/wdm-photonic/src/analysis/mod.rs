@@ -7,7 +7,7 @@ mod turn;
 
 pub use distributions::{Distributions, Metrics};
 pub(crate) use input::{Input, Queue};
-pub(crate) use layout::{Layout, Output};
+pub(crate) use layout::{Feeder, Layout, Output};
 pub(crate) use turn::{Frame, Turn, settle};
 
 /// The long run of one output queue.

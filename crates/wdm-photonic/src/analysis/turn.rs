@@ -84,6 +84,14 @@ impl Turn {
         power(&frame.arrival, (layout.clock.frame - self.slots(layout)) as u64)
     }
 
+    /// The feeder's transitions over a whole frame, weighted by exp(`tilt`) for each cell that it
+    /// sends to the output.
+    pub(crate) fn tilted_frame(&self, input: &Input, clock: Clock, tilt: f64) -> Array2<f64> {
+        let share = (self.share.0 * tilt.exp(), self.share.1);
+        let whole = Self { share, service_slots: clock.service_slots(), ..*self };
+        tabulated(input.states(), |masses| drop(whole.run(input, clock, 0, masses, None)))
+    }
+
     /// Adds the losses and lengths of one turn from this joint law of feeder and output to `sums`.
     pub(crate) fn observe(
         &self,

@@ -19,41 +19,59 @@ pub(super) fn frame_work(output: &Output, layout: &Layout, levels: usize) -> f64
     bands * (output.buffer + 1) as f64 * (sums * levels * levels.max(8.0) + 2000.0)
 }
 
+/// The feeders of one output, each reduced to a level.
+pub(super) struct Levels {
+    /// The kind of each feeder, in the order of their turns. Equal feeders are of one kind.
+    pub(super) order: Vec<usize>,
+    /// By kind.
+    pub(super) kernels: Vec<Kernel>,
+    /// By kind: see [`split`].
+    pub(super) splits: Vec<Array2<f64>>,
+    /// The law of H.
+    pub(super) sums: Vec<f64>,
+}
+
+impl Levels {
+    pub(super) fn new(switch: &Switch, output: &Output, levels: usize) -> Result<Self> {
+        let mut turns = Vec::new();
+        let order: Vec<usize> = Turn::all_of(output, &switch.layout)
+            .into_iter()
+            .map(|turn| place(&mut turns, turn))
+            .collect();
+        let outlooks = turns
+            .iter()
+            .map(|turn| outlook(switch, turn, output.buffer))
+            .collect::<Result<Vec<_>>>()?;
+        let top = outlooks.iter().flatten().copied().fold(0.0, f64::max);
+        // Not 0.5, so that a tie does not hang on the last bit.
+        let level = |cells: &f64| {
+            if top > 1e-9 { (levels as f64 * cells / top + 0.499) as usize } else { 0 }
+        };
+        let kernel = |(turn, outlook): (&Turn, &ndarray::Array1<f64>)| {
+            Kernel::new(switch, *turn, outlook.iter().map(level).collect(), output.buffer)
+        };
+        let kernels = turns.iter().zip(&outlooks).map(kernel).collect::<Result<Vec<_>>>()?;
+        let sum_without = |left_out: Option<usize>| {
+            let others = order.iter().enumerate().filter(|&(i, _)| Some(i) != left_out);
+            others.fold(vec![1.0], |sum, (_, &kind)| convolve(&sum, &kernels[kind].levels))
+        };
+        let splits: Vec<Array2<f64>> = (0..kernels.len())
+            .map(|kind| {
+                split(&kernels[kind].levels, &sum_without(order.iter().position(|&k| k == kind)))
+            })
+            .collect();
+        Ok(Self { sums: sum_without(None), order, kernels, splits })
+    }
+}
+
 pub(super) fn solve(
     switch: &Switch,
     output: &Output,
-    levels: usize,
+    levels: &Levels,
     tolerance: f64,
     frames: f64,
 ) -> Result<OutputLaw> {
-    let mut turns = Vec::new();
-    let order: Vec<usize> = Turn::all_of(output, &switch.layout)
-        .into_iter()
-        .map(|turn| place(&mut turns, turn))
-        .collect();
-    let outlooks = turns
-        .iter()
-        .map(|turn| outlook(switch, turn, output.buffer))
-        .collect::<Result<Vec<_>>>()?;
-    let top = outlooks.iter().flatten().copied().fold(0.0, f64::max);
-    // Not 0.5, so that a tie does not hang on the last bit.
-    let level =
-        |cells: &f64| if top > 1e-9 { (levels as f64 * cells / top + 0.499) as usize } else { 0 };
-    let kernel = |(turn, outlook): (&Turn, &ndarray::Array1<f64>)| {
-        Kernel::new(switch, *turn, outlook.iter().map(level).collect(), output.buffer)
-    };
-    let kernels = turns.iter().zip(&outlooks).map(kernel).collect::<Result<Vec<_>>>()?;
-    let sum_without = |left_out: Option<usize>| {
-        let others = order.iter().enumerate().filter(|&(i, _)| Some(i) != left_out);
-        others.fold(vec![1.0], |sum, (_, &kind)| convolve(&sum, &kernels[kind].levels))
-    };
-    let splits: Vec<Array2<f64>> = (0..kernels.len())
-        .map(|kind| {
-            split(&kernels[kind].levels, &sum_without(order.iter().position(|&k| k == kind)))
-        })
-        .collect();
-
-    let mut law = sum_without(None);
+    let (Levels { order, kernels, splits, .. }, mut law) = (levels, levels.sums.clone());
     let mut chain =
         Chain { sums: law.len(), parts: Vec::new(), moved: Vec::new(), law: Vec::new() };
     law.resize(chain.sums * (output.buffer + 1), 0.0);
@@ -64,7 +82,7 @@ pub(super) fn solve(
         chain.law.chunks_exact(chain.sums).map(|by_sum| by_sum.iter().sum()).collect()
     })?;
     let mut totals = OutputLaw::zeros(output.buffer);
-    for &kind in &order {
+    for &kind in order {
         chain.turn(&kernels[kind], &splits[kind]);
         let (count, others) = splits[kind].dim();
         let parts =

@@ -28,7 +28,7 @@ pub(super) fn outlook(switch: &Switch, turn: &Turn, buffer: usize) -> Result<Arr
 }
 
 pub(super) struct Kernel {
-    turn: Turn,
+    pub(super) turn: Turn,
     /// By state.
     level_of: Vec<usize>,
     /// By state: its chance given its level.
@@ -97,6 +97,15 @@ impl Kernel {
             (before.clone(), Array2::from_shape_fn((count, before.len() * count), chance))
         });
         Ok(Self { turn, into: into.collect(), level_of, given_level, levels })
+    }
+
+    /// From `moves` between states, those to each level (row) from each level.
+    pub(super) fn lumped(&self, moves: &Array2<f64>) -> Array2<f64> {
+        let mut lumped = Array2::zeros((self.levels.len(), self.levels.len()));
+        for ((from, to), weight) in moves.indexed_iter() {
+            lumped[[self.level_of[to], self.level_of[from]]] += self.given_level[from] * weight;
+        }
+        lumped
     }
 
     /// Adds to `sums` what a turn does from this law of the output's length (row) and the level.

@@ -2,22 +2,38 @@
 //!
 //! Each feeder gets a level that says how much it is about to send. The output's chain keeps only
 //! their sum H. In its turn a feeder's state is drawn given H, run exactly, and forgotten again.
+//!
+//! The method estimates its own error. Where that leaves doubt and the switch is small, it solves
+//! the exact chains too, and gives their result if its own output loss is off by over 25%.
 
 mod chain;
 mod kernel;
+mod region;
+mod windows;
 
 use markov_core::{ErrorKind, Result, Warning, check};
 
 pub use crate::analysis::Metrics;
-use crate::analysis::{Frame, Input, Layout, OutputLaw};
-use crate::{Distributions, Model};
+use crate::analysis::{Frame, Input, Layout, Output, OutputLaw};
+use crate::{Distributions, Model, exact};
+use chain::Levels;
 
 /// The multiplications of one frame of all outputs. Settling takes some hundred frames.
 const MAX_FRAME_WORK: f64 = 5e9;
+/// The relative error left in each entry of a settled law.
+const TOLERANCE: f64 = 1e-10;
 /// A loss that grows by more than this with twice the levels has too few of them.
 const TRUSTED_GROWTH: f64 = 1.25;
+/// An output loss within this factor of the true one needs no better method.
+const CLOSE: f64 = 1.25;
+/// The states of all outputs, and the passes over one, that the exact chains may take: a few seconds.
+const MAX_EXACT_STATES: f64 = 1e6;
+const MAX_EXACT_WORK: f64 = 4e9;
 
-/// The metrics. Too few `levels` understate small losses, so each output is solved again with
+/// The metrics. An approximate output loss warns `approximation` with its measured error, or else
+/// `unmeasured-range`.
+///
+/// Too few `levels` understate small losses, so each output is solved again with
 /// twice as many, and a loss that grows by over 25% warns `too-few-levels`.
 ///
 /// # Errors
@@ -32,17 +48,9 @@ const TRUSTED_GROWTH: f64 = 1.25;
 /// # Ok::<(), wdm_photonic::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
-    let switch = Switch::new(model)?;
-    let outputs = switch.outputs(model.levels, 1e-10)?;
-    let doubt = switch.doubt(&outputs, (2 * model.levels).max(8))?;
-    let mut metrics =
-        Distributions::new(model, switch.layout, switch.inputs, outputs).metrics(model);
-    metrics.warnings.extend(doubt.map(|message| Warning::new("too-few-levels", message)));
-    if metrics.output_loss > 0.0 {
-        let message = "the output loss is approximate: near 1e-9 it is 0.5 to 2.2 times the true one, \
-                       where measured: check with `splitting`";
-        metrics.warnings.push(Warning::new("approximation", message));
-    }
+    let (distributions, warnings) = judged(model)?;
+    let mut metrics = distributions.metrics(model);
+    metrics.warnings.extend(warnings);
     Ok(metrics)
 }
 
@@ -52,9 +60,37 @@ pub fn solve(model: &Model) -> Result<Metrics> {
 /// [`ErrorKind::TooLarge`] if a frame takes over 5e9 operations or the outputs take too long to
 /// settle; otherwise as [`published::distributions`](crate::published::distributions).
 pub fn distributions(model: &Model) -> Result<Distributions> {
+    Ok(judged(model)?.0)
+}
+
+/// The laws, and what is known of their error.
+fn judged(model: &Model) -> Result<(Distributions, Vec<Warning>)> {
     let switch = Switch::new(model)?;
-    let outputs = switch.outputs(model.levels, 1e-10)?;
-    Ok(Distributions::new(model, switch.layout, switch.inputs, outputs))
+    let (outputs, warnings) = judged_outputs(model, &switch)?;
+    Ok((Distributions::new(model, switch.layout, switch.inputs, outputs), warnings))
+}
+
+fn judged_outputs(model: &Model, switch: &Switch) -> Result<(Vec<OutputLaw>, Vec<Warning>)> {
+    let outputs = switch.outputs(model.levels, TOLERANCE)?;
+    let (lost, mut error) = (switch.total(|j| outputs[j].lost), None);
+    if lost > 0.0 {
+        let is_close = |ratio: f64| (1.0 / CLOSE..=CLOSE).contains(&ratio);
+        let excess = switch.excess(&outputs, model.levels)?;
+        let is_doubtful = !is_close(excess) || region::has_short_buffer(model, switch);
+        error = Some(match is_doubtful.then(|| switch.exact_outputs(model)).flatten() {
+            Some(exact) if is_close(lost / switch.total(|j| exact[j].lost)) => {
+                region::within(CLOSE)
+            }
+            Some(exact) => return Ok((exact, Vec::new())),
+            None => {
+                let reaching = switch.total(|j| switch.layout.outputs[j].reaching(&switch.inputs));
+                region::warning(model, switch, lost / reaching, excess)
+            }
+        });
+    }
+    let doubt = switch.doubt(&outputs, (2 * model.levels).max(8))?;
+    let doubt = doubt.map(|message| Warning::new("too-few-levels", message));
+    Ok((outputs, doubt.into_iter().chain(error).collect()))
 }
 
 /// All that does not depend on the levels.
@@ -77,8 +113,40 @@ impl Switch {
         self.layout
             .outputs
             .iter()
-            .map(|output| chain::solve(self, output, levels, tolerance, frames))
+            .map(|output| {
+                chain::solve(self, output, &Levels::new(self, output, levels)?, tolerance, frames)
+            })
             .collect()
+    }
+
+    /// The sum over the ports of something `of` each distinct output.
+    fn total(&self, of: impl Fn(usize) -> f64) -> f64 {
+        self.layout.output_of.iter().flatten().map(|&place| of(place)).sum()
+    }
+
+    /// An estimate of what these `outputs` lose over what the true ones do.
+    fn excess(&self, outputs: &[OutputLaw], levels: usize) -> Result<f64> {
+        let truly_lost = |(output, law): (&Output, &OutputLaw)| match law.lost {
+            0.0 => Ok(0.0),
+            lost => {
+                Ok(lost / windows::excess(self, &Levels::new(self, output, levels)?, output.buffer))
+            }
+        };
+        let each = self.layout.outputs.iter().zip(outputs).map(truly_lost);
+        let truly_lost = each.collect::<Result<Vec<_>>>()?;
+        Ok(self.total(|j| outputs[j].lost) / self.total(|j| truly_lost[j]))
+    }
+
+    /// The outputs as [`exact`] solves them, if that is quick.
+    fn exact_outputs(&self, model: &Model) -> Option<Vec<OutputLaw>> {
+        let Self { layout, inputs, frames } = self;
+        let states = |output| exact::states(model, layout, output);
+        let all: f64 = layout.outputs.iter().map(states).sum();
+        let solve = |output| {
+            let work = MAX_EXACT_WORK * states(output) / all;
+            exact::solve_output(output, inputs, frames, layout, TOLERANCE, work).ok()
+        };
+        (all <= MAX_EXACT_STATES).then(|| layout.outputs.iter().map(solve).collect())?
     }
 
     /// Why the levels are too few, if they are.
