@@ -45,7 +45,6 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         let published::Metrics { loss, port_loss, .. } = published::solve(&bare)?;
         return Ok(Metrics { loss, port_loss, warnings: Vec::new() });
     }
-    let is_memoryless = |class: &Class| class.arrivals.order() == 1 && class.sizes.max().is_none();
     check::applicable(
         model.classes.iter().all(is_memoryless),
         "`exact` needs `bernoulli` arrivals and `geometric` sizes, unless there are no converters: use `refined`",
@@ -65,11 +64,16 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     Ok(Metrics { loss, port_loss, warnings: Vec::new() })
 }
 
+/// Whether a port of this class is a [`Chain`].
+pub(crate) fn is_memoryless(class: &Class) -> bool {
+    class.arrivals.order() == 1 && class.sizes.max().is_none()
+}
+
 /// One port before the arrivals. Its state counts the packets without and with a converter.
-struct Chain {
-    wavelengths: usize,
+pub(crate) struct Chain {
+    pub(crate) wavelengths: usize,
     /// Absent if they never run out: no packet is then counted as converted.
-    converters: Option<usize>,
+    pub(crate) converters: Option<usize>,
 }
 
 impl Chain {
@@ -82,7 +86,7 @@ impl Chain {
     }
 
     /// The packets lost per wavelength and slot.
-    fn lost(&self, class: &Class) -> Result<f64> {
+    pub(crate) fn lost(&self, class: &Class) -> Result<f64> {
         let (w, n) = (self.wavelengths, self.states());
         let (p, ends) = (class.arrivals.rate(), 1.0 / class.sizes.mean());
         let of_each = |p: f64, q: f64| (0..=w).map(|n| binomial(n, p, q)).collect::<Vec<_>>();

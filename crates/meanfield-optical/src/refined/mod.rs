@@ -2,16 +2,27 @@
 //!
 //! A port, or a pool, would hold a random number of servers if nothing were refused. The cumulant
 //! generating function of that demand gives its loss by a saddle point. The two losses are added.
+//!
+//! Where a port has few wavelengths, Bernoulli arrivals and geometric sizes, its exact chain takes
+//! the place of the saddle point.
 
 mod demand;
+mod region;
 mod saddle;
 
 use markov_core::{Error, ErrorKind, Result, Warning, check, search};
 use serde::Serialize;
 
+use crate::exact::{Chain, is_memoryless};
 use crate::fluid::{self, Flow, Fluid};
 use crate::model::{Class, Model};
+use region::Basis;
 use saddle::Resource;
+
+/// The wavelengths up to which a port's exact chain takes a few milliseconds: without a pool, and
+/// with one of its own.
+const FEW_WAVELENGTHS: usize = 128;
+const FEW_WITH_POOL: usize = 32;
 
 /// What [`solve`] gives.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -27,7 +38,8 @@ pub struct Metrics {
     pub min_converters: Option<usize>,
     /// The loss with a converter for every wavelength.
     pub full_conversion_loss: f64,
-    /// `target-unreachable` or `approximation`.
+    /// `target-unreachable`; and unless the loss is exact, `approximation` with its measured error
+    /// or else `unmeasured-range`.
     pub warnings: Vec<Warning>,
 }
 
@@ -50,13 +62,14 @@ pub struct Metrics {
 pub fn solve(model: &Model) -> Result<Metrics> {
     let switch = Switch::new(model)?;
     let (served, target) = (model.pool_wavelengths()?, model.target_loss);
-    let (loss, port_loss) = switch.losses(model.converters()?)?;
-    let full_conversion_loss = switch.losses(served)?.0;
+    let here = switch.losses(model.converters()?)?;
+    let ((loss, port_loss), mut needed) = (model.losses(&here.lost), Basis::Exact);
+    let full_conversion_loss = switch.loss(served)?;
     let (mut min_converters, mut warnings) = (None, Vec::new());
     if full_conversion_loss <= target {
-        min_converters =
-            Some(search::bisect(0, served as u64, |c| Ok(switch.losses(c as usize)?.0 <= target))?
-                as usize);
+        let least = search::bisect(0, served as u64, |c| Ok(switch.loss(c as usize)? <= target))?;
+        min_converters = Some(least as usize);
+        needed = switch.losses(least as usize)?.basis;
     } else {
         let message = format!(
             "no number of converters reaches a loss of {target:e}, as full conversion loses \
@@ -64,11 +77,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         );
         warnings.push(Warning::new("target-unreachable", message));
     }
-    warnings.push(Warning::new(
-        "approximation",
-        "the loss is approximate: near 1e-9 the true one is up to 1.3 times higher, and 2.2 times with \
-         on-off arrivals, where measured: check with `splitting`",
-    ));
+    warnings.extend(region::warning(here.basis, needed));
     let min_conversion_ratio = min_converters.map(|converters| converters as f64 / served as f64);
     Ok(Metrics {
         loss,
@@ -88,7 +97,14 @@ struct Switch<'a> {
     /// The mean field with every request granted.
     flows: Vec<Flow>,
     without_converters: Vec<f64>,
-    for_want_of_wavelengths: Vec<f64>,
+    for_want_of_wavelengths: Vec<(f64, Basis)>,
+}
+
+/// What is lost with some number of converters.
+struct Losses {
+    /// By class, per wavelength and slot.
+    lost: Vec<f64>,
+    basis: Basis,
 }
 
 fn check_class(k: usize, class: &Class) -> Result<()> {
@@ -122,14 +138,18 @@ impl<'a> Switch<'a> {
         check::affordable(work, demand::MAX_WORK, "operations per sweep", demand::ADVICE)?;
         let fluids = Fluid::of(model)?;
         let port = |class: &Class| {
+            if is_memoryless(class) && model.wavelengths()? <= FEW_WAVELENGTHS {
+                let chain = Chain { wavelengths: model.wavelengths()?, converters: None };
+                return Ok((chain.lost(class)?, Basis::Exact));
+            }
             let port = Resource {
                 servers: wavelengths,
                 demand: wavelengths * class.load(),
                 holding: class.sizes.mean(),
             };
             let overflow = port.overflow(|tilt| Ok(wavelengths * demand::of_port(class, tilt)))?;
-            Ok((overflow.rare + overflow.overloaded * overflow.refused / port.holding)
-                / wavelengths)
+            let lost = overflow.rare + overflow.overloaded * overflow.refused / port.holding;
+            Ok((lost / wavelengths, Basis::of(&port, &overflow, [class])))
         };
         Ok(Self {
             model,
@@ -143,19 +163,37 @@ impl<'a> Switch<'a> {
         })
     }
 
-    fn losses(&self, converters: usize) -> Result<(f64, Vec<f64>)> {
-        let mut lost = self.without_converters.clone();
-        for classes in self.model.pools().into_iter().filter(|_| converters > 0) {
-            let in_pool = self.for_want_of_converters(
+    fn loss(&self, converters: usize) -> Result<f64> {
+        Ok(self.model.losses(&self.losses(converters)?.lost).0)
+    }
+
+    fn losses(&self, converters: usize) -> Result<Losses> {
+        let (model, mut lost) = (self.model, self.without_converters.clone());
+        let (wavelengths, is_full) =
+            (model.wavelengths()?, converters == model.pool_wavelengths()?);
+        let is_small = model.ports_per_pool() == 1 && wavelengths <= FEW_WITH_POOL && !is_full;
+        // Each cause of loss, for all the ports of a class.
+        let mut parts = Vec::new();
+        for classes in model.pools().into_iter().filter(|_| converters > 0) {
+            let (first, class) = (classes.start, &model.classes[classes.start]);
+            if is_small && is_memoryless(class) {
+                lost[first] = Chain { wavelengths, converters: Some(converters) }.lost(class)?;
+                parts.push((class.count as f64 * lost[first], Basis::Exact));
+                continue;
+            }
+            let (in_pool, pool) = self.for_want_of_converters(
                 &self.fluids[classes.clone()],
                 &self.flows[classes.clone()],
                 converters,
             )?;
             for (k, in_pool) in classes.zip(in_pool) {
-                lost[k] = lost[k].min(self.for_want_of_wavelengths[k] + in_pool);
+                let (in_port, port) = self.for_want_of_wavelengths[k];
+                lost[k] = lost[k].min(in_port + in_pool);
+                let count = model.classes[k].count as f64;
+                parts.extend([(count * in_port, port), (count * in_pool, pool)]);
             }
         }
-        Ok(self.model.losses(&lost))
+        Ok(Losses { basis: Basis::of_sum(&parts, model.losses(&lost).0), lost })
     }
 
     fn for_want_of_converters(
@@ -163,14 +201,14 @@ impl<'a> Switch<'a> {
         fluids: &[Fluid],
         flows: &[Flow],
         converters: usize,
-    ) -> Result<Vec<f64>> {
+    ) -> Result<(Vec<f64>, Basis)> {
         let served = self.model.pool_wavelengths()? as f64;
         let each = || {
             fluids.iter().zip(flows).map(|(fluid, flow)| (served * fluid.share, fluid.class, flow))
         };
         let rate: f64 = each().map(|(n, _, flow)| n * flow.converted).sum();
         if rate == 0.0 || converters as f64 == served {
-            return Ok(vec![0.0; fluids.len()]);
+            return Ok((vec![0.0; fluids.len()], Basis::Exact));
         }
         let demand: f64 =
             each().map(|(n, class, flow)| n * flow.converted * class.sizes.mean()).sum();
@@ -182,6 +220,7 @@ impl<'a> Switch<'a> {
         let lost = |(flow, overload): (&Flow, f64)| {
             overflow.rare * flow.converted / rate + overflow.overloaded * overload
         };
-        Ok(flows.iter().zip(overload).map(lost).collect())
+        let basis = Basis::of(&pool, &overflow, fluids.iter().map(|fluid| fluid.class));
+        Ok((flows.iter().zip(overload).map(lost).collect(), basis))
     }
 }

@@ -20,7 +20,6 @@ pub(super) struct Resource {
     pub(super) holding: f64,
 }
 
-#[derive(Default)]
 pub(super) struct Overflow {
     /// P·R: the packets lost per slot by chance, weighted by the chance P that the demand fits.
     pub(super) rare: f64,
@@ -28,6 +27,16 @@ pub(super) struct Overflow {
     pub(super) overloaded: f64,
     /// The mean demand less the mean number of busy servers.
     pub(super) refused: f64,
+    /// t: the logarithm of the factor by which one more server lowers the loss.
+    pub(super) tilt: f64,
+    /// The same for the allowance for overshoot, which is the least certain part.
+    pub(super) allowance: f64,
+}
+
+impl Overflow {
+    /// Of a resource that the demand cannot fill.
+    const NONE: Self =
+        Self { rare: 0.0, overloaded: 0.0, refused: 0.0, tilt: MAX_TILT, allowance: MAX_TILT };
 }
 
 impl Resource {
@@ -51,7 +60,7 @@ impl Resource {
         let mut far = step;
         while excess(far)? * step < 0.0 && far > -5.0 * MAX_TILT {
             if far >= MAX_TILT {
-                return Ok(Overflow::default());
+                return Ok(Overflow::NONE);
             }
             far += step;
         }
@@ -59,7 +68,7 @@ impl Resource {
         let at_t = cumulant(t)?;
         let spread = (cumulant(t + STEP)? - 2.0 * at_t + cumulant(t - STEP)?).sqrt() / STEP;
         if !spread.is_normal() {
-            return Ok(Overflow::default());
+            return Ok(Overflow::NONE);
         }
         let z = (2.0 * (t * x - at_t).max(0.0)).sqrt().copysign(t);
         let hazard = density_over_distribution(z);
@@ -68,6 +77,8 @@ impl Resource {
             rare: distribution(z) * x / holding * (-t / 2.0).exp() * hazard / spread,
             overloaded: distribution(-z),
             refused: refused.clamp(demand - servers, demand),
+            tilt: t,
+            allowance: t * (x - servers),
         })
     }
 }

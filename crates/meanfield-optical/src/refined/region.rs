@@ -1,0 +1,95 @@
+//! Where the error of the loss has been measured, by `cargo xtask accuracy`.
+
+use markov_core::Warning;
+use markov_core::math::rounded;
+
+use super::saddle::{Overflow, Resource};
+use crate::model::Class;
+
+/// The error inside the region.
+const FACTOR: f64 = 2.5;
+/// On a steeper tail the saddle point is too low, by up to 30 times.
+const MAX_TILT: f64 = 1.5;
+const MAX_ALLOWANCE: f64 = 2.5;
+/// Bursts overshoot by more than the allowance has room for.
+const MAX_BURSTY_ALLOWANCE: f64 = 1.5;
+/// The peak rate over the mean up to which arrivals are not bursty.
+const SMOOTH: f64 = 1.01;
+/// With shorter packets the allowance for overshoot is too small, and the loss too high.
+const LEAST_SIZE: f64 = 3.0;
+/// The ends of the measured cases: the peak rate and the greatest size over their means, and the loss.
+const MAX_PEAK: f64 = 20.0;
+const MAX_LONGEST: f64 = 4.0;
+const LEAST_LOSS: f64 = 1e-15;
+/// A cause with a smaller share of the loss could be 30 times too low, and add only 30%.
+const MINOR: f64 = 0.01;
+
+/// What a loss rests on, from the best to the worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Basis {
+    Exact,
+    Measured,
+    /// With the reason.
+    Unmeasured(&'static str),
+}
+
+impl Basis {
+    /// That of one saddle point, for a resource that serves these `classes`.
+    pub(super) fn of<'a>(
+        resource: &Resource,
+        overflow: &Overflow,
+        classes: impl IntoIterator<Item = &'a Class>,
+    ) -> Self {
+        let (mut peak, mut longest) = (1.0, 1.0);
+        for Class { arrivals, sizes, .. } in classes {
+            peak = arrivals
+                .phase_rates()
+                .fold(peak, |most: f64, rate| most.max(rate / arrivals.rate()));
+            longest = sizes.max().map_or(longest, |size| (size as f64 / sizes.mean()).max(longest));
+        }
+        let allowance = if peak > SMOOTH { MAX_BURSTY_ALLOWANCE } else { MAX_ALLOWANCE };
+        if rounded(resource.holding, 10) < LEAST_SIZE {
+            Self::Unmeasured("for packets this short")
+        } else if peak > MAX_PEAK {
+            Self::Unmeasured("for bursts this sparse")
+        } else if longest > MAX_LONGEST {
+            Self::Unmeasured("for sizes this far above their mean")
+        } else if overflow.tilt > MAX_TILT || overflow.allowance > allowance {
+            Self::Unmeasured("where the loss falls this steeply with each wavelength or converter")
+        } else {
+            Self::Measured
+        }
+    }
+
+    /// That of a `loss` that is made of these `parts`.
+    pub(super) fn of_sum(parts: &[(f64, Self)], loss: f64) -> Self {
+        let all: f64 = parts.iter().map(|part| part.0).sum();
+        let counted = |&(lost, basis): &(f64, Self)| {
+            if lost < MINOR * all { basis.min(Self::Measured) } else { basis }
+        };
+        match parts.iter().map(counted).max().unwrap_or(Self::Exact) {
+            Self::Measured if loss < LEAST_LOSS => Self::Unmeasured("for a loss this small"),
+            basis => basis,
+        }
+    }
+}
+
+/// From the bases of the `loss`, and of the loss with the converters that the target `needs`.
+pub(super) fn warning(loss: Basis, needs: Basis) -> Option<Warning> {
+    let unknown = |what: &str, why: &str| {
+        let message = format!("the error of `{what}` is not known {why}: use `splitting`");
+        Some(Warning::new("unmeasured-range", message))
+    };
+    match (loss, needs) {
+        (Basis::Exact, Basis::Exact) => None,
+        (Basis::Unmeasured(why), _) => unknown("loss", why),
+        (_, Basis::Unmeasured(why)) => unknown("min_converters", why),
+        _ => Some(Warning::new(
+            "approximation",
+            format!(
+                "the loss is approximate, and within a factor of {FACTOR} in cases like this one: \
+                 check with `splitting`"
+            ),
+        )),
+    }
+}
