@@ -123,3 +123,21 @@ fn the_fullest_source_is_accepted_and_an_unreachable_target_is_not() {
         ErrorKind::Infeasible
     );
 }
+
+#[test]
+fn refined_states_a_factor_only_inside_its_region() {
+    let codes = |params: &Params| {
+        let metrics = refined::solve(&Model::new(params).unwrap()).unwrap();
+        metrics.warnings.iter().map(|warning| warning.code).collect::<Vec<_>>()
+    };
+    let params = Params::new(0.85).with_ports(3).with_load(0.6).with_mean_burst(8.0);
+    let uneven = params.clone().with_destinations(vec![3.0, 2.0, 1.0]);
+    assert!(codes(&params).is_empty());
+    for inside in [params.clone().with_threshold(5), uneven.clone()] {
+        assert_eq!(codes(&inside), ["approximation"]);
+        assert_eq!(codes(&inside.with_load(0.84)), ["unmeasured-range"]);
+    }
+    for rare in [params.clone().with_threshold(40), params.with_tail_probability(1e-9)] {
+        assert_eq!(codes(&rare), ["unmeasured-range"]);
+    }
+}

@@ -1,5 +1,6 @@
 //! Our approximations for the `random` arbiter, on top of the exact totals.
 
+mod region;
 mod splits;
 
 use markov_core::{Error, ErrorKind, Result, Warning, check, find_root};
@@ -9,7 +10,8 @@ use crate::single_queue::Bursts;
 use crate::{Arbiter, Model, exact};
 
 /// Adds to [`exact::solve`] the law of one queue if destinations are uniform, and otherwise the
-/// mean delay of each port. Few ports with a slow server warn `tail-overstated`.
+/// mean delay of each port. These warn `approximation` with their measured error, or else
+/// `unmeasured-range`. Few ports with a slow server also warn `tail-overstated`.
 ///
 /// # Errors
 /// [`ErrorKind::NotApplicable`] without `mean_burst`, with a `buffer`, or for another arbiter;
@@ -37,14 +39,16 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     let mut metrics = exact::solve(model)?;
     if !model.is_uniform() {
         metrics.port_mean_delay = Some(port_delays(model, bursts, metrics.mean_delay)?);
+        metrics.warnings.extend(region::of_delays(model, bursts));
     } else if params.ports > 1 && (params.threshold.is_some() || params.tail_probability.is_some())
     {
         let law = splits::Law::new(model, bursts.decay(1.0, metrics.mean_delay))?;
         (metrics.voq_tail, metrics.voq_quantile) = model.tail_and_quantile(|k| law.tail(k))?;
         if params.ports <= 8 && params.service < 0.8 {
-            let message = "with few ports and a slow server `refined` overstates small tails, by up to 7 times at 1e-9 in the cases measured";
+            let message = "with few ports and a slow server `refined` overstates small tails";
             metrics.warnings.push(Warning::new("tail-overstated", message));
         }
+        metrics.warnings.extend(region::of_tails(model, bursts, metrics.voq_tail));
     }
     Ok(metrics)
 }
