@@ -33,8 +33,8 @@ const MAX_EXACT_WORK: f64 = 4e9;
 /// The metrics. An approximate output loss warns `approximation` with its measured error, or else
 /// `unmeasured-range`.
 ///
-/// Too few `levels` understate small losses, so each output is solved again with
-/// twice as many, and a loss that grows by over 25% warns `too-few-levels`.
+/// Too few `levels` understate small losses, so each output is solved again with twice as many, and
+/// a loss that grows by over 25% warns `too-few-levels`.
 ///
 /// # Errors
 /// As [`distributions`].

@@ -16,6 +16,8 @@ const MAX_BLOCK: usize = 8;
 const LEAST_LOSS: f64 = 1e-30;
 /// A source whose peak rate is above this multiple of its mean is sparse.
 const SPARSE: f64 = 4.0;
+/// In fewer cells the estimate sees only half of the error that bursts cause.
+const LEAST_BUFFER: usize = 5;
 
 /// Whether some buffer is too short for the estimate to see the error. It must hold two blocks of a
 /// bursty feeder, and three of a sparse one.
@@ -24,7 +26,8 @@ pub(super) fn has_short_buffer(model: &Model, switch: &Switch) -> bool {
         let queue = &switch.layout.queues[feeder.queue];
         let source = &model.sources[queue.source];
         let is_sparse = source.phase_rates().iter().any(|&peak| peak > SPARSE * source.rate());
-        if source.order() == 1 { 0 } else { queue.count * (2 + usize::from(is_sparse)) }
+        let blocks = queue.count * (2 + usize::from(is_sparse));
+        if source.order() == 1 { 0 } else { blocks.max(LEAST_BUFFER) }
     };
     let is_short = |output: &Output| output.feeders.iter().any(|f| output.buffer < needed(f));
     switch.layout.outputs.iter().any(is_short)
@@ -33,7 +36,7 @@ pub(super) fn has_short_buffer(model: &Model, switch: &Switch) -> bool {
 /// What can be said of an output `loss` that is estimated to be `excess` times the true one.
 pub(super) fn warning(model: &Model, switch: &Switch, loss: f64, excess: f64) -> Warning {
     let doubt = if has_short_buffer(model, switch) {
-        "with bursts into an output buffer of only a few blocks".into()
+        "with bursts into an output buffer of only a few cells or blocks".into()
     } else if excess > MAX_ESTIMATED {
         "where a few feeders make the loss, which it then overstates".into()
     } else if !(1.0 / MAX_ESTIMATED..).contains(&excess) {
