@@ -5,10 +5,12 @@ pub mod exact;
 mod metrics;
 mod model;
 pub mod published;
+pub mod refined;
 pub mod saturation;
 pub mod simulation;
 pub mod splitting;
 mod switch;
+mod tagged;
 
 pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};

@@ -6,7 +6,7 @@ use serde::Serialize;
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
-    /// Lost over offered cells: π_b.
+    /// Lost over offered cells.
     pub loss: f64,
     /// Cells sent per input and slot.
     pub throughput: f64,
@@ -16,7 +16,7 @@ pub struct Metrics {
     pub mean_delay: f64,
     /// The chance that one queue is empty: π_0.
     pub empty_probability: f64,
-    /// From `published`: `loss-underestimated`.
+    /// From `published`, `loss-underestimated`; from `refined`, `approximation` or `unmeasured-range`.
     pub warnings: Vec<Warning>,
 }
 

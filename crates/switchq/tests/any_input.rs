@@ -48,7 +48,7 @@ const MODELS: [(&str, &[&str], Choices); 5] = [
     ),
     (
         "pim-switch",
-        &["saturation", "published", "exact"],
+        &["saturation", "published", "refined", "exact"],
         &[
             ("load", LOADS),
             ("arrivals", ARRIVALS),

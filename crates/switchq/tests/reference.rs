@@ -18,15 +18,15 @@ fn is_close(got: &Value, want: &Value, case: &Value) -> bool {
         .is_some_and(|(got, want)| (got - want).abs() <= absolute.max(relative * want.abs()))
 }
 
-fn check(model: &str) {
+fn check(file: &str) {
     let path = Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join(format!("../../fixtures/reference/{model}.jsonl"));
+        .join(format!("../../fixtures/reference/{file}.jsonl"));
     let (cases, runner) = (fs::read_to_string(path).unwrap(), Runner::new(Some(1)).unwrap());
     assert!(!cases.is_empty());
     for line in cases.lines() {
         let case: Value = serde_json::from_str(line).unwrap();
         let run = case.get("simulation").cloned().unwrap_or(json!({}));
-        let document = json!({ "model": model, "methods": [case["method"]], "params": case["params"], "simulation": run });
+        let document = json!({ "model": case["model"], "methods": [case["method"]], "params": case["params"], "simulation": run });
         let scenario =
             Scenario::parse(case["name"].as_str().unwrap(), &toml::to_string(&document).unwrap())
                 .unwrap();
@@ -58,6 +58,11 @@ fn voq_onoff() {
 #[test]
 fn pim_switch() {
     check("pim-switch");
+}
+
+#[test]
+fn pim_refined() {
+    check("pim-refined");
 }
 
 #[test]

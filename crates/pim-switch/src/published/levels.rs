@@ -6,8 +6,8 @@
 use markov_core::math::{add_scaled, dot, normalize};
 use markov_core::{Error, ErrorKind, Result};
 
-use super::band::flushed;
 use super::slot::Slot;
+use crate::tagged::flushed;
 
 pub(super) const TOLERANCE: f64 = 1e-13;
 const MAX_SWEEPS: usize = 5000;
@@ -82,9 +82,9 @@ mod tests {
     use markov_core::StochasticMatrix;
     use ndarray::Array2;
 
-    use super::super::band::Band;
     use super::super::slot::Background;
     use super::*;
+    use crate::tagged::Band;
 
     /// The whole chain as one matrix, whose last state is the empty queue.
     fn by_gth(slot: &Slot, buffer: usize) -> Vec<f64> {

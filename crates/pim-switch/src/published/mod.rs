@@ -3,8 +3,6 @@
 //! Equation (7) is unreadable in our copy, so the model is derived again from the paper's
 //! assumptions. The [front page](crate#choices-in-the-published-model) lists what we had to choose.
 
-mod band;
-mod counting;
 mod fixed_point;
 mod levels;
 mod matching;

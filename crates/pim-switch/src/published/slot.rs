@@ -3,8 +3,9 @@
 
 use markov_core::math::{binomial, share};
 
-use super::band::{Band, flushed};
-use super::matching::{BOTH, NEITHER, ONLY_INPUT, ONLY_OUTPUT, SENT, fates};
+use super::matching::fates;
+use crate::tagged::fate::{BOTH, NEITHER, ONLY_INPUT, ONLY_OUTPUT, SENT};
+use crate::tagged::{Band, flushed};
 
 /// What the tagged queue assumes of every other. Each probability comes with its complement.
 pub(super) struct Background {

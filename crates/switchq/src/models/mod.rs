@@ -61,7 +61,7 @@ macro_rules! model {
 pub(crate) static MODELS: &[Model] = &[
     model!("fdl-buffer", fdl_buffer, solve: [published, exact], run: [simulation, splitting], lists: delays),
     model!("meanfield-optical", meanfield_optical, solve: [published, trajectory, refined, exact], run: [simulation, splitting], lists: none),
-    model!("pim-switch", pim_switch, solve: [saturation, published, exact], run: [simulation, splitting], lists: none),
+    model!("pim-switch", pim_switch, solve: [saturation, published, refined, exact], run: [simulation, splitting], lists: none),
     model!("voq-onoff", voq_onoff, solve: [published, exact, refined], run: [simulation, splitting], lists: none),
     model!("wdm-photonic", wdm_photonic, solve: [published, refined, exact], run: [simulation, splitting], lists: demands),
 ];

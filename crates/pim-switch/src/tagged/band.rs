@@ -2,18 +2,20 @@
 
 use std::ops::Range;
 
-use markov_core::math::{add_scaled, vectorized};
+use markov_core::math::{add_scaled, normalize, vectorized};
 
 /// Smaller entries cannot matter beside the 1 that a row or a law sums to.
 const NEGLIGIBLE: f64 = 1e-150;
+/// A mass that calls for rescaling, with room left for one more step of growth.
+const OUTGROWN: f64 = 1e100;
 
 #[inline(always)]
-pub(super) fn flushed(x: f64) -> f64 {
+pub(crate) fn flushed(x: f64) -> f64 {
     markov_core::math::flushed(x, NEGLIGIBLE)
 }
 
 #[derive(Clone)]
-pub(super) struct Band {
+pub(crate) struct Band {
     size: usize,
     below: usize,
     above: usize,
@@ -21,7 +23,7 @@ pub(super) struct Band {
 }
 
 impl Band {
-    pub(super) fn zeros(size: usize, below: usize, above: usize) -> Self {
+    pub(crate) fn zeros(size: usize, below: usize, above: usize) -> Self {
         Self { size, below, above, entries: vec![0.0; size * (below + above + 1)] }
     }
 
@@ -40,24 +42,24 @@ impl Band {
         &self.entries[self.place(i, columns.start)..self.place(i, columns.end)]
     }
 
-    pub(super) fn add(&mut self, i: usize, j: usize, weight: f64) {
+    pub(crate) fn add(&mut self, i: usize, j: usize, weight: f64) {
         debug_assert!(self.columns(i).contains(&j));
         let place = self.place(i, j);
         self.entries[place] += flushed(weight);
     }
 
-    pub(super) fn plus(&self, other: &Self) -> Self {
+    pub(crate) fn plus(&self, other: &Self) -> Self {
         let mut sum = self.clone();
         add_scaled(&mut sum.entries, 1.0, &other.entries);
         sum
     }
 
-    pub(super) fn row_sums(&self) -> Vec<f64> {
+    pub(crate) fn row_sums(&self) -> Vec<f64> {
         (0..self.size).map(|i| self.row(i, self.columns(i)).iter().sum()).collect()
     }
 
     /// `target` += `weight` · `law` · A.
-    pub(super) fn add_flow(&self, target: &mut [f64], weight: f64, law: &[f64]) {
+    pub(crate) fn add_flow(&self, target: &mut [f64], weight: f64, law: &[f64]) {
         vectorized(
             #[inline(always)]
             || {
@@ -73,7 +75,7 @@ impl Band {
     }
 
     /// Factors I − A. As in GTH, each pivot is its row's `leak` plus the entries right of it.
-    pub(super) fn factor(mut self, mut leak: Vec<f64>) -> Factors {
+    pub(crate) fn factor(mut self, mut leak: Vec<f64>) -> Factors {
         let mut per_pivot = vec![0.0; self.size];
         vectorized(
             #[inline(always)]
@@ -99,14 +101,31 @@ impl Band {
     }
 }
 
-pub(super) struct Factors {
+pub(crate) struct Factors {
     band: Band,
     per_pivot: Vec<f64>,
 }
 
 impl Factors {
+    /// The stationary law of A, if it was factored without a leak.
+    pub(crate) fn stationary(&self) -> Vec<f64> {
+        let (band, mut law) = (&self.band, vec![0.0; self.band.size]);
+        law[band.size - 1] = 1.0;
+        for i in (0..band.size).rev() {
+            // The last state may be rarer than the first by more than a float can span.
+            if law[i] > OUTGROWN {
+                let shrink = 1.0 / law[i];
+                law.iter_mut().for_each(|mass| *mass *= shrink);
+            }
+            let (mass, left) = (law[i], band.columns(i).start..i);
+            add_scaled(&mut law[left.clone()], mass, band.row(i, left));
+        }
+        normalize(&mut law);
+        law
+    }
+
     /// Replaces the row vector `v` by v·(I − A)⁻¹.
-    pub(super) fn solve(&self, v: &mut [f64]) {
+    pub(crate) fn solve(&self, v: &mut [f64]) {
         let band = &self.band;
         vectorized(
             #[inline(always)]

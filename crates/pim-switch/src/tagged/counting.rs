@@ -1,10 +1,10 @@
 //! The laws of balls in bins and of draws without replacement.
 
 /// C(n, k), by rows.
-pub(super) struct Pascal(Vec<Vec<f64>>);
+pub(crate) struct Pascal(Vec<Vec<f64>>);
 
 impl Pascal {
-    pub(super) fn up_to(n: usize) -> Self {
+    pub(crate) fn up_to(n: usize) -> Self {
         let next = |row: &Vec<f64>| Some(markov_core::math::convolve(row, &[1.0, 1.0]));
         Self(std::iter::successors(Some(vec![1.0]), next).take(n + 1).collect())
     }

@@ -1,0 +1,10 @@
+//! What `published` and `refined` share: both follow one tagged queue among its rivals.
+
+mod band;
+mod counting;
+pub(crate) mod fate;
+mod recursion;
+
+pub(crate) use band::{Band, flushed};
+pub(crate) use counting::Pascal;
+pub(crate) use recursion::{Later, Requests, Round, Tables};
