@@ -3,7 +3,7 @@
 use std::process::ExitCode;
 
 use clap::Parser;
-use xtask::{accuracy, bench, coverage, figures};
+use xtask::{accuracy, bench, coverage, docs, figures};
 
 /// Tasks of the switchq workspace.
 #[derive(Parser)]
@@ -17,6 +17,8 @@ enum Task {
     Coverage(coverage::Options),
     /// Measure the error of each approximation over random cases
     Accuracy(accuracy::Options),
+    /// Rewrite the tables that the docs take from the models
+    Docs(docs::Options),
     /// One measurement for `bench`
     #[command(hide = true)]
     Measure { scenario: String, settings: Vec<String> },
@@ -28,6 +30,7 @@ fn main() -> ExitCode {
         Task::Bench(options) => bench::execute(&options),
         Task::Coverage(options) => coverage::execute(&options),
         Task::Accuracy(options) => accuracy::execute(&options),
+        Task::Docs(options) => docs::execute(&options),
         Task::Measure { scenario, settings } => bench::measure_one(&scenario, &settings),
     };
     result.unwrap_or_else(|error| {

@@ -11,6 +11,10 @@ use crate::{Distributions, Model};
 const MAX_STATES: f64 = 1e7;
 /// The passes over a state that all frames of one output may take: about a minute.
 const MAX_WORK: f64 = 5e10;
+/// Starting a pass costs as much as so many states.
+const STATES_PER_PASS: usize = 100;
+/// The work must allow so many frames, or it is refused before the first: one frame alone can take minutes.
+const MIN_FRAMES: f64 = 30.0;
 
 /// The metrics, without `delay_tail`, which would not be exact.
 ///
@@ -35,12 +39,10 @@ pub fn solve(model: &Model) -> Result<Metrics> {
 pub fn distributions(model: &Model) -> Result<Distributions> {
     let layout = Layout::of(model);
     for output in &layout.outputs {
-        check::affordable(
-            states(model, &layout, output),
-            MAX_STATES,
-            "states for one output",
-            "use `refined`",
-        )?;
+        let states = states(model, &layout, output);
+        check::affordable(states, MAX_STATES, "states for one output", "use `refined`")?;
+        let advice = "shorten the frame by lower `demands`, or use `simulation`";
+        check::affordable(least_work(states, &layout), MAX_WORK, "passes over a state", advice)?;
     }
     let inputs = Input::solve_all(model, &layout)?;
     let frames = Frame::of_all(&inputs, layout.clock)?;
@@ -58,6 +60,11 @@ pub(crate) fn states(model: &Model, layout: &Layout, output: &Output) -> f64 {
     let sizes =
         queues.map(|queue| (model.sources[queue.source].order() * (queue.buffer + 1)) as f64);
     ((output.buffer + 1) as f64 * sizes.product::<f64>()).min(f64::MAX)
+}
+
+/// The passes over a state that so many `states` take at least.
+pub(crate) fn least_work(states: f64, layout: &Layout) -> f64 {
+    MIN_FRAMES * 2.0 * layout.clock.service_slots() as f64 * (states + STATES_PER_PASS as f64)
 }
 
 /// Fails unless the law settles to `tolerance` within so much `work`, in passes over a state.
@@ -87,7 +94,7 @@ pub(crate) fn solve_output(
     let mut sums = OutputLaw::zeros(output.buffer);
     let passes: usize = rests.iter().map(|rest| 4 + rest.nrows() / 16).sum::<usize>()
         + 2 * layout.clock.service_slots();
-    let affordable = work / (passes * (joint.len() + 100)) as f64;
+    let affordable = work / (passes * (joint.len() + STATES_PER_PASS)) as f64;
     settle(tolerance, affordable, || {
         sums = OutputLaw::zeros(output.buffer);
         normalize(&mut joint);

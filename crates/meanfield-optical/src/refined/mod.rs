@@ -16,6 +16,7 @@ use serde::Serialize;
 use crate::exact::{Chain, is_memoryless};
 use crate::fluid::{self, Flow, Fluid};
 use crate::model::{Class, Model};
+use crate::warnings::TARGET_UNREACHABLE;
 use region::Basis;
 use saddle::Resource;
 
@@ -75,7 +76,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
             "no number of converters reaches a loss of {target:e}, as full conversion loses \
              {full_conversion_loss:.1e}: raise `wavelengths` or `target_loss`, or lower the load"
         );
-        warnings.push(Warning::new("target-unreachable", message));
+        warnings.push(TARGET_UNREACHABLE.raise(message));
     }
     warnings.extend(region::warning(here.basis, needed));
     let min_conversion_ratio = min_converters.map(|converters| converters as f64 / served as f64);

@@ -2,6 +2,7 @@
 
 use markov_core::Warning;
 use markov_core::math::rounded;
+use markov_core::warnings::{APPROXIMATION, UNMEASURED_RANGE};
 
 use super::saddle::{Overflow, Resource};
 use crate::model::Class;
@@ -78,18 +79,15 @@ impl Basis {
 pub(super) fn warning(loss: Basis, needs: Basis) -> Option<Warning> {
     let unknown = |what: &str, why: &str| {
         let message = format!("the error of `{what}` is not known {why}: use `splitting`");
-        Some(Warning::new("unmeasured-range", message))
+        Some(UNMEASURED_RANGE.raise(message))
     };
     match (loss, needs) {
         (Basis::Exact, Basis::Exact) => None,
         (Basis::Unmeasured(why), _) => unknown("loss", why),
         (_, Basis::Unmeasured(why)) => unknown("min_converters", why),
-        _ => Some(Warning::new(
-            "approximation",
-            format!(
-                "the loss is approximate, and within a factor of {FACTOR} in cases like this one: \
+        _ => Some(APPROXIMATION.raise(format!(
+            "the loss is approximate, and within a factor of {FACTOR} in cases like this one: \
                  check with `splitting`"
-            ),
-        )),
+        ))),
     }
 }

@@ -1,6 +1,7 @@
 //! Where the error of the loss has been measured, by `cargo xtask accuracy`.
 
 use markov_core::Warning;
+use markov_core::warnings::{APPROXIMATION, UNMEASURED_RANGE};
 
 use crate::Model;
 
@@ -33,8 +34,8 @@ pub(super) fn warning(model: &Model, buffer: usize, is_saturated: bool, loss: f6
             "the loss is approximate, with three fitted constants, and within a factor of {FACTOR} \
              in cases like this one: check with `splitting`"
         );
-        return Warning::new("approximation", message);
+        return APPROXIMATION.raise(message);
     };
     let message = format!("the error of `loss` is not known {doubt}: use `splitting`");
-    Warning::new("unmeasured-range", message)
+    UNMEASURED_RANGE.raise(message)
 }

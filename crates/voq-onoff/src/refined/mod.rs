@@ -3,10 +3,11 @@
 mod region;
 mod splits;
 
-use markov_core::{Error, ErrorKind, Result, Warning, check, find_root};
+use markov_core::{Error, ErrorKind, Result, check, find_root};
 
 pub use crate::exact::Metrics;
 use crate::single_queue::Bursts;
+use crate::warnings::TAIL_OVERSTATED;
 use crate::{Arbiter, Model, exact};
 
 /// Adds to [`exact::solve`] the law of one queue if destinations are uniform, and otherwise the
@@ -46,7 +47,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         (metrics.voq_tail, metrics.voq_quantile) = model.tail_and_quantile(|k| law.tail(k))?;
         if params.ports <= 8 && params.service < 0.8 {
             let message = "with few ports and a slow server `refined` overstates small tails";
-            metrics.warnings.push(Warning::new("tail-overstated", message));
+            metrics.warnings.push(TAIL_OVERSTATED.raise(message));
         }
         metrics.warnings.extend(region::of_tails(model, bursts, metrics.voq_tail));
     }

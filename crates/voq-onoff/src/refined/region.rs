@@ -1,6 +1,7 @@
 //! Where the errors have been measured, by `cargo xtask accuracy`.
 
 use markov_core::Warning;
+use markov_core::warnings::{APPROXIMATION, UNMEASURED_RANGE};
 
 use crate::Model;
 use crate::single_queue::Bursts;
@@ -48,15 +49,11 @@ fn outside(model: &Model, bursts: Bursts) -> Option<String> {
 fn warning(model: &Model, metric: &str, factor: f64, doubt: Option<String>) -> Option<Warning> {
     // A certain server never queues, so nothing is approximate.
     (model.params.service < 1.0).then(|| match doubt {
-        Some(doubt) => Warning::new(
-            "unmeasured-range",
-            format!("the error of `{metric}` is not known {doubt}"),
-        ),
-        None => Warning::new(
-            "approximation",
-            format!(
-                "`{metric}` is approximate, and within a factor of {factor} in cases like this one"
-            ),
-        ),
+        Some(doubt) => {
+            UNMEASURED_RANGE.raise(format!("the error of `{metric}` is not known {doubt}"))
+        }
+        None => APPROXIMATION.raise(format!(
+            "`{metric}` is approximate, and within a factor of {factor} in cases like this one"
+        )),
     })
 }

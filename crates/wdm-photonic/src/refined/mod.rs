@@ -15,6 +15,7 @@ use markov_core::{ErrorKind, Result, Warning, check};
 
 pub use crate::analysis::Metrics;
 use crate::analysis::{Frame, Input, Layout, Output, OutputLaw};
+use crate::warnings::TOO_FEW_LEVELS;
 use crate::{Distributions, Model, exact};
 use chain::Levels;
 
@@ -89,7 +90,7 @@ fn judged_outputs(model: &Model, switch: &Switch) -> Result<(Vec<OutputLaw>, Vec
         });
     }
     let doubt = switch.doubt(&outputs, (2 * model.levels).max(8))?;
-    let doubt = doubt.map(|message| Warning::new("too-few-levels", message));
+    let doubt = doubt.map(|message| TOO_FEW_LEVELS.raise(message));
     Ok((outputs, doubt.into_iter().chain(error).collect()))
 }
 
@@ -146,7 +147,8 @@ impl Switch {
             let work = MAX_EXACT_WORK * states(output) / all;
             exact::solve_output(output, inputs, frames, layout, TOLERANCE, work).ok()
         };
-        (all <= MAX_EXACT_STATES).then(|| layout.outputs.iter().map(solve).collect())?
+        let is_quick = all <= MAX_EXACT_STATES && exact::least_work(all, layout) <= MAX_EXACT_WORK;
+        is_quick.then(|| layout.outputs.iter().map(solve).collect())?
     }
 
     /// Why the levels are too few, if they are.

@@ -1,6 +1,7 @@
 //! Where the error of the output loss has been measured, by `cargo xtask accuracy`.
 
 use markov_core::Warning;
+use markov_core::warnings::{APPROXIMATION, UNMEASURED_RANGE};
 
 use super::Switch;
 use crate::Model;
@@ -51,7 +52,7 @@ pub(super) fn warning(model: &Model, switch: &Switch, loss: f64, excess: f64) ->
         return within(FACTOR);
     };
     let message = format!("the error of `output_loss` is not known {doubt}: use `splitting`");
-    Warning::new("unmeasured-range", message)
+    UNMEASURED_RANGE.raise(message)
 }
 
 pub(super) fn within(factor: f64) -> Warning {
@@ -59,5 +60,5 @@ pub(super) fn within(factor: f64) -> Warning {
         "`output_loss` is approximate, and within a factor of {factor} in cases like this one: \
          check with `splitting`"
     );
-    Warning::new("approximation", message)
+    APPROXIMATION.raise(message)
 }
