@@ -4,7 +4,9 @@ use markov_core::describe::{self, About, Knob, Method, Metric, Parameter, Unit};
 use markov_core::design::Span;
 use markov_core::{Result, method};
 
-use crate::{Model, Params, design, exact, published, saturation, simulation, splitting, warnings};
+use crate::{
+    Model, Params, design, exact, published, refined, saturation, simulation, splitting, warnings,
+};
 
 const RATE: Unit = Unit::Named("cells per input and slot");
 
@@ -71,6 +73,12 @@ impl describe::Model for Model {
             published::solve,
             Approximate,
             "PIM, modelled as mirrored, up to 64 ports and a buffer of 1000 (200 at 64 ports)",
+            [loss, throughput, mean_queue, mean_delay, empty_probability]
+        ),
+        method!(
+            refined::solve,
+            Approximate,
+            "`pim`, up to 64 ports and 3200 cells per input. With long buffers it may not settle in overload",
             [loss, throughput, mean_queue, mean_delay, empty_probability]
         ),
         method!(

@@ -6,10 +6,12 @@ pub mod exact;
 mod metrics;
 mod model;
 pub mod published;
+pub mod refined;
 pub mod saturation;
 pub mod simulation;
 pub mod splitting;
 mod switch;
+mod tagged;
 pub mod warnings;
 
 pub use markov_core::design::{Aim, Design, Span};
