@@ -1,113 +1,253 @@
 //! The likelihood Π D0^(g−1)·D1 of a list of gaps, and the expected transitions behind it.
 //!
 //! The expected use of an entry of D0 or D1 is the entry times the derivative of the
-//! log-likelihood by it. So the products are recorded once, as a tape, and run backwards.
+//! log-likelihood by it. [`Likelihood::expect`] finds the derivatives in three steps:
+//!
+//! 1. [`Tape::multiply`] builds the matrix D0^(g−1)·D1 of each distinct gap g.
+//! 2. [`smooth`] runs the forward-backward recursion over the gaps, for the derivative by each
+//!    such matrix.
+//! 3. [`Tape::differentiate`] undoes the products by the chain rule, down to D0 and D1.
+//!
+//! So the work grows with the number of gaps, and not with the number of slots.
+#![allow(clippy::inline_always, reason = "only inlined code is compiled for the vector unit")]
 
 use std::array::from_fn;
 use std::collections::HashMap;
 
+use crate::math::vectorized;
+
 pub(super) type Matrix<const M: usize> = [[f64; M]; M];
 
-/// Gaps are smoothed over at most so many at a time, which bounds the memory.
-const BLOCK: usize = 1 << 16;
-/// Gaps are rounded to so many bits, which bounds the tape and moves none by over 0.013%.
-const BITS: u32 = 13;
+/// Gaps are smoothed over at most so many at a time, so that the forward pass stays in the cache.
+const BLOCK: usize = 1 << 14;
+/// Gaps are rounded to so many bits, which keeps their matrices few. None moves by over 0.4%,
+/// while the sharpest gap that 8 phases can make varies by tens of per cent.
+const BITS: u32 = 8;
+/// The forward vector is scaled back to sum 1 once it falls below this. One gap takes far less than
+/// the remaining 280 orders of magnitude, and most steps are spared a division.
+const RESCALE_BELOW: f64 = 1e-30;
 
+/// The places of the two given matrices on a tape. The products follow.
+const D0: usize = 0;
+const D1: usize = 1;
+const FIRST_PRODUCT: usize = 2;
+
+/// Gaps, prepared for the many evaluations of a fit.
 pub(super) struct Likelihood {
-    /// The factors of each product. Places 0 and 1 are D0 and D1; product n has place n + 2.
-    tape: Vec<(usize, usize)>,
+    tape: Tape,
     /// The place of each gap's matrix, in stretches that are taken as independent.
     stretches: Vec<Vec<u32>>,
 }
 
-fn coarse(gap: u64) -> u64 {
-    let dropped = (u64::BITS - gap.leading_zeros()).saturating_sub(BITS);
-    (gap + (1 << dropped >> 1)) >> dropped << dropped
-}
-
-fn sum<const M: usize>(term: impl Fn(usize) -> f64) -> f64 {
-    (0..M).map(term).sum()
+/// What the gaps say about a process.
+pub(super) struct Expectation<const M: usize> {
+    pub(super) log_likelihood: f64,
+    /// The expected number of slots with each transition, without and with an arrival.
+    pub(super) uses: [Matrix<M>; 2],
 }
 
 impl Likelihood {
     pub(super) fn new(stretches: &[&[u64]]) -> Self {
+        let all = stretches.iter().copied().flatten();
         let mut places: HashMap<u64, u32> = HashMap::new();
-        stretches.iter().copied().flatten().for_each(|&gap| _ = places.insert(coarse(gap), 0));
+        all.for_each(|&gap| _ = places.insert(coarse(gap), 0));
         let mut distinct: Vec<u64> = places.keys().copied().collect();
         distinct.sort_unstable();
-        let bits = distinct.last().map_or(0, |longest| longest.ilog2() as usize);
-        let square = |bit: usize| if bit == 0 { 0 } else { bit + 1 };
-        let mut tape: Vec<_> = (0..bits).map(|bit| (square(bit), square(bit))).collect();
-        let (mut shorter, mut place) = (1, 1);
-        for gap in distinct {
-            for bit in (0..=bits).filter(|bit| (gap - shorter) >> bit & 1 == 1) {
-                tape.push((square(bit), place));
-                place = tape.len() + 1;
-            }
-            places.insert(gap, place as u32);
-            shorter = gap;
-        }
+        let (tape, ends) = Tape::record(&distinct);
+        places.extend(distinct.into_iter().zip(ends));
         let placed = |gaps: &&[u64]| gaps.iter().map(|&gap| places[&coarse(gap)]).collect();
         Self { tape, stretches: stretches.iter().map(placed).collect() }
     }
 
-    /// The log-likelihood, and the expected transitions without and with an arrival.
-    pub(super) fn expect<const M: usize>(&self, d: [Matrix<M>; 2]) -> (f64, [Matrix<M>; 2]) {
-        // Each product is scaled to sum 1; `logs` holds what was taken out in all.
-        let (mut values, mut scales, mut logs) = (d.to_vec(), vec![1.0; 2], vec![0.0; 2]);
-        for &(left, right) in &self.tape {
-            let (a, b) = (&values[left], &values[right]);
-            let product: Matrix<M> = from_fn(|i| from_fn(|j| sum::<M>(|k| a[i][k] * b[k][j])));
-            let total: f64 = product.as_flattened().iter().sum();
-            values.push(product.map(|row| row.map(|x| x / total)));
-            scales.push(1.0 / total);
-            logs.push(logs[left] + logs[right] + total.ln());
-        }
-        let mut slopes = vec![[[0.0; M]; M]; values.len()];
-        let smoothed = |stretch: &Vec<u32>| smooth(stretch, &values, &logs, &mut slopes);
-        let log_likelihood = self.stretches.iter().map(smoothed).sum();
-        for (n, &(left, right)) in self.tape.iter().enumerate().rev() {
-            let (slope, scale) = (slopes[n + 2], scales[n + 2]);
-            for (i, j) in (0..M).flat_map(|i| (0..M).map(move |j| (i, j))) {
-                slopes[left][i][j] += scale * sum::<M>(|k| slope[i][k] * values[right][j][k]);
-                slopes[right][i][j] += scale * sum::<M>(|k| values[left][k][i] * slope[k][j]);
-            }
-        }
-        (log_likelihood, from_fn(|n| from_fn(|i| from_fn(|j| d[n][i][j] * slopes[n][i][j]))))
+    /// The number of gaps.
+    pub(super) fn len(&self) -> usize {
+        self.stretches.iter().map(Vec::len).sum()
+    }
+
+    /// The E step of EM, for the process `d` = [D0, D1].
+    pub(super) fn expect<const M: usize>(&self, d: [Matrix<M>; 2]) -> Expectation<M> {
+        vectorized(
+            #[inline(always)]
+            || {
+                let factors = self.tape.multiply(d);
+                let mut slopes = vec![[[0.0; M]; M]; factors.len()];
+                let mut log_likelihood = 0.0;
+                for stretch in &self.stretches {
+                    log_likelihood += smooth(stretch, &factors, &mut slopes);
+                }
+                self.tape.differentiate(&factors, &mut slopes);
+                let uses = [D0, D1].map(|n| from_fn(|i| from_fn(|j| d[n][i][j] * slopes[n][i][j])));
+                Expectation { log_likelihood, uses }
+            },
+        )
     }
 }
 
-/// The forward-backward recursion. It adds to each matrix's derivative, and returns the log-likelihood.
-fn smooth<const M: usize>(
-    places: &[u32],
-    values: &[Matrix<M>],
-    logs: &[f64],
-    slopes: &mut [Matrix<M>],
-) -> f64 {
-    let (mut forward, mut log_likelihood, mut likelihood) = ([1.0 / M as f64; M], 0.0, 1.0);
+/// `gap` rounded to its leading [`BITS`].
+fn coarse(gap: u64) -> u64 {
+    let dropped = (u64::BITS - gap.leading_zeros()).saturating_sub(BITS);
+    let half = 1 << dropped >> 1;
+    (gap + half) >> dropped << dropped
+}
+
+/// A recipe of matrix products: the places of the left and the right factor of each.
+struct Tape(Vec<(usize, usize)>);
+
+/// A matrix on the tape. Products are scaled to sum 1, since D0^g underflows.
+struct Factor<const M: usize> {
+    matrix: Matrix<M>,
+    transposed: Matrix<M>,
+    /// What the product of its two scaled factors was multiplied by.
+    scale: f64,
+    /// The logarithm of the true matrix over the scaled one.
+    log_size: f64,
+}
+
+impl Tape {
+    /// The tape for `gaps` in rising order, and the place of each one's matrix. That is the matrix
+    /// of the gap before, times a power D0^(2^k) for each bit of their difference.
+    fn record(gaps: &[u64]) -> (Self, Vec<u32>) {
+        let mut tape = Self(Vec::new());
+        let mut powers = vec![D0];
+        for bit in 0..gaps.last().map_or(0, |longest| longest.ilog2() as usize) {
+            powers.push(tape.push(powers[bit], powers[bit]));
+        }
+        let (mut shorter, mut place, mut places) = (1, D1, Vec::new());
+        for &gap in gaps {
+            for bit in (0..powers.len()).filter(|bit| (gap - shorter) >> bit & 1 == 1) {
+                place = tape.push(powers[bit], place);
+            }
+            places.push(place as u32);
+            shorter = gap;
+        }
+        (tape, places)
+    }
+
+    /// Adds a product, and returns its place.
+    fn push(&mut self, left: usize, right: usize) -> usize {
+        self.0.push((left, right));
+        FIRST_PRODUCT + self.0.len() - 1
+    }
+
+    /// The matrix at every place.
+    #[inline(always)]
+    fn multiply<const M: usize>(&self, d: [Matrix<M>; 2]) -> Vec<Factor<M>> {
+        let factor = |matrix: Matrix<M>, scale, log_size| Factor {
+            transposed: from_fn(|i| from_fn(|j| matrix[j][i])),
+            matrix,
+            scale,
+            log_size,
+        };
+        let mut factors = Vec::with_capacity(FIRST_PRODUCT + self.0.len());
+        factors.extend(d.map(|matrix| factor(matrix, 1.0, 0.0)));
+        for &(left, right) in &self.0 {
+            let (left, right) = (&factors[left], &factors[right]);
+            let mut product = [[0.0; M]; M];
+            for i in 0..M {
+                product[i] = times(&left.matrix[i], &right.matrix);
+            }
+            let total: f64 = times(&[1.0; M], &product).iter().sum();
+            let (scale, log_size) = (1.0 / total, left.log_size + right.log_size + total.ln());
+            product.as_flattened_mut().iter_mut().for_each(|x| *x *= scale);
+            factors.push(factor(product, scale, log_size));
+        }
+        factors
+    }
+
+    /// Passes each product's slope S on to its factors: A·B gives S·Bᵀ to A, and Aᵀ·S to B.
+    #[inline(always)]
+    fn differentiate<const M: usize>(&self, factors: &[Factor<M>], slopes: &mut [Matrix<M>]) {
+        for (n, &(left, right)) in self.0.iter().enumerate().rev() {
+            let (slope, scale) = (slopes[FIRST_PRODUCT + n], factors[FIRST_PRODUCT + n].scale);
+            for i in 0..M {
+                add(&mut slopes[left][i], scale, &times(&slope[i], &factors[right].transposed));
+                add(&mut slopes[right][i], scale, &times(&factors[left].transposed[i], &slope));
+            }
+        }
+    }
+}
+
+/// The forward-backward recursion over the gaps whose matrices are at `places`. It adds to each
+/// matrix's slope, and returns the log-likelihood.
+#[inline(always)]
+fn smooth<const M: usize>(places: &[u32], factors: &[Factor<M>], slopes: &mut [Matrix<M>]) -> f64 {
+    // Nothing is known of the phase at the start.
+    let (mut forward, mut log_likelihood) = ([1.0 / M as f64; M], 0.0);
+    // For each gap: the forward vector before it, and the scale that was applied after it.
     let mut history = Vec::with_capacity(BLOCK.min(places.len()));
     for block in places.chunks(BLOCK) {
         history.clear();
-        for place in block.iter().map(|&place| place as usize) {
-            let next: [f64; M] = from_fn(|j| sum::<M>(|i| forward[i] * values[place][i][j]));
-            let total: f64 = next.iter().sum();
-            let scale = 1.0 / total;
-            history.push((forward, scale));
-            forward = next.map(|x| x * scale);
-            log_likelihood += logs[place];
-            likelihood *= total;
-            if likelihood < 1e-100 {
-                log_likelihood += std::mem::replace(&mut likelihood, 1.0).ln();
+        for (n, &place) in block.iter().enumerate() {
+            let (factor, before) = (&factors[place as usize], forward);
+            forward = times(&before, &factor.matrix);
+            log_likelihood += factor.log_size;
+            let (total, mut scale) = (forward.iter().sum::<f64>(), 1.0);
+            // With a sum of 1 at the end, forward·backward is 1 at every gap.
+            if total < RESCALE_BELOW || n + 1 == block.len() {
+                scale = 1.0 / total;
+                forward.iter_mut().for_each(|x| *x *= scale);
+                log_likelihood += total.ln();
             }
+            history.push((before, scale));
         }
         let mut backward = [1.0; M];
         for (&place, (before, scale)) in block.iter().zip(&history).rev() {
-            let (after, place) = (backward.map(|x| x * scale), place as usize);
-            for i in 0..M {
-                (0..M).for_each(|j| slopes[place][i][j] += before[i] * after[j]);
+            backward.iter_mut().for_each(|x| *x *= scale);
+            for (row, &weight) in slopes[place as usize].iter_mut().zip(before) {
+                add(row, weight, &backward);
             }
-            backward = from_fn(|i| sum::<M>(|j| values[place][i][j] * after[j]));
+            backward = times(&backward, &factors[place as usize].transposed);
         }
     }
-    log_likelihood + likelihood.ln()
+    log_likelihood
+}
+
+/// `row`·`matrix`, as a sum of whole rows, which a vector unit takes at once.
+#[inline(always)]
+fn times<const M: usize>(row: &[f64; M], matrix: &Matrix<M>) -> [f64; M] {
+    let mut product = [0.0; M];
+    for i in 0..M {
+        add(&mut product, row[i], &matrix[i]);
+    }
+    product
+}
+
+#[inline(always)]
+fn add<const M: usize>(target: &mut [f64; M], weight: f64, source: &[f64; M]) {
+    for j in 0..M {
+        target[j] += weight * source[j];
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use approx::assert_relative_eq;
+
+    use super::*;
+
+    const D: [Matrix<2>; 2] = [[[0.9, 0.05], [0.1, 0.5]], [[0.04, 0.01], [0.1, 0.3]]];
+
+    /// Slot by slot, with no tape.
+    fn plain_log_likelihood(gaps: &[u64], d: [Matrix<2>; 2]) -> f64 {
+        let slots = gaps.iter().flat_map(|&gap| (1..=gap).map(move |slot| slot == gap));
+        let step = |(law, log): ([f64; 2], f64), arrives: bool| {
+            let [a, b] = times(&law, &d[usize::from(arrives)]);
+            ([a / (a + b), b / (a + b)], log + (a + b).ln())
+        };
+        slots.fold(([0.5; 2], 0.0), step).1
+    }
+
+    #[test]
+    fn the_uses_are_the_entries_times_the_slopes_of_the_plain_likelihood() {
+        let gaps = [1, 7, 200, 2, 2, 33, 1, 255].repeat(20);
+        let found = Likelihood::new(&[&gaps]).expect(D);
+        let plain = plain_log_likelihood(&gaps, D);
+        assert_relative_eq!(found.log_likelihood, plain, max_relative = 1e-12);
+        for (n, i, j) in (0..8).map(|k| (k / 4, k / 2 % 2, k % 2)) {
+            let mut moved = D;
+            moved[n][i][j] *= 1.0 + 1e-6;
+            let slope = (plain_log_likelihood(&gaps, moved) - plain) / 1e-6;
+            assert_relative_eq!(found.uses[n][i][j], slope, max_relative = 1e-3);
+        }
+    }
 }

@@ -1,14 +1,21 @@
 //! Fits an arrival process to measured gaps, and tells how well it fits.
 
+mod curves;
 mod likelihood;
 mod maximize;
+mod stationary;
 mod statistics;
 
 use serde::Serialize;
 
 use crate::{Arrivals, Error, ErrorKind, Result, Warning, check};
+pub use curves::{Curves, Point, curves};
+use likelihood::Likelihood;
+use maximize::{Found, finish, search};
 pub use statistics::Statistic;
 
+/// The most phases of a fit. The work grows with their square, and that of the models faster.
+pub const MAX_PHASES: usize = 8;
 /// The fewest gaps worth fitting.
 const MIN_GAPS: usize = 10;
 /// The longest gap, which keeps a rate above [`check::MIN_RATE`].
@@ -22,14 +29,16 @@ pub struct Fit {
     pub arrivals: Arrivals,
     /// The rate, variability, correlations and burstiness of the data and of the fit.
     pub statistics: Vec<Statistic>,
-    /// `poor-fit`, where the two differ by more than chance.
+    /// `poor-fit`, where the two differ by more than chance; `rate-shift`, where the rate moves
+    /// too seldom in the data to tell how often it does.
     pub warnings: Vec<Warning>,
 }
 
 /// The Markov-modulated Bernoulli process of so many `phases` that makes `gaps` most likely.
 ///
 /// A gap is the number of slots from one arrival to the next. The method is EM from several
-/// starts, so the result is the best of some local maxima, and the same on every run.
+/// starts, so the result is the best of some local maxima, and the same on every run. Its
+/// long-run rate is the measured one.
 ///
 /// # Errors
 /// [`ErrorKind::Invalid`] for `phases` outside 1 to 8, fewer than 10 gaps, or a gap outside 1 to
@@ -42,7 +51,51 @@ pub struct Fit {
 /// # Ok::<(), markov_core::Error>(())
 /// ```
 pub fn mmbp(gaps: &[u64], phases: usize) -> Result<Fit> {
-    check::within("phases", phases, 1..=8)?;
+    check::within("phases", phases, 1..=MAX_PHASES)?;
+    let (mean, sample) = (checked_mean(gaps)?, maximize::sample(gaps));
+    conclude(&SEARCHES[phases - 1](&sample, mean), &sample, gaps, mean)
+}
+
+/// As [`mmbp`], with the number of phases that the Bayesian information criterion prefers: more
+/// are taken only if they explain the gaps better than chance would.
+///
+/// # Errors
+/// [`ErrorKind::Invalid`] for fewer than 10 gaps, or a gap outside 1 to 5e11.
+///
+/// ```
+/// let fit = markov_core::fit::mmbp_auto(&[1, 2].repeat(500))?;
+/// assert_eq!(fit.arrivals.dmap(None, 1.0)?.order(), 3);
+/// # Ok::<(), markov_core::Error>(())
+/// ```
+pub fn mmbp_auto(gaps: &[u64]) -> Result<Fit> {
+    let (mean, sample) = (checked_mean(gaps)?, maximize::sample(gaps));
+    // M phases have M² free numbers, and each costs half the logarithm of the sample's size.
+    let cost = 0.5 * (sample.len() as f64).ln();
+    let score = |found: &Found| found.log_likelihood - cost * found.rates.len().pow(2) as f64;
+    let mut best = SEARCHES[0](&sample, mean);
+    for phases in 2..=MAX_PHASES {
+        // A cycle may need two more phases before it gains, so one failure does not end the search.
+        if phases > best.rates.len() + 2 {
+            break;
+        }
+        let found = SEARCHES[phases - 1](&sample, mean);
+        if score(&found) > score(&best) {
+            best = found;
+        }
+    }
+    conclude(&best, &sample, gaps, mean)
+}
+
+/// By number of phases, each compiled for its size of matrix.
+#[rustfmt::skip]
+const SEARCHES: [fn(&Likelihood, f64) -> Found; MAX_PHASES] =
+    [search::<1>, search::<2>, search::<3>, search::<4>, search::<5>, search::<6>, search::<7>, search::<8>];
+#[rustfmt::skip]
+const FINISHES: [Finish; MAX_PHASES] =
+    [finish::<1>, finish::<2>, finish::<3>, finish::<4>, finish::<5>, finish::<6>, finish::<7>, finish::<8>];
+type Finish = fn(&Found, &Likelihood, &[u64]) -> Found;
+
+fn checked_mean(gaps: &[u64]) -> Result<f64> {
     if gaps.len() < MIN_GAPS {
         let message = format!("a fit needs at least {MIN_GAPS} gaps, and there are {}", gaps.len());
         return Err(Error::new(ErrorKind::Invalid, message));
@@ -50,17 +103,14 @@ pub fn mmbp(gaps: &[u64], phases: usize) -> Result<Fit> {
     if let Some(n) = gaps.iter().position(|gap| !(1..=MAX_GAP).contains(gap)) {
         check::within(&format!("gaps.{n}"), gaps[n], 1..=MAX_GAP)?;
     }
-    let mean = gaps.iter().map(|&gap| gap as f64).sum::<f64>() / gaps.len() as f64;
-    let arrivals = match phases {
-        1 => Arrivals::Mmbp { transitions: vec![vec![1.0]], rates: vec![1.0 / mean] },
-        2 => maximize::best::<2>(gaps, mean),
-        3 => maximize::best::<3>(gaps, mean),
-        4 => maximize::best::<4>(gaps, mean),
-        5 => maximize::best::<5>(gaps, mean),
-        6 => maximize::best::<6>(gaps, mean),
-        7 => maximize::best::<7>(gaps, mean),
-        _ => maximize::best::<8>(gaps, mean),
-    };
-    let (statistics, warning) = statistics::compare(gaps, mean, &arrivals.dmap(None, 1.0)?)?;
-    Ok(Fit { arrivals, statistics, warnings: warning.into_iter().collect() })
+    Ok(gaps.iter().map(|&gap| gap as f64).sum::<f64>() / gaps.len() as f64)
+}
+
+fn conclude(found: &Found, sample: &Likelihood, gaps: &[u64], mean: f64) -> Result<Fit> {
+    let Found { transitions, rates, .. } = FINISHES[found.rates.len() - 1](found, sample, gaps);
+    let arrivals = stationary::with_rate(transitions, rates, 1.0 / mean)?;
+    let dmap = arrivals.dmap(None, 1.0)?;
+    let (statistics, poor_fit) = statistics::compare(gaps, mean, &dmap)?;
+    let rate_shift = stationary::rate_shift(&dmap, mean * gaps.len() as f64);
+    Ok(Fit { arrivals, statistics, warnings: poor_fit.into_iter().chain(rate_shift).collect() })
 }

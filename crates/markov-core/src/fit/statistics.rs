@@ -5,11 +5,12 @@ use serde::Serialize;
 use crate::math::{rounded, share};
 use crate::{Dmap, Result, Warning};
 
+/// Neighbours, and then a decade at a time.
 const LAGS: [usize; 4] = [1, 2, 10, 100];
 /// The windows of the index of dispersion, in mean gaps.
 const WINDOWS: [f64; 5] = [1.0, 10.0, 100.0, 1e3, 1e4];
 /// A lag or window needs so many times its length of data.
-const MIN_REPEATS: f64 = 30.0;
+pub(super) const MIN_REPEATS: f64 = 30.0;
 
 /// One property of the traffic.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -34,6 +35,7 @@ pub(super) fn compare(
             gaps.iter().zip(&gaps[lag..]).map(|(&a, &b)| (a as f64 - mean) * (b as f64 - mean));
         products.sum::<f64>() / n
     };
+    // Chance is four standard errors of a correlation.
     let (variance, chance) = (covariance(0), 4.0 / n.sqrt());
     let (mut all, mut worst) = (Vec::new(), (1.0, 0));
     // `miss` is 1 where the difference begins to matter and is beyond chance.
@@ -45,6 +47,7 @@ pub(super) fn compare(
         };
         all.push(Statistic { name, measured, fitted });
     };
+    // The 0.02 keeps two values near 0 from differing by a large factor.
     let ratio = |limit: f64| move |a: f64, b: f64| ((a + 0.02) / (b + 0.02)).ln().abs() / limit;
     add("arrivals per slot".into(), 1.0 / mean, dmap.rate(), &|a, b| {
         (a / b).ln().abs() / (0.1 + chance)
@@ -63,12 +66,12 @@ pub(super) fn compare(
         let limit = 0.6 + chance * arrivals.sqrt();
         add(name, dispersion(gaps, slots), dmap.dispersion(slots), &ratio(limit));
     }
-    let warning = (worst.0 > 1.0).then(|| poor_fit(&all[worst.1]));
+    let warning = (worst.0 > 1.0).then(|| poor_fit(&all[worst.1], dmap.order()));
     Ok((all, warning))
 }
 
 /// The variance over the mean of the arrivals in whole windows of so many `slots`.
-fn dispersion(gaps: &[u64], slots: u64) -> f64 {
+pub(super) fn dispersion(gaps: &[u64], slots: u64) -> f64 {
     let (mut offset, mut count, mut windows, mut sum, mut squares) = (0, 1.0, 0.0, 0.0, 0.0);
     for &gap in gaps {
         offset += gap;
@@ -82,12 +85,16 @@ fn dispersion(gaps: &[u64], slots: u64) -> f64 {
     (share(squares, sum) - share(sum, windows)).max(0.0)
 }
 
-fn poor_fit(Statistic { name, measured, fitted }: &Statistic) -> Warning {
+fn poor_fit(Statistic { name, measured, fitted }: &Statistic, phases: usize) -> Warning {
     let (kind, loss) =
         if measured > fitted { ("burstier", "low") } else { ("more regular", "high") };
+    let advice = match phases {
+        super::MAX_PHASES => "check a design against a replay of the data",
+        _ => "try more phases",
+    };
     let message = format!(
         "the model does not reach the data: the {name} is {} in the data and {} in the fit. The data is \
-         {kind}, so predicted losses may be too {loss}: try more phases",
+         {kind}, so predicted losses may be too {loss}: {advice}",
         rounded(*measured, 3),
         rounded(*fitted, 3)
     );
