@@ -35,3 +35,9 @@ impl From<markov_core::Error> for Error {
         }
     }
 }
+
+impl From<switchq_trace::Error> for Error {
+    fn from(error: switchq_trace::Error) -> Self {
+        Self::input(error)
+    }
+}

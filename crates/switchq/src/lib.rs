@@ -4,6 +4,7 @@ mod cli;
 mod decode;
 mod error;
 mod files;
+pub mod fit;
 mod models;
 mod outcome;
 mod plot;
@@ -12,7 +13,6 @@ mod scenario;
 mod shard;
 mod sizing;
 mod table;
-mod trace;
 mod value;
 
 pub use cli::main;

@@ -7,6 +7,7 @@ mod output;
 mod replay;
 mod run;
 mod size;
+mod trace;
 
 use std::io::{self, Write};
 use std::path::PathBuf;

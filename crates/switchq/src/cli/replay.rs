@@ -6,11 +6,11 @@ use clap::Args;
 
 use super::Input;
 use super::output::Output;
+use super::trace::{LinkFlags, ReadFlags, with_code};
 use crate::models::REPLAY;
 use crate::outcome::Outcome;
 use crate::scenario::{Point, Task};
 use crate::table::check_answers;
-use crate::trace::{Link, Options, Trace};
 use crate::{Result, Table};
 
 const EXAMPLES: &str = "\
@@ -25,11 +25,11 @@ pub(super) struct Replay {
     /// The packets, in any form that `switchq fit` reads
     trace: PathBuf,
     #[command(flatten)]
-    link: Link,
+    link: LinkFlags,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    options: Options,
+    reading: ReadFlags,
 }
 
 impl Replay {
@@ -38,7 +38,8 @@ impl Replay {
         let replay = scenario.model.replay()?;
         self.output.check(&scenario)?;
         runner.validate(&scenario)?;
-        let bursts = Trace::read(&self.trace, &self.options)?.into_bursts(&self.link)?;
+        let link = self.link.link()?;
+        let bursts = self.reading.read(&self.trace)?.into_bursts(&link)?;
         let own = scenario.tasks();
         let with_replay =
             |tasks: &[Task]| [tasks, &[Task { point: tasks[0].point, method: &REPLAY }]].concat();
@@ -51,7 +52,7 @@ impl Replay {
         });
         check_answers(&scenario, tasks.iter().copied().zip(&outcomes))?;
         let mut table = Table::new(&scenario, tasks.into_iter().zip(outcomes));
-        bursts.warnings.into_iter().for_each(|warning| table.warn(warning));
+        bursts.warnings.iter().for_each(|warning| table.warn(with_code(warning)));
         self.output.show(&scenario, &table)
     }
 }

@@ -3,6 +3,7 @@
 mod axis;
 mod curves;
 mod draw;
+mod fit;
 mod look;
 
 use markov_core::check;

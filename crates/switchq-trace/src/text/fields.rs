@@ -1,7 +1,19 @@
 //! From a line to its fields.
 
+use super::dates::named_date_length;
+
 /// The marks between fields, in order of preference. A space stands for any run of blanks.
 pub(super) const DELIMITERS: [char; 5] = ['\t', ';', '|', ',', ' '];
+
+pub(super) fn delimiter_name(delimiter: char) -> &'static str {
+    match delimiter {
+        '\t' => "tabs",
+        ';' => "semicolons",
+        '|' => "bars",
+        ',' => "commas",
+        _ => "spaces",
+    }
+}
 
 /// The fields of `line`, trimmed and unquoted. A delimiter within quotes belongs to its field.
 pub(super) fn split(line: &str, delimiter: char) -> impl Iterator<Item = &str> {
@@ -14,9 +26,10 @@ pub(super) fn split(line: &str, delimiter: char) -> impl Iterator<Item = &str> {
             rest?
         };
         let (opens, mut is_quoted) = (text.trim_start_matches(' ').starts_with('"'), false);
-        let end = text.char_indices().find(|&(_, c)| {
+        let date = named_date_length(text);
+        let end = text.char_indices().find(|&(at, c)| {
             is_quoted ^= opens && c == '"';
-            !is_quoted && is_delimiter(c)
+            !is_quoted && is_delimiter(c) && at >= date
         });
         rest = end.map(|(at, c)| &text[at + c.len_utf8()..]);
         Some(text[..end.map_or(text.len(), |(at, _)| at)].trim().trim_matches('"').trim())

@@ -1,6 +1,10 @@
-//! Numbers and times as text. Times are read exactly: a float would lose the nanoseconds of a date.
+//! Numbers as text, read exactly.
 
-use super::Decimal;
+use super::dates::Stamp;
+use crate::Decimal;
+
+/// An IP header alone has so many bytes, and its length field holds no more than the second.
+pub(super) const PACKET_BYTES: std::ops::RangeInclusive<u64> = 20..=65_535;
 
 /// How the numbers of a file are written.
 #[derive(Clone, Copy)]
@@ -10,18 +14,35 @@ pub(super) struct Notation {
     pub(super) groups: bool,
 }
 
-/// Whether `field` is a number or a time under either decimal mark.
+/// Whether `field` is a number, a percentage or a time under either decimal mark.
 pub(super) fn is_numeric(field: &str) -> bool {
-    [Decimal::Point, Decimal::Comma]
-        .iter()
-        .any(|&decimal| Notation { decimal, groups: true }.time(field, 0).is_some())
+    [Decimal::Point, Decimal::Comma].into_iter().any(|decimal| reads(field, decimal))
 }
 
-pub(super) fn is_time_of_day(field: &str) -> bool {
-    field.bytes().take(3).any(|byte| byte == b':')
+fn reads(field: &str, decimal: Decimal) -> bool {
+    let notation = Notation { decimal, groups: true };
+    notation.scaled(without_percent(field).0, 0).is_some()
+        || Stamp::parse(field, notation).is_some()
+}
+
+/// The number without its per cent sign, and the power of ten that the sign stood for.
+fn without_percent(field: &str) -> (&str, i32) {
+    field.strip_suffix('%').map_or((field, 0), |number| (number.trim_end(), -2))
+}
+
+/// The first of several lengths in one cell. tshark writes `576,548` for a packet within a packet.
+pub(super) fn outer_length(field: &str) -> Option<u64> {
+    let length = |part: &str| part.parse().ok().filter(|_| !part.starts_with(['0', '+']));
+    let (first, rest) = field.split_once(',')?;
+    length(first).filter(|outer| {
+        PACKET_BYTES.contains(outer) && rest.split(',').all(|part| length(part).is_some())
+    })
 }
 
 impl Notation {
+    /// As programs write numbers.
+    pub(super) const PLAIN: Self = Self { decimal: Decimal::Point, groups: false };
+
     /// The number as digits and a power of ten.
     fn decimal(self, field: &str) -> Option<(i128, i32)> {
         const THOUSANDS: [char; 4] = ['\u{a0}', '\u{202f}', '\u{2009}', '’'];
@@ -59,58 +80,41 @@ impl Notation {
     }
 
     /// The number times 10^`power`, to the nearest whole number.
-    fn scaled(self, field: &str, power: i32) -> Option<i128> {
+    pub(super) fn scaled(self, field: &str, power: i32) -> Option<i128> {
         let (digits, exponent) = self.decimal(field)?;
         let factor = 10i128.checked_pow((exponent + power).unsigned_abs());
         let scaled = match exponent + power {
             0.. => digits.checked_mul(factor?)?,
             _ => factor.map_or(0, |factor| (digits + factor / 2).div_euclid(factor)),
         };
+        // This leaves room to add and subtract.
         Some(scaled).filter(|scaled| scaled.unsigned_abs() < 1 << 120)
     }
 
     pub(super) fn whole(self, field: &str) -> Option<u64> {
+        if let Ok(plain) = field.parse() {
+            return Some(plain);
+        }
         let millionths = self.scaled(field, 6).filter(|millionths| millionths % 1_000_000 == 0)?;
         (millionths / 1_000_000).try_into().ok()
     }
 
-    pub(super) fn weight(self, field: &str) -> Option<f64> {
-        let (digits, exponent) = self.decimal(field)?;
-        Some(digits as f64 * 10f64.powi(exponent)).filter(|weight| (0.0..1e200).contains(weight))
+    /// A number that is not negative, or a percentage as a fraction.
+    pub(super) fn amount(self, field: &str) -> Option<f64> {
+        let (number, power) = without_percent(field);
+        let (digits, exponent) = self.decimal(number)?;
+        // Dividing by an exact power rounds once, where a product with 0.01 would round twice.
+        let (digits, factor) = (digits as f64, 10f64.powi((exponent + power).abs()));
+        let amount = if exponent + power < 0 { digits / factor } else { digits * factor };
+        Some(amount).filter(|amount| (0.0..1e200).contains(amount))
     }
-
-    /// A number of units of 10^`power` picoseconds, or `[YYYY-MM-DD ]HH:MM:SS.f`, in picoseconds.
-    pub(super) fn time(self, field: &str, power: i32) -> Option<i128> {
-        self.scaled(field, power).or_else(|| {
-            let field = field.trim_end_matches('Z');
-            let (day, clock) = field
-                .split_once([' ', 'T'])
-                .map_or(Some((0, field)), |(date, clock)| Some((day(date)?, clock)))?;
-            let (rest, seconds) = clock.rsplit_once(':')?;
-            let (hours, minutes) = rest.split_once(':')?;
-            let minutes = (24 * day + i128::from(hours.parse::<u8>().ok()?)) * 60
-                + i128::from(minutes.parse::<u8>().ok()?);
-            Some(minutes * 60_000_000_000_000 + self.scaled(seconds, 12)?)
-        })
-    }
-}
-
-/// The number of a day, counted in years that start in March so that leap days come last.
-pub(super) fn day(date: &str) -> Option<i128> {
-    let parts: Vec<i128> = date
-        .split('-')
-        .map(|part| part.parse::<u16>().ok().map(i128::from))
-        .collect::<Option<_>>()?;
-    let [year @ 1000..=9999, month @ 1..=12, day @ 1..=31] = parts[..] else { return None };
-    let (year, month) = (year - i128::from(month < 3), (month + 9) % 12);
-    Some(365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day)
 }
 
 /// The decimal mark that `field` proves, as "0,5" and "1.234,5" do and "1,234" does not.
 pub(super) fn proven_mark(field: &str) -> Option<Decimal> {
-    let reads = |decimal| Notation { decimal, groups: true }.time(field, 0).is_some();
+    // No thousands mark has more than three digits and a sign before it.
     let is_long = field.find(['.', ',']).is_some_and(|at| at > 4);
-    match (reads(Decimal::Point), reads(Decimal::Comma)) {
+    match (reads(field, Decimal::Point), reads(field, Decimal::Comma)) {
         (true, false) => Some(Decimal::Point),
         (false, true) => Some(Decimal::Comma),
         (true, true) if is_long => {

@@ -1,11 +1,13 @@
 //! What the first lines of a text file show: its delimiter, its header and where the data starts.
 
 use super::fields::{DELIMITERS, comment, is_blank, split};
+use super::lines::Line;
 use super::names::{is_missing, is_size, normal};
 use super::numbers::is_numeric;
+use crate::{Decimal, ErrorKind, Result};
 
-/// A line and its number.
-pub(super) type Line = (usize, String);
+/// Columns beyond so many are passed over, which bounds the work on a file that is no table.
+const MAX_COLUMNS: usize = 1000;
 
 pub(super) struct Layout<'a> {
     pub(super) delimiter: char,
@@ -17,6 +19,8 @@ pub(super) struct Layout<'a> {
     pub(super) names: Vec<String>,
     /// The fields of the typical rows.
     pub(super) rows: Vec<Vec<&'a str>>,
+    /// Whether each column has anything in it.
+    pub(super) used: Vec<bool>,
     /// The place in the head from which every line must be data.
     pub(super) start: usize,
 }
@@ -32,40 +36,101 @@ fn numeric_columns(line: &str, delimiter: char) -> Vec<usize> {
     if comment(line, delimiter).is_some() {
         Vec::new()
     } else {
-        fields.map(|(at, _)| at).take(1000).collect()
+        fields.map(|(at, _)| at).take(MAX_COLUMNS).collect()
     }
 }
 
-/// The columns that are numbers in most rows, and the lines in which they all are.
-fn typical(head: &[Line], delimiter: char) -> (Vec<usize>, Vec<usize>) {
-    let patterns: Vec<_> = head.iter().map(|(_, line)| numeric_columns(line, delimiter)).collect();
-    let candidates = || patterns.iter().filter(|pattern| pattern.len() >= 2);
-    let has = |pattern: &Vec<usize>, column: &usize| pattern.binary_search(column).is_ok();
-    let mut columns: Vec<usize> = candidates().flatten().copied().collect();
-    columns.sort_unstable();
-    let is_common = |same: &&[usize]| 2 * same.len() > candidates().count();
-    let columns: Vec<usize> =
-        columns.chunk_by(|a, b| a == b).filter(is_common).map(|same| same[0]).collect();
-    let fits =
-        |&at: &usize| columns.len() >= 2 && columns.iter().all(|column| has(&patterns[at], column));
-    let lines = (0..head.len()).filter(fits).collect();
-    (columns, lines)
+/// What one delimiter makes of the head.
+struct Parting {
+    delimiter: char,
+    /// The columns that are numbers in most rows.
+    numeric: Vec<usize>,
+    /// The places of the lines in which they all are.
+    lines: Vec<usize>,
+}
+
+impl Parting {
+    /// For rows of at `least` so many numbers.
+    fn of(head: &[Line], delimiter: char, least: usize) -> Self {
+        let patterns: Vec<_> =
+            head.iter().map(|(_, line)| numeric_columns(line, delimiter)).collect();
+        let candidates = || patterns.iter().filter(|pattern| pattern.len() >= least);
+        let mut columns: Vec<usize> = candidates().flatten().copied().collect();
+        columns.sort_unstable();
+        let rows = candidates().count();
+        let common = columns.chunk_by(|a, b| a == b).filter(|same| 2 * same.len() > rows);
+        let numeric: Vec<usize> = common.map(|same| same[0]).collect();
+        let has_all = |&at: &usize| {
+            numeric.len() >= least && numeric.iter().all(|c| patterns[at].binary_search(c).is_ok())
+        };
+        Self { delimiter, lines: (0..head.len()).filter(has_all).collect(), numeric }
+    }
+
+    /// The first delimiter that parts nearly as many lines as any: four in five.
+    fn best(head: &[Line], least: usize) -> Option<Self> {
+        let mut tried = Vec::from(DELIMITERS.map(|delimiter| Self::of(head, delimiter, least)));
+        let most =
+            tried.iter().map(|parting| parting.lines.len()).max().filter(|&most| most > 0)?;
+        // Tabs that align columns vary in number, and then only runs of blanks part every line.
+        let (tabs, blanks) = (&tried[0], &tried[DELIMITERS.len() - 1]);
+        let is_missed = |at: &&usize| tabs.lines.binary_search(at).is_err();
+        if blanks.lines.iter().filter(is_missed).any(|&at| head[at].1.contains('\t'))
+            && tabs.lines.iter().all(|at| blanks.lines.binary_search(at).is_ok())
+            && blanks.numeric.len() == tabs.numeric.len()
+            && head.iter().any(|(_, line)| line.contains("\t\t"))
+        {
+            return tried.pop();
+        }
+        tried.into_iter().find(|parting| 5 * parting.lines.len() >= 4 * most)
+    }
+
+    /// Whether its two columns are the halves of one number with a decimal comma, as in `0,0015`.
+    fn halves_numbers(&self, head: &[Line], decimal: Option<Decimal>) -> bool {
+        let lines = || self.lines.iter().map(|&at| head[at].1.trim());
+        let is_padded =
+            |line: &str| line.split_once(",0").is_some_and(|(_, rest)| !rest.is_empty());
+        self.delimiter == ','
+            && lines().all(is_numeric)
+            && decimal.map_or_else(|| lines().any(is_padded), |mark| mark == Decimal::Comma)
+    }
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn of(head: &'a [Line]) -> Result<Self, String> {
-        let tried = DELIMITERS.map(|delimiter| (delimiter, typical(head, delimiter)));
-        let most = tried.iter().map(|(_, (_, lines))| lines.len()).max().unwrap_or(0);
-        let good =
-            tried.into_iter().find(|(_, (_, lines))| most > 0 && 5 * lines.len() >= 4 * most);
-        let Some((delimiter, (numeric, lines))) = good else {
-            return Err("no rows with two numbers were found: a trace needs times and sizes, and a histogram sizes and counts".into());
+    pub(super) fn name(&self, column: usize) -> &str {
+        self.names.get(column).map_or("", String::as_str)
+    }
+
+    pub(super) fn cells(&self, column: usize) -> impl Iterator<Item = &'a str> + Clone {
+        self.rows.iter().filter_map(move |row| row.get(column).copied())
+    }
+
+    pub(super) fn of(head: &'a [Line], decimal: Option<Decimal>) -> Result<Self> {
+        let several = Parting::best(head, 2).filter(|found| !found.halves_numbers(head, decimal));
+        let count =
+            |parting: &Option<Parting>| parting.as_ref().map_or(0, |found| found.lines.len());
+        // A few lines with two numbers may be the title of a single column.
+        let single = (4 * count(&several) < head.len()).then(|| Parting::best(head, 1)).flatten();
+        let is_single = single.as_ref().is_some_and(|found| {
+            let is_bare = |&at: &usize| fields(&head[at].1, found.delimiter).len() == 1;
+            found.lines.iter().filter(|at| several.is_none() || is_bare(at)).count()
+                > 4 * count(&several)
+        });
+        let Some(Parting { delimiter, numeric, lines }) =
+            (if is_single { single } else { several })
+        else {
+            return Err(ErrorKind::Data.because(
+                "no rows of numbers were found: a trace needs times and sizes, and a histogram sizes and counts",
+            ));
         };
         let rows: Vec<Vec<&str>> = lines.iter().map(|&at| fields(&head[at].1, delimiter)).collect();
         let is_all_numbers =
             2 * rows.iter().filter(|row| row.len() == numeric.len()).count() > rows.len();
         let width = is_all_numbers.then_some(numeric.len());
-        let mut this = Self { delimiter, numeric, width, names: Vec::new(), rows, start: lines[0] };
+        let is_used =
+            |at: usize| rows.iter().any(|row| row.get(at).is_some_and(|cell| !cell.is_empty()));
+        let used = (0..rows[0].len().min(MAX_COLUMNS)).map(is_used).collect();
+        let mut this =
+            Self { delimiter, numeric, width, names: Vec::new(), rows, used, start: lines[0] };
         this.find_header(head);
         Ok(this)
     }
@@ -132,6 +197,15 @@ impl<'a> Layout<'a> {
         let numbers: Vec<_> = self.rows.iter().take(2).map(|row| row[0].parse::<u8>()).collect();
         if matches!(numbers[..], [Ok(0), Ok(1)] | [Ok(1), Ok(2)]) {
             splits.push([vec![String::new()], splits[0].clone()].concat());
+        }
+        // The rows may double their separators where the header does not.
+        let used = &self.used;
+        let mut names: Vec<String> =
+            splits[0].iter().filter(|name| !name.is_empty()).cloned().collect();
+        if names.len() == used.iter().filter(|&&is_used| is_used).count() {
+            names.reverse();
+            let name = |&is_used: &bool| names.pop_if(|_| is_used).unwrap_or_default();
+            splits.push(used.iter().map(name).collect());
         }
         splits.into_iter().filter(fits).min_by_key(|names| names.len() != self.rows[0].len())
     }

@@ -1,0 +1,23 @@
+#![doc = include_str!("../README.md")]
+
+mod capture;
+mod clock;
+mod error;
+mod format;
+mod law;
+mod link;
+mod options;
+mod read;
+mod select;
+mod sink;
+mod slots;
+mod text;
+mod trace;
+mod words;
+
+pub use error::{Error, ErrorKind, Result};
+pub use link::{Link, parse_line_rate};
+pub use markov_core::Warning;
+pub use options::{Cumulative, Decimal, Direction, Options, TimeUnit};
+pub use slots::{Bursts, Gaps, SizeTable};
+pub use trace::{Reading, Trace};

@@ -1,0 +1,255 @@
+//! From seconds and bytes to slots.
+
+use std::collections::BTreeMap;
+
+use markov_core::math::rounded;
+
+use crate::trace::SECOND;
+use crate::words::{bit_rate, duration, some_packets};
+use crate::{ErrorKind, Link, Result, Trace, Warning, clock};
+
+/// The largest size that [`markov_core::Sizes`] takes, in slots.
+const MAX_SIZE: u32 = 1_000_000;
+/// Just within the longest gap that [`markov_core::fit`] takes.
+const MAX_GAP: u128 = 400_000_000_000;
+/// A full line may show this load, by the error of its clock.
+const FULL: f64 = 1.02;
+/// No line of any load stays above this when its milliseconds are taken for seconds.
+const NEARLY_IDLE: f64 = 1e-3;
+/// The overhead is worth a warning where it would add this share to the load.
+const MUCH_OVERHEAD: f64 = 0.1;
+
+/// The sizes of a trace on a link, overhead included.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SizeTable {
+    /// The packets, or the share of them, of each size in whole slots.
+    pub slots: BTreeMap<u32, f64>,
+    /// The same by bytes, rising, before they were rounded up to slots.
+    pub bytes: Vec<(f64, f64)>,
+    /// The sum of the weights.
+    pub total: f64,
+    /// Whether the weights are numbers of packets, rather than shares.
+    pub are_counts: bool,
+    /// The mean size in bytes.
+    pub mean_bytes: f64,
+    /// The mean size in whole slots.
+    pub mean_slots: f64,
+}
+
+/// The arrivals of a trace, with at most one in each slot.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Gaps {
+    /// The slots from each packet to the next, at least 1.
+    pub slots: Vec<u64>,
+    /// The trace's warnings, and those that depend on the link.
+    pub warnings: Vec<Warning>,
+}
+
+/// The packets of a trace in slots, with at most one arrival in each.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bursts {
+    gaps: Vec<u64>,
+    sizes: Vec<u32>,
+    /// The trace's warnings, and those that depend on the link.
+    pub warnings: Vec<Warning>,
+}
+
+impl Bursts {
+    /// The gap before each packet, and its size. The first gap is 1.
+    pub fn iter(&self) -> impl Iterator<Item = (u64, u64)> {
+        let gaps = std::iter::once(1).chain(self.gaps.iter().copied());
+        gaps.zip(self.sizes.iter().map(|&size| size.into()))
+    }
+}
+
+impl Trace {
+    /// The law of the sizes on `link`; `None` for times alone.
+    ///
+    /// # Errors
+    /// As [`Link::check`]; [`ErrorKind::TooLarge`] for a size of over a million slots.
+    pub fn sizes(&self, link: &Link) -> Result<Option<SizeTable>> {
+        link.check()?;
+        let mut counts = BTreeMap::<u32, f64>::new();
+        self.sizes.iter().for_each(|&size| *counts.entry(size).or_default() += 1.0);
+        let counted = counts.into_iter().map(|(size, count)| (f64::from(size), count));
+        let law: Vec<(f64, f64)> = counted.chain(self.law.iter().copied()).collect();
+        let Some(&(largest, _)) = law.last() else { return Ok(None) };
+        if link.slots(largest) > MAX_SIZE {
+            return Err(ErrorKind::TooLarge.because(format!(
+                "a packet of {largest} bytes takes over {MAX_SIZE} slots: raise `--slot-bytes` to \
+                 at least {}",
+                (link.on_line(largest) / f64::from(MAX_SIZE)).ceil()
+            )));
+        }
+        let mut slots = BTreeMap::new();
+        law.iter()
+            .for_each(|&(size, weight)| *slots.entry(link.slots(size)).or_default() += weight);
+        let total: f64 = law.iter().map(|(_, weight)| weight).sum();
+        let mean = |of: &dyn Fn(f64) -> f64| {
+            law.iter().map(|&(size, weight)| of(size) * weight).sum::<f64>() / total
+        };
+        Ok(Some(SizeTable {
+            slots,
+            bytes: law.iter().map(|&(size, weight)| (link.on_line(size), weight)).collect(),
+            total,
+            are_counts: !self.is_cumulative && law.iter().all(|(_, weight)| weight.fract() == 0.0),
+            mean_bytes: mean(&|size| link.on_line(size)),
+            mean_slots: mean(&|size| link.slots(size).into()),
+        }))
+    }
+
+    /// What was read, as labelled lines for people: the [`Reading`](crate::Reading), the duration,
+    /// the mean rate and the overhead.
+    pub fn summary(&self, link: &Link) -> Vec<(&'static str, String)> {
+        let span = self.duration().map(|seconds| {
+            let rate = self.bits_per_second(link).map(|rate| format!(", at {}", bit_rate(rate)));
+            format!(
+                "{} for {} packets{}",
+                duration(seconds),
+                self.packets(),
+                rate.unwrap_or_default()
+            )
+        });
+        let overhead = match link.overhead {
+            _ if self.sizes.is_empty() && self.law.is_empty() => None,
+            None if self.is_ethernet => Some(format!(
+                "0 bytes; Ethernet's check sequence, preamble and gap need `--overhead {}`",
+                Link::ETHERNET_OVERHEAD
+            )),
+            None | Some(0) => Some("0 bytes".into()),
+            Some(bytes) => Some(format!("{bytes} bytes, included in each size")),
+        };
+        let reading = self.reading.clone();
+        let lines = [
+            ("format", Some(reading.format)),
+            ("columns", reading.columns),
+            ("link type", reading.link_type),
+            ("kept", reading.selection),
+            ("time unit", reading.time_unit),
+            ("duration", span),
+            ("overhead", overhead),
+        ];
+        lines.into_iter().filter_map(|(label, text)| Some((label, text?))).collect()
+    }
+
+    /// The gaps between the packets on `link`. Packets that share a slot move to the next free one.
+    ///
+    /// # Errors
+    /// As [`Link::check`]; [`ErrorKind::Invalid`] without a line rate; [`ErrorKind::Data`] for a law,
+    /// or if no time passes; [`ErrorKind::TooLarge`] for a gap of over 4e11 slots.
+    pub fn into_gaps(mut self, link: &Link) -> Result<Gaps> {
+        self.take_gaps(link)
+    }
+
+    /// The gaps and the sizes of the packets on `link`, for a replay.
+    ///
+    /// # Errors
+    /// As [`into_gaps`](Self::into_gaps); [`ErrorKind::Data`] for times alone.
+    pub fn into_bursts(mut self, link: &Link) -> Result<Bursts> {
+        let Gaps { slots: gaps, warnings } = self.take_gaps(link)?;
+        if self.sizes.is_empty() {
+            let message = "the file has times alone, but a replay needs sizes too";
+            return Err(ErrorKind::Data.because(message));
+        }
+        self.sizes.iter_mut().for_each(|size| *size = link.slots(*size));
+        Ok(Bursts { gaps, sizes: self.sizes, warnings })
+    }
+
+    fn take_gaps(&mut self, link: &Link) -> Result<Gaps> {
+        link.check()?;
+        if self.times.is_empty() {
+            return Err(ErrorKind::Data.because("the file is a histogram, which has no times"));
+        }
+        let rate = link.line_rate.ok_or_else(|| {
+            ErrorKind::Invalid
+                .because("`--line-rate` is missing: a trace needs it to turn times into slots")
+        })?;
+        if self.packets() > 1 && self.duration() == Some(0.0) {
+            let message = format!("all {} packets have the same time", self.packets());
+            return Err(ErrorKind::Data.because(message));
+        }
+        let byte_time = 8.0 * SECOND as f64 / rate as f64;
+        let mut warnings = std::mem::take(&mut self.warnings);
+        warnings.extend(self.doubts_of_load(link, rate as f64));
+        let coarse = clock::coarseness(self, f64::from(link.slot_bytes) * byte_time);
+        clock::spread(self, coarse.is_some(), |bytes| link.on_line(bytes) * byte_time);
+        warnings.extend(coarse);
+
+        let (packets, origin) = (self.packets(), self.times[0]);
+        let slot_bits = u128::from(link.slot_bytes) * 8 * SECOND as u128;
+        let (mut taken, mut last, mut shared) = (0, 0, 0);
+        let gap = |time: i64| {
+            let slot = u128::from(time.abs_diff(origin)) * u128::from(rate) / slot_bits;
+            if slot - last > MAX_GAP {
+                return Err(ErrorKind::TooLarge.because(
+                    "a gap is longer than 4e11 slots: raise `--slot-bytes`, or check `--time-unit`",
+                ));
+            }
+            shared += usize::from(slot == last);
+            let gap = slot.saturating_sub(taken).max(1);
+            (taken, last) = (taken + gap, slot);
+            Ok(gap as u64)
+        };
+        // Collecting reuses the memory of the times.
+        let slots =
+            std::mem::take(&mut self.times).into_iter().skip(1).map(gap).collect::<Result<_>>()?;
+        if shared > 0 {
+            let message = format!(
+                "{} share a slot with the one before, and were moved to the next free slot, since a \
+                 slot brings at most one arrival: lower `--slot-bytes`, or check `--line-rate`",
+                some_packets(shared, packets)
+            );
+            warnings.push(Warning::new("shared-slots", message));
+        }
+        Ok(Gaps { slots, warnings })
+    }
+
+    fn mean_bytes(&self) -> Option<f64> {
+        let sum: u64 = self.sizes.iter().map(|&size| u64::from(size)).sum();
+        (sum > 0).then(|| sum as f64 / self.sizes.len() as f64)
+    }
+
+    /// The mean size over the mean gap.
+    fn bits_per_second(&self, link: &Link) -> Option<f64> {
+        let seconds = self.duration().filter(|&seconds| seconds > 0.0)?;
+        Some(8.0 * link.on_line(self.mean_bytes()?) * (self.packets() - 1) as f64 / seconds)
+    }
+
+    /// Holds the load against the line: a wrong unit or rate shows here.
+    fn doubts_of_load(&self, link: &Link, line_rate: f64) -> Vec<Warning> {
+        let (Some(rate), Some(mean)) = (self.bits_per_second(link), self.mean_bytes()) else {
+            return Vec::new();
+        };
+        let carried = format!("{} on a line of {}", bit_rate(rate), bit_rate(line_rate));
+        let mut doubts = Vec::new();
+        if rate > FULL * line_rate {
+            let message = format!(
+                "the trace brings {carried}, which one line cannot carry: check `--line-rate` and \
+                 the units, unless it is the sum of several lines"
+            );
+            doubts.push(Warning::new("overload", message));
+        }
+        if self.is_unit_assumed && rate < NEARLY_IDLE * line_rate {
+            let message = format!(
+                "the times were taken as seconds, so the trace lasts {} and brings only {carried}: \
+                 give `--time-unit` to confirm or change that",
+                duration(self.duration().unwrap_or(0.0))
+            );
+            doubts.push(Warning::new("unit-assumed", message));
+        }
+        let added = f64::from(Link::ETHERNET_OVERHEAD) / mean;
+        if self.is_ethernet && link.overhead.is_none() && added > MUCH_OVERHEAD {
+            let message = format!(
+                "Ethernet's check sequence, preamble and gap are not in the capture, and add {}% to \
+                 this load: give `--overhead {}` to count them, or `--overhead 0`",
+                rounded(100.0 * added, 2),
+                Link::ETHERNET_OVERHEAD
+            );
+            doubts.push(Warning::new("no-overhead", message));
+        }
+        doubts
+    }
+}

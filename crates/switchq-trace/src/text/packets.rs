@@ -1,0 +1,273 @@
+//! Which columns of a trace hold the times and the sizes, and in what unit.
+
+use super::columns::{Column, ONE, labels};
+use super::names::{
+    is_count, is_cumulative, is_fraction, is_gap, is_other, is_size, is_tally, is_time, unit_in,
+};
+use super::plan::{Pool, Table, only, preferring, several};
+use crate::{ErrorKind, Result, TimeUnit};
+
+/// Seconds since 1970, from 2001 to 2096.
+const EPOCH: std::ops::Range<i128> = 1_000_000_000 * ONE..4_000_000_000 * ONE;
+/// Gaps or sizes that have risen so often without one fall are sums.
+const SURE_RISES: usize = 10;
+
+pub(super) struct PacketColumns<'a> {
+    pub(super) time: &'a Column<'a>,
+    /// The fraction of a second, where it stands apart. `unit` is then its own.
+    pub(super) fraction: Option<&'a Column<'a>>,
+    pub(super) size: Option<&'a Column<'a>>,
+    pub(super) has_gaps: bool,
+    pub(super) unit: TimeUnit,
+    pub(super) source: Source,
+    /// Why the choice of columns may be wrong.
+    pub(super) doubt: Option<String>,
+}
+
+/// What gave the unit.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Source {
+    Flag,
+    Header,
+    Values,
+    Assumed,
+}
+
+impl PacketColumns<'_> {
+    /// Whether the numbers alone show that this is a trace.
+    pub(super) fn is_evident(&self) -> bool {
+        self.fraction.is_some() || (self.time.has_marks && self.time.rises() && self.size.is_some())
+    }
+}
+
+fn is_sum(column: &Column) -> bool {
+    matches!(column.steps(), (SURE_RISES.., 0))
+}
+
+impl<'a> Table<'a> {
+    pub(super) fn packets(&self) -> Result<PacketColumns<'a>> {
+        let size = self.options.size_column.as_deref().filter(|_| !self.wants_no_sizes());
+        let size = self.given("--size-column", size)?;
+        let free = only(&self.columns, |column| size.is_none_or(|size| size.at != column.at));
+        let mut doubt = None;
+        let (time, fraction) = match self.given_times()? {
+            Some(given) => given,
+            None => match split_seconds(&free).filter(|_| !self.options.gaps) {
+                Some((seconds, fraction)) => (seconds, Some(fraction)),
+                None => (self.times(&free, &mut doubt)?, None),
+            },
+        };
+        let is_taken =
+            |column: &Column| column.at == time.at || fraction.is_some_and(|f| f.at == column.at);
+        if let Some(both) = size.filter(|size| is_taken(size)) {
+            let message = format!("column {} cannot hold both times and sizes", both.label());
+            return Err(ErrorKind::Invalid.because(message));
+        }
+        let size = match size {
+            None if !self.wants_no_sizes() => {
+                self.sizes(&only(&free, |c| !is_taken(c)), &mut doubt)?
+            }
+            given => given,
+        };
+        let (unit, source) = match fraction {
+            Some(fraction) => self.unit_of_fraction(time, fraction)?,
+            None => self.unit(time)?,
+        };
+        let has_gaps = self.options.gaps || is_gap(time.name);
+        if has_gaps && is_sum(time) && !(self.options.gaps && self.options.time_column.is_some()) {
+            return Err(ErrorKind::Ambiguous.because(format!(
+                "column {} only ever rises, as times do and gaps do not. If it holds gaps all the \
+                 same, give both `--gaps` and `--time-column`; if times, name it `time` and give neither",
+                time.label()
+            )));
+        }
+        Ok(PacketColumns { time, fraction, size, has_gaps, unit, source, doubt })
+    }
+
+    fn given_times(&self) -> Result<Option<(&'a Column<'a>, Option<&'a Column<'a>>)>> {
+        let (text, find) =
+            (self.options.time_column.as_deref(), |text| self.given("--time-column", text));
+        match (find(text), text.and_then(|text| text.split_once('+'))) {
+            (Err(_), Some((seconds, fraction))) => {
+                let fraction = find(Some(fraction))?;
+                Ok(find(Some(seconds))?.map(|seconds| (seconds, fraction)))
+            }
+            (found, _) => Ok(found?.map(|time| (time, None))),
+        }
+    }
+
+    fn times(&self, free: &Pool<'a>, doubt: &mut Option<String>) -> Result<&'a Column<'a>> {
+        let wants_gaps = self.options.gaps;
+        let (times, gaps) = (only(free, |c| is_time(c.name)), only(free, |c| is_gap(c.name)));
+        let named = if wants_gaps { [gaps, times] } else { [times, gaps] };
+        if let Some(named) = named.into_iter().find(|named| !named.is_empty()) {
+            let named =
+                preferring(named, |column| column.rises() != (wants_gaps || is_gap(column.name)));
+            // Time since 1970 and time since the start say the same.
+            let elapsed = |c: &Column| c.values.iter().map(|x| x - c.values[0]).collect::<Vec<_>>();
+            let agree = named.iter().all(|column| elapsed(column) == elapsed(named[0]));
+            return if agree {
+                Ok(named[0])
+            } else {
+                Err(several(&named, "times", "--time-column"))
+            };
+        }
+        let is_named =
+            |name| [is_size, is_other, is_count, is_cumulative].iter().any(|is| is(name));
+        let pool: Pool =
+            free.iter().copied().filter(|c| !is_named(c.name) && !c.is_index()).collect();
+        let pool = preferring(pool, |column| column.is_clock);
+        let pool = match wants_gaps {
+            true => preferring(preferring(pool, |column| !is_sum(column)), |c| !c.is_whole()),
+            // Fractions that do not rise may be times out of order.
+            false => {
+                let pool = preferring(pool, |column| column.rises() && !column.is_whole());
+                preferring(pool, |column| column.rises() || !column.is_whole())
+            }
+        };
+        let unread = self.unread("time", |name| is_time(name) || is_gap(name));
+        match pool[..] {
+            // Beside times that cannot be read, whole numbers are more likely a counter.
+            [one] if unread.is_none() || !one.is_whole() => Ok(one),
+            [first, second] if self.columns.len() == 2 && second.is_whole() && unread.is_none() => {
+                *doubt = Some("either column could hold the times, and the first was taken".into());
+                Ok(first)
+            }
+            [] => Err(unread.unwrap_or_else(|| {
+                ErrorKind::Ambiguous.because(format!(
+                    "no column holds times, by its name or its values ({}); row numbers and \
+                     cumulative shares are none: give `--time-column`, or `--histogram`",
+                    labels(&self.columns)
+                ))
+            })),
+            _ => Err(unread.unwrap_or_else(|| several(&pool, "times", "--time-column"))),
+        }
+    }
+
+    /// `None` if every other column is known to be something else.
+    fn sizes(&self, free: &Pool<'a>, doubt: &mut Option<String>) -> Result<Option<&'a Column<'a>>> {
+        let refuse = |why: String| Err(ErrorKind::Ambiguous.because(why));
+        let is_total = |c: &&&Column| is_tally(c.name) && c.max() > ONE && !c.climbs();
+        if let Some(tally) = free.iter().find(is_total) {
+            return refuse(format!(
+                "column {} counts packets, so each row seems to be a total and no packet: if it is \
+                 one all the same, give `--size-column`",
+                tally.label()
+            ));
+        }
+        let named = only(free, |column| is_size(column.name));
+        let is_named = !named.is_empty();
+        let is_else = |c: &Column| {
+            c.is_index() || c.is_clock || [is_time, is_gap, is_other].iter().any(|is| is(c.name))
+        };
+        let open = if is_named { named } else { only(free, |column| !is_else(column)) };
+        if let Some(error) = self.unread("size", is_size).filter(|_| !is_named) {
+            return Err(error);
+        }
+        if open.is_empty() {
+            return Ok(None);
+        }
+        let is_possible = |c: &Column| match is_named {
+            true => !is_sum(c),
+            false => {
+                !c.climbs()
+                    && !is_sum(c)
+                    && c.is_positive()
+                    && (c.is_whole() || self.options.size_unit.is_some())
+            }
+        };
+        let possible = only(&open, is_possible);
+        let likely = if is_named {
+            possible.clone()
+        } else {
+            preferring(possible.clone(), Column::is_like_packets)
+        };
+        let Some(&size) = likely.first() else {
+            return refuse(format!(
+                "no column holds sizes ({}), which are whole, above 0, and do not keep rising: give \
+                 `--size-column`, which may be `none`, or `--histogram` for a cumulative law",
+                labels(&open)
+            ));
+        };
+        if likely.iter().any(|other| other.values != size.values) {
+            return Err(several(&likely, "sizes", "--size-column"));
+        }
+        if likely.len() < possible.len() {
+            *doubt =
+                Some(format!("of columns {}, one has the sizes of packets", labels(&possible)));
+        } else if !is_named && !size.is_like_packets() && self.options.size_unit.is_none() {
+            *doubt = Some("the sizes are not those of packets, from 20 to 65535 bytes".into());
+        }
+        Ok(Some(size))
+    }
+
+    fn unit(&self, time: &Column) -> Result<(TimeUnit, Source)> {
+        let (given, first) = (self.options.time_unit, time.values.first().copied().unwrap_or(0));
+        if time.is_clock {
+            return match given {
+                None | Some(TimeUnit::Seconds) => Ok((TimeUnit::Seconds, Source::Values)),
+                Some(_) => Err(ErrorKind::Invalid.because(format!(
+                    "`--time-unit` does not apply to column {}, which holds times of day",
+                    time.label()
+                ))),
+            };
+        }
+        let why = match (given, unit_in(time.name)) {
+            (Some(unit), _) => return Ok((unit, Source::Flag)),
+            (_, Some(unit)) => return Ok((unit, Source::Header)),
+            _ if !time.has_marks => "are whole numbers, which may not be seconds",
+            _ if first >= EPOCH.end => "are too large for seconds since 1970",
+            _ if EPOCH.contains(&first) => return Ok((TimeUnit::Seconds, Source::Values)),
+            _ => return Ok((TimeUnit::Seconds, Source::Assumed)),
+        };
+        let message = format!("the times in column {} {why}: give `--time-unit`", time.label());
+        Err(ErrorKind::Ambiguous.because(message))
+    }
+
+    fn unit_of_fraction(&self, seconds: &Column, fraction: &Column) -> Result<(TimeUnit, Source)> {
+        // Once a second has passed, the fractions have come near their end: within a tenth of it.
+        let fills = |unit: &TimeUnit| {
+            let end = 10i128.pow(24 - unit.power() as u32);
+            !seconds.is_constant() && (end / 10..end).contains(&fraction.max())
+        };
+        let units = [TimeUnit::Milliseconds, TimeUnit::Microseconds, TimeUnit::Nanoseconds];
+        let found = (self.options.time_unit.map(|unit| (unit, Source::Flag)))
+            .or(unit_in(fraction.name).map(|unit| (unit, Source::Header)))
+            .or(units.into_iter().find(fills).map(|unit| (unit, Source::Values)));
+        found.filter(|(unit, _)| *unit != TimeUnit::Seconds).ok_or_else(|| {
+            ErrorKind::Ambiguous.because(format!(
+                "columns {} are seconds and their fraction, such as usec: give the fraction's unit, \
+                 as `--time-unit ms`, `us` or `ns`",
+                labels(&[seconds, fraction])
+            ))
+        })
+    }
+}
+
+/// Whole seconds beside their fraction, as in a `timeval`. The pair rises, where neither does alone.
+fn split_seconds<'a>(free: &Pool<'a>) -> Option<(&'a Column<'a>, &'a Column<'a>)> {
+    free.array_windows().map(|&[seconds, fraction]| (seconds, fraction)).find(
+        |(seconds, fraction)| {
+            let pairs: Vec<_> = seconds.values.iter().zip(&fraction.values).collect();
+            let within = || pairs.array_windows().filter(|[a, b]| a.0 == b.0);
+            let (rises, falls) =
+                (within().filter(|[a, b]| a < b).count(), within().filter(|[a, b]| a > b).count());
+            let is_epoch = seconds.values.first().is_some_and(|first| EPOCH.contains(first));
+            let is_evident = rises >= SURE_RISES.max(10 * falls)
+                && seconds.steps().1 <= falls
+                && (is_epoch || fraction.steps().1 > falls)
+                && !is_size(fraction.name)
+                && !is_other(fraction.name)
+                && !is_other(seconds.name)
+                && !fraction.is_index();
+            let is_named = is_fraction(fraction.name)
+                && (is_time(seconds.name) || seconds.name == "s")
+                && unit_in(seconds.name).is_none_or(|unit| unit == TimeUnit::Seconds);
+            let is_whole = |column: &Column| column.is_whole() && !column.has_marks;
+            is_whole(seconds)
+                && is_whole(fraction)
+                && fraction.max() < 1_000_000_000 * ONE
+                && (is_named || is_evident)
+        },
+    )
+}

@@ -1,0 +1,296 @@
+//! Reads a table row by row, by the plan that its first rows gave.
+
+use super::columns::{Column, columns};
+use super::dates::{Calendar, Stamp, day};
+use super::fields::{comment, delimiter_name, split};
+use super::laws::LawColumns;
+use super::layout::Layout;
+use super::lines::{Head, Line, Lines};
+use super::names::{is_cumulative, is_in_bits, is_in_larger_units, is_tally};
+use super::numbers::{is_numeric, outer_length};
+use super::packets::{PacketColumns, Source};
+use super::plan::{Plan, Table};
+use crate::law::{self, Named};
+use crate::sink::Sink;
+use crate::trace::SECOND;
+use crate::words::{plain, some_packets};
+use crate::{ErrorKind, Result};
+
+/// A law is held whole, to be judged. It has one row per size, and a model takes a million sizes.
+const MAX_LAW_ROWS: usize = 5_000_000;
+
+pub(super) fn read(head: &Head, rest: Lines, sink: &mut Sink) -> Result<()> {
+    let options = sink.options;
+    let layout = Layout::of(&head.lines, options.decimal)?;
+    let columns = columns(&layout, options)?;
+    let table =
+        Table { layout: &layout, columns: columns.iter().collect(), options, is_all: head.is_all };
+    let plan = table.plan()?;
+    sink.trace.reading.format = match layout.width {
+        Some(1) => "text in one column".into(),
+        _ => format!("text with {}", delimiter_name(layout.delimiter)),
+    };
+    let rows = Rows { layout: &layout, head: &head.lines[layout.start..], rest };
+    match plan {
+        Plan::Packets(plan) => read_packets(rows, &plan, sink),
+        Plan::Law(plan) => read_law(rows, &plan, sink),
+        Plan::Sizes(column) => {
+            let mut sizes = Sizes::new(column, sink)?;
+            sink.trace.reading.columns = Some(sizes.description());
+            rows.each([column.at], sink, |line, [cell], sink| match sizes.whole(cell) {
+                Ok(bytes) => sink.weight(|| format!("line {line}"), bytes as f64, 1.0),
+                Err(why) => sink.bad_row(&format!("line {line}"), &why),
+            })
+        }
+    }
+}
+
+struct Rows<'a> {
+    layout: &'a Layout<'a>,
+    head: &'a [Line],
+    rest: Lines<'a>,
+}
+
+impl Rows<'_> {
+    /// Gives `take` each row's line, and its cells in the `wanted` columns.
+    fn each<const N: usize>(
+        self,
+        wanted: [usize; N],
+        sink: &mut Sink,
+        mut take: impl FnMut(usize, [&str; N], &mut Sink) -> Result<()>,
+    ) -> Result<()> {
+        let Layout { delimiter, width, .. } = *self.layout;
+        let needed = width.or(wanted.into_iter().max()).unwrap_or(0) + 1;
+        self.rest.each(self.head, |number, line| {
+            if comment(line, delimiter).is_some() {
+                return Ok(());
+            }
+            let (mut cells, mut count) = ([""; N], 0);
+            for (column, cell) in split(line, delimiter).take(needed).enumerate() {
+                (0..N).filter(|&n| wanted[n] == column).for_each(|n| cells[n] = cell);
+                count += usize::from(Some(column) != width || is_numeric(cell));
+            }
+            // A number too many or too few would shift the columns.
+            match width.filter(|&width| count > width || (count < width && delimiter == ' ')) {
+                None => take(number, cells, sink),
+                Some(width) => {
+                    let why =
+                        wrong("row", line.trim(), &format!("{width} numbers like the others"));
+                    sink.bad_row(&format!("line {number}"), &why)
+                }
+            }
+        })
+    }
+}
+
+fn wrong(what: &str, cell: &str, allowed: &str) -> String {
+    format!("the {what} is {:?}, but must be {allowed}", plain(cell))
+}
+
+/// Turns the cells of a column into bytes.
+struct Sizes<'a> {
+    column: &'a Column<'a>,
+    /// The bytes of one unit.
+    unit: f64,
+    /// The cells that held several lengths.
+    lists: usize,
+}
+
+impl<'a> Sizes<'a> {
+    fn new(column: &'a Column<'a>, sink: &Sink) -> Result<Self> {
+        let unit = match sink.options.size_unit {
+            Some(bytes) => bytes.into(),
+            None if is_in_larger_units(column.name) => {
+                return Err(ErrorKind::Ambiguous.because(format!(
+                    "column {} is not in bytes: give the bytes of its unit with `--size-unit`",
+                    column.label()
+                )));
+            }
+            None if is_in_bits(column.name) => 0.125,
+            None => 1.0,
+        };
+        Ok(Self { column, unit, lists: 0 })
+    }
+
+    fn description(&self) -> String {
+        let unit = match self.unit {
+            1.0 => "bytes".into(),
+            0.125 => "bits".into(),
+            bytes => format!("units of {bytes} bytes"),
+        };
+        format!("sizes in {unit} from column {}", self.column.label())
+    }
+
+    /// The size of one packet.
+    fn whole(&mut self, cell: &str) -> Result<u64, String> {
+        let Column { notation, has_lists, .. } = *self.column;
+        if has_lists && let Some(outer) = outer_length(cell) {
+            self.lists += 1;
+            return Ok((outer as f64 * self.unit).ceil() as u64);
+        }
+        let bytes = match self.unit {
+            1.0 => notation.whole(cell),
+            0.125 => notation.whole(cell).map(|bits| bits.div_ceil(8)),
+            _ => self.any(cell).ok().map(|bytes| bytes.round() as u64),
+        };
+        bytes.ok_or_else(|| wrong("size", cell, "a whole number of bytes"))
+    }
+
+    /// A size of a law, which may be the middle of a bin.
+    fn any(&self, cell: &str) -> Result<f64, String> {
+        let amount = self.column.notation.amount(cell).filter(|_| !cell.ends_with('%'));
+        amount.map(|size| size * self.unit).ok_or_else(|| wrong("size", cell, "a number of bytes"))
+    }
+}
+
+fn read_law(mut rows: Rows, plan: &LawColumns, sink: &mut Sink) -> Result<()> {
+    let LawColumns { size, weight, is_ns2_table, .. } = *plan;
+    // The workloads of Homa have their mean alone on the first line.
+    if let [(_, first), rest @ ..] = rows.head
+        && weight.steps().1 == 0
+        && split(first, rows.layout.delimiter).filter(|cell| !cell.is_empty()).count() == 1
+        && is_numeric(first.trim())
+    {
+        rows.head = rest;
+    }
+    let (sizes, mut found) = (Sizes::new(size, sink)?, Vec::new());
+    rows.each([size.at, weight.at], sink, |line, [size, cell], sink| {
+        let amount = weight.notation.amount(cell);
+        match (
+            sizes.any(size),
+            amount.ok_or_else(|| wrong("count", cell, "a number, not negative")),
+        ) {
+            (Err(why), _) | (_, Err(why)) => return sink.bad_row(&format!("line {line}"), &why),
+            (Ok(bytes), Ok(weight)) => found.push(law::Row { line, bytes, weight }),
+        }
+        if found.len() > MAX_LAW_ROWS {
+            let message = format!("the histogram has more rows than the limit of {MAX_LAW_ROWS}");
+            return Err(ErrorKind::TooLarge.because(message));
+        }
+        Ok(())
+    })?;
+    let named = match weight.name {
+        name if is_cumulative(name) => Named::Cumulative,
+        name if is_tally(name) => Named::Counts,
+        _ => Named::Neither,
+    };
+    let kind = law::take(found, named, &weight.label(), sink)?;
+    sink.trace.reading.columns =
+        Some(format!("{}, {kind} from column {}", sizes.description(), weight.label()));
+    if is_ns2_table && sink.options.size_unit.is_none() {
+        let message = "the sizes were taken as bytes, but cumulative tables for ns-2 often count \
+                       packets: give `--size-unit`, such as 1460, or 1 for bytes";
+        sink.warn("unit-assumed", message);
+    }
+    Ok(())
+}
+
+/// Turns the cells of a row into its time.
+struct Times<'a> {
+    plan: &'a PacketColumns<'a>,
+    calendar: Calendar,
+    /// The sum of the gaps so far.
+    elapsed: i128,
+}
+
+impl Times<'_> {
+    /// `beside` is the cell with the date, or with the fraction of the second.
+    fn next(&mut self, cell: &str, beside: &str) -> Result<i128, String> {
+        let PacketColumns { time: column, fraction, has_gaps, unit, .. } = *self.plan;
+        let notation = column.notation;
+        let unlike = || wrong("time", cell, "a number or time like the others");
+        let time = if column.is_clock {
+            let mut stamp = Stamp::parse(cell, notation).ok_or_else(unlike)?;
+            if column.has_dates {
+                stamp.day =
+                    Some(day(beside).ok_or_else(|| wrong("date", beside, "like the others"))?);
+            }
+            let date = if column.has_dates { beside } else { "" };
+            let shown = |why| {
+                format!("the time is {:?}, but {why}", plain(format!("{date} {cell}").trim()))
+            };
+            match has_gaps {
+                true => stamp.clock().filter(|_| stamp.day.is_none()).ok_or_else(unlike)?,
+                false => self.calendar.time(&stamp).map_err(shown)?,
+            }
+        } else if fraction.is_some() {
+            let part =
+                notation.scaled(beside, unit.power()).filter(|part| (0..=SECOND).contains(part));
+            let allowed = || format!("a number of {} within one second", unit.word());
+            notation.scaled(cell, 12).ok_or_else(unlike)?
+                + part.ok_or_else(|| wrong("fraction", beside, &allowed()))?
+        } else {
+            notation.scaled(cell, unit.power()).ok_or_else(unlike)?
+        };
+        if !has_gaps {
+            return Ok(time);
+        }
+        if time < 0 {
+            return Err(wrong("gap", cell, "a number, not negative"));
+        }
+        self.elapsed = self.elapsed.saturating_add(time);
+        Ok(self.elapsed)
+    }
+}
+
+fn read_packets(rows: Rows, plan: &PacketColumns, sink: &mut Sink) -> Result<()> {
+    let mut sizes = plan.size.map(|column| Sizes::new(column, sink)).transpose()?;
+    describe(plan, sizes.as_ref(), rows.layout, sink);
+    let mut times = Times { plan, calendar: Calendar::default(), elapsed: 0 };
+    let at = plan.time.at;
+    let beside = plan.fraction.map_or(at.saturating_sub(1), |column| column.at);
+    let wanted = [at, beside, plan.size.map_or(at, |column| column.at)];
+    rows.each(wanted, sink, |line, [time, beside, size], sink| {
+        let place = || format!("line {line}");
+        match (times.next(time, beside), sizes.as_mut().map(|sizes| sizes.whole(size)).transpose())
+        {
+            (Ok(time), Ok(bytes)) => sink.packet(place, time, bytes),
+            (Err(why), _) | (_, Err(why)) => sink.bad_row(&place(), &why),
+        }
+    })?;
+    // Where each gap stands alone, the first is a gap too, unless it is the 0 of a first packet.
+    if plan.has_gaps && sizes.is_none() {
+        sink.start_at(0);
+    }
+    if let Some(lists) = sizes.map(|sizes| sizes.lists).filter(|&lists| lists > 0) {
+        let message = format!(
+            "{} have several lengths in one cell, as tshark writes for a packet within a packet. The \
+             first, outer one was taken: if the commas mark thousands, give `--decimal point`",
+            some_packets(lists, sink.trace.packets().max(lists))
+        );
+        sink.warn("several-lengths", message);
+    }
+    Ok(())
+}
+
+fn describe(plan: &PacketColumns, sizes: Option<&Sizes>, layout: &Layout, sink: &mut Sink) {
+    let what = if plan.has_gaps { "gaps" } else { "times" };
+    let fraction = plan.fraction.map_or(String::new(), |part| format!(" and {}", part.label()));
+    let size = sizes.map_or("no sizes".into(), Sizes::description);
+    let columns = format!("{what} from column {}{fraction}, {size}", plan.time.label());
+    if let Some(doubt) = &plan.doubt {
+        let cure = "confirm or change that with `--time-column` and `--size-column`";
+        sink.warn("guessed-columns", format!("read {columns}, though {doubt}: {cure}"));
+    }
+    let has_more = layout.used.iter().filter(|&&is_used| is_used).count() > 1;
+    if sizes.is_none() && has_more && sink.options.size_column.is_none() {
+        let message = "no column holds sizes, so only the times were read: choose one with \
+                       `--size-column`, or give `--size-column none`";
+        sink.warn("no-sizes", message);
+    }
+    let unit = match plan.fraction {
+        _ if plan.time.is_clock => "hours, minutes and seconds".into(),
+        Some(_) => format!("seconds and {}", plan.unit.word()),
+        None => plan.unit.word().into(),
+    };
+    let source = match plan.source {
+        Source::Flag => "as given",
+        Source::Header => "by the header",
+        Source::Values => "by the values",
+        Source::Assumed => "assumed; `--time-unit` changes it",
+    };
+    sink.trace.reading.columns = Some(columns);
+    sink.trace.reading.time_unit = Some(format!("{unit} ({source})"));
+    sink.trace.is_unit_assumed = plan.source == Source::Assumed;
+    sink.other_cure = ", or `--gaps` if the times are gaps";
+}

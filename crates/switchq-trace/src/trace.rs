@@ -1,0 +1,75 @@
+//! What a file held, and how it was understood.
+
+use markov_core::Warning;
+
+/// Picoseconds, in which times are kept exactly: a float would lose the nanoseconds of a date.
+pub(crate) const SECOND: i128 = 1_000_000_000_000;
+
+/// Measured traffic: packets with times and sizes, times alone, or a law of sizes.
+#[derive(Clone, Debug, Default)]
+pub struct Trace {
+    /// Picoseconds since the first packet, rising. Empty for a law.
+    pub(crate) times: Vec<i64>,
+    /// The bytes of each packet. Empty for a law, and for times alone.
+    pub(crate) sizes: Vec<u32>,
+    /// Bytes and their weight, for a law.
+    pub(crate) law: Vec<(f64, f64)>,
+    /// Whether the file gave that law as cumulative shares.
+    pub(crate) is_cumulative: bool,
+    /// The step of the clock in picoseconds: the one that the file states, and the one that shows.
+    pub(crate) stated_tick: i64,
+    pub(crate) tick: i64,
+    /// The packets that cutting added. Each has the time of its frame.
+    pub(crate) segments: usize,
+    pub(crate) is_ethernet: bool,
+    /// Whether nothing but a decimal mark said that the times are seconds.
+    pub(crate) is_unit_assumed: bool,
+    pub(crate) reading: Reading,
+    pub(crate) warnings: Vec<Warning>,
+}
+
+/// How a file was understood, in words. Each is one line, with no control characters.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// Such as "pcapng, gzipped" or "text with commas".
+    pub format: String,
+    /// Which columns of a text file were taken for what.
+    pub columns: Option<String>,
+    /// The unit of the times, and where it came from.
+    pub time_unit: Option<String>,
+    /// The link types of a capture.
+    pub link_type: Option<String>,
+    /// The interface and direction that were kept, and the MTU that frames were cut to.
+    pub selection: Option<String>,
+}
+
+impl Trace {
+    /// How the file was understood.
+    pub fn reading(&self) -> &Reading {
+        &self.reading
+    }
+
+    /// The doubts that came up in reading. [`Gaps`](crate::Gaps) and [`Bursts`](crate::Bursts)
+    /// repeat them, and add those that depend on the link.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The number of packets with times; 0 for a law.
+    pub fn packets(&self) -> usize {
+        self.times.len()
+    }
+
+    /// The seconds from the first packet to the last; `None` for a law.
+    pub fn duration(&self) -> Option<f64> {
+        self.times.last().map(|&last| last as f64 / SECOND as f64)
+    }
+
+    /// Each packet's seconds since the first, and its bytes if the file has sizes.
+    pub fn iter(&self) -> impl Iterator<Item = (f64, Option<u32>)> {
+        let packet =
+            |(n, &time)| (time as f64 / SECOND as f64, self.sizes.get::<usize>(n).copied());
+        self.times.iter().enumerate().map(packet)
+    }
+}

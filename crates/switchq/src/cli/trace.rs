@@ -1,0 +1,112 @@
+//! The flags that `fit` and `replay` share: the link, and how to read the trace.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use markov_core::Warning;
+use switchq_trace::{Cumulative, Decimal, Direction, Link, Options, TimeUnit, Trace};
+
+use crate::Result;
+
+#[derive(Args)]
+pub(super) struct LinkFlags {
+    /// The bytes that the line sends in one slot
+    #[arg(long, value_name = "BYTES", value_parser = clap::value_parser!(u32).range(1..))]
+    slot_bytes: u32,
+    /// The line rate in bits per second, as 1e9, 10M or 2.5Gb/s; not needed for a histogram
+    #[arg(long, value_name = "RATE", value_parser = switchq_trace::parse_line_rate)]
+    line_rate: Option<u64>,
+    /// The bytes that each packet takes on the line beyond its size: 24 for a capture of Ethernet; 0 by default
+    #[arg(long, value_name = "BYTES", allow_negative_numbers = true)]
+    overhead: Option<u32>,
+}
+
+impl LinkFlags {
+    pub(super) fn link(&self) -> Result<Link> {
+        let mut link = Link::new(self.slot_bytes);
+        (link.line_rate, link.overhead) = (self.line_rate, self.overhead);
+        link.check()?;
+        Ok(link)
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Reading the trace")]
+pub(super) struct ReadFlags {
+    /// The column of the times, by name or by number from 1; A+B for seconds and their fraction
+    #[arg(long, value_name = "COLUMN")]
+    time_column: Option<String>,
+    /// The column of the sizes, or none
+    #[arg(long, value_name = "COLUMN")]
+    size_column: Option<String>,
+    /// The column of a histogram's counts or shares; by default the one after the sizes
+    #[arg(long, value_name = "COLUMN", conflicts_with = "time_column")]
+    count_column: Option<String>,
+    /// Read sizes and their counts or shares, not packets
+    #[arg(long, conflicts_with_all = ["time_column", "time_unit", "gaps"])]
+    histogram: bool,
+    /// Whether a histogram's shares are cumulative, and what lies between its rows
+    #[arg(long, value_name = "HOW", value_parser = one_of::<Cumulative>(Cumulative::NAMES))]
+    cumulative: Option<Cumulative>,
+    /// The unit of the times; by default the header's, or seconds
+    #[arg(long, value_name = "UNIT", value_parser = one_of::<TimeUnit>(TimeUnit::NAMES))]
+    time_unit: Option<TimeUnit>,
+    /// The bytes in one unit of the sizes, such as 1460 for sizes in packets
+    #[arg(long, value_name = "BYTES")]
+    size_unit: Option<u32>,
+    /// The decimal mark
+    #[arg(long, value_name = "MARK", value_parser = one_of::<Decimal>(Decimal::NAMES))]
+    decimal: Option<Decimal>,
+    /// Each time is the gap since the packet before
+    #[arg(long)]
+    gaps: bool,
+    /// Put packets in order of time, rather than refuse one that is out of order
+    #[arg(long)]
+    sort: bool,
+    /// Leave out rows that cannot be read, and say which
+    #[arg(long)]
+    skip_bad_rows: bool,
+    /// Keep one interface of a capture, by name or number, or one link of ns-2, as FROM-TO
+    #[arg(long, value_name = "NAME")]
+    interface: Option<String>,
+    /// Keep one direction of a capture that records it
+    #[arg(long, value_name = "WAY", value_parser = one_of::<Direction>(Direction::NAMES))]
+    direction: Option<Direction>,
+    /// Cut a capture's offloaded frames to this MTU, such as 1500
+    #[arg(long, value_name = "BYTES")]
+    mtu: Option<u32>,
+}
+
+fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = switchq_trace::Error> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(names).try_map(|name| name.parse())
+}
+
+impl ReadFlags {
+    pub(super) fn read(self, path: &Path) -> Result<Trace> {
+        let mut options = Options::default();
+        options.time_column = self.time_column;
+        options.size_column = self.size_column;
+        options.count_column = self.count_column;
+        options.histogram = self.histogram;
+        options.cumulative = self.cumulative;
+        options.time_unit = self.time_unit;
+        options.size_unit = self.size_unit;
+        options.decimal = self.decimal;
+        options.gaps = self.gaps;
+        options.sort = self.sort;
+        options.skip_bad_rows = self.skip_bad_rows;
+        options.interface = self.interface;
+        options.direction = self.direction;
+        options.mtu = self.mtu;
+        Ok(Trace::open(path, &options)?)
+    }
+}
+
+pub(super) fn with_code(warning: &Warning) -> String {
+    format!("{warning} [{}]", warning.code)
+}
