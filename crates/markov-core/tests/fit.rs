@@ -1,7 +1,7 @@
 //! The fit against processes that are known.
 
 use markov_core::simulation::{GapSampler, Stream};
-use markov_core::{Arrivals, fit};
+use markov_core::{Arrivals, ErrorKind, Watch, fit};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
@@ -72,6 +72,14 @@ fn the_curves_of_a_process_follow_its_own_sample() {
     for point in curves.gap_tail[..12].iter().chain(&curves.dispersion[..10]) {
         assert!((point.measured / point.fitted - 1.0).abs() < 0.06, "{point:?}");
     }
+}
+
+#[test]
+fn a_fit_can_be_cancelled() {
+    let watch = Watch::default();
+    watch.cancel();
+    let error = fit::mmbp_watched(&[1, 2].repeat(50), None, &watch).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Cancelled);
 }
 
 /// Stretches of gaps around means that lie orders of magnitude apart.

@@ -19,6 +19,8 @@ pub enum ErrorKind {
     Invalid,
     /// The data is beyond a stated limit.
     TooLarge,
+    /// The [watch](crate::Options::watch) was cancelled.
+    Cancelled,
 }
 
 /// A refusal that names the line or packet at fault, and what to do. It calls an option by its

@@ -112,7 +112,10 @@ fn judge(rows: &[Row], named: Named, column: &str) -> Result<Cumulative> {
         }
         _ if is_complete => Some("rises to its total, as a cumulative law does"),
         // A cumulative law that is cut short, or has a misprint.
-        _ if rises > 3 * falls && !is_whole && last <= 100.0 && rises > 2 => {
+        _ if rises > 3 * falls
+            && !is_whole
+            && (rises > 1 && last <= 1.0 || rises > 2 && last <= 100.0) =>
+        {
             Some("rises like a cumulative law, but not steadily to 1 or 100")
         }
         _ if falls == 0 && rises + 1 >= SUSPECT_ROWS => Some("rises like cumulative counts"),

@@ -17,7 +17,7 @@ mod words;
 
 pub use error::{Error, ErrorKind, Result};
 pub use link::{Link, parse_line_rate};
-pub use markov_core::Warning;
+pub use markov_core::{Warning, Watch};
 pub use options::{Cumulative, Decimal, Direction, Options, TimeUnit};
 pub use slots::{Bursts, Gaps, SizeTable};
 pub use trace::{Reading, Trace};

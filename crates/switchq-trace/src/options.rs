@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use derive_setters::Setters;
+use markov_core::Watch;
 
 use crate::{Error, ErrorKind, Result};
 
@@ -56,6 +57,8 @@ pub struct Options {
     pub direction: Option<Direction>,
     /// Cut a capture's offloaded frames into packets of at most so many bytes of IP.
     pub mtu: Option<u32>,
+    /// Lets another thread cancel the reading.
+    pub watch: Watch,
 }
 
 /// Declares an enum whose variants have the names that `from_str` reads.

@@ -10,10 +10,20 @@ use crate::error::unreadable;
 use crate::format::{Format, START};
 use crate::sink::Sink;
 use crate::trace::SECOND;
-use crate::{ErrorKind, Options, Result, Trace, capture, text};
+use crate::{ErrorKind, Options, Result, Trace, Watch, capture, text};
 
 /// A download is sometimes gzipped twice. More layers are no honest file.
 const MAX_LAYERS: usize = 2;
+
+/// A source that fails once the work is cancelled.
+struct Watched<'a, R>(R, &'a Watch);
+
+impl<R: Read> Read for Watched<'_, R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.1.check().map_err(io::Error::other)?;
+        self.0.read(buffer)
+    }
+}
 
 impl Trace {
     /// Reads the file at `path`, or standard input for `-`.
@@ -39,7 +49,13 @@ impl Trace {
     /// and lines of 1 MB.
     pub fn read(source: impl Read + Send, options: &Options) -> Result<Self> {
         options.check()?;
-        let mut source: Box<dyn Read + Send> = Box::new(source);
+        options.watch.set_stage("reading the trace");
+        let trace = Self::unpack(Box::new(Watched(source, &options.watch)), options);
+        options.watch.check().map_err(|error| ErrorKind::Cancelled.because(error))?;
+        trace
+    }
+
+    fn unpack<'a>(mut source: Box<dyn Read + Send + 'a>, options: &Options) -> Result<Self> {
         let mut sink = Sink::new(options);
         for layers in 0..=MAX_LAYERS {
             // A pipe may give fewer bytes at a time than a mark has.

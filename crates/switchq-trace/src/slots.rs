@@ -72,9 +72,13 @@ impl Trace {
     /// As [`Link::check`]; [`ErrorKind::TooLarge`] for a size of over a million slots.
     pub fn sizes(&self, link: &Link) -> Result<Option<SizeTable>> {
         link.check()?;
-        let mut counts = BTreeMap::<u32, f64>::new();
-        self.sizes.iter().for_each(|&size| *counts.entry(size).or_default() += 1.0);
-        let counted = counts.into_iter().map(|(size, count)| (f64::from(size), count));
+        // A list counts the sizes that packets have much faster than a map does.
+        let (mut usual, mut larger) = (vec![0.0; 1 << 16], BTreeMap::<u32, f64>::new());
+        for &size in &self.sizes {
+            *usual.get_mut(size as usize).unwrap_or_else(|| larger.entry(size).or_default()) += 1.0;
+        }
+        let counted = (0..).zip(usual).filter(|&(_, count)| count > 0.0).chain(larger);
+        let counted = counted.map(|(size, count)| (f64::from(size), count));
         let law: Vec<(f64, f64)> = counted.chain(self.law.iter().copied()).collect();
         let Some(&(largest, _)) = law.last() else { return Ok(None) };
         if link.slots(largest) > MAX_SIZE {

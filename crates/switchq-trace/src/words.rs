@@ -30,7 +30,7 @@ pub(crate) fn duration(seconds: f64) -> String {
     match seconds {
         ..120.0 => text,
         _ => {
-            let long = [(60.0, "minutes"), (3600.0, "hours"), (86_400.0, "days")];
+            let long = [(60.0, "min"), (3600.0, "h"), (86_400.0, "d")];
             format!("{text} ({})", measure(seconds, &long))
         }
     }

@@ -38,6 +38,9 @@ impl From<markov_core::Error> for Error {
 
 impl From<switchq_trace::Error> for Error {
     fn from(error: switchq_trace::Error) -> Self {
-        Self::input(error)
+        match error.kind() {
+            switchq_trace::ErrorKind::Cancelled => Self::failure(error),
+            _ => Self::input(error),
+        }
     }
 }

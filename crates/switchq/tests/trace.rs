@@ -34,6 +34,12 @@ fn fit(file: &(impl AsRef<[u8]> + ?Sized), flags: &[&str]) -> Done {
     switchq(&[&["fit", "-"], &LINK[..], flags].concat(), file)
 }
 
+/// The output without the lines that say how the file was read.
+fn results(done: &Done) -> String {
+    assert_eq!(done.code, 0, "{}", done.err);
+    done.out.split_inclusive('\n').filter(|line| !line.contains(':')).collect()
+}
+
 /// The time, which is below a second, as a date and time from 0.1 s before a new year.
 fn around_midnight(seconds: &str) -> String {
     match seconds[2..].parse::<u32>().unwrap() {
@@ -108,11 +114,11 @@ fn every_way_of_saving_gives_the_same_fit() {
         pcap(),
         pcapng(),
     ];
-    let expected = fit(&clean(), &[]).out;
+    let expected = results(&fit(&clean(), &[]));
     assert!(expected.contains("sizes = [2, 12, 30]"));
     for (n, file) in files.iter().enumerate() {
         let done = fit(file, &[]);
-        assert_eq!((done.out, done.err), (expected.clone(), String::new()), "file {n}");
+        assert_eq!((results(&done), done.err), (expected.clone(), String::new()), "file {n}");
     }
 }
 
@@ -121,7 +127,7 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
     let mut swapped: Vec<String> = clean().lines().map(|line| format!("{line}\n")).collect();
     swapped.swap(50, 51);
     for (file, flags) in [
-        (text(300, "", |n, t, s| format!("{n} {t} {s}")), "--time-column 2 --size-column 3"),
+        (text(300, "", |_, t, s| format!("443 {t} {s}")), "--size-column 3"),
         (text(300, "", |_, t, s| format!("{} {s}", t.replace('.', ""))), "--time-unit us"),
         (
             text(300, "time,ip.len,frame.len\n", |_, t, s| format!("{t},{},{s}", s - 14)),
@@ -132,7 +138,7 @@ fn an_ambiguous_file_names_the_flag_that_settles_it() {
     ] {
         let (flags, refused): (Vec<&str>, _) = (flags.split(' ').collect(), fit(&file, &[]));
         assert!(refused.code == 2 && refused.err.contains(flags[0]), "{}", refused.err);
-        assert_eq!(fit(&file, &flags).out, fit(&clean(), &[]).out);
+        assert_eq!(results(&fit(&file, &flags)), results(&fit(&clean(), &[])));
     }
 }
 

@@ -9,10 +9,8 @@
 //! 3. [`Tape::differentiate`] undoes the products by the chain rule, down to D0 and D1.
 //!
 //! So the work grows with the number of gaps, and not with the number of slots.
-#![allow(clippy::inline_always, reason = "only inlined code is compiled for the vector unit")]
 
 use std::array::from_fn;
-use std::collections::HashMap;
 
 use crate::math::vectorized;
 
@@ -46,16 +44,27 @@ pub(super) struct Expectation<const M: usize> {
     pub(super) uses: [Matrix<M>; 2],
 }
 
+/// The memory of an evaluation, kept for the next.
+#[derive(Default)]
+pub(super) struct Room<const M: usize> {
+    factors: Vec<Factor<M>>,
+    /// The derivative of the log-likelihood by each factor.
+    slopes: Vec<Matrix<M>>,
+    /// For each gap of a block: the forward vector before it, and the scale applied after it.
+    history: Vec<([f64; M], f64)>,
+}
+
 impl Likelihood {
     pub(super) fn new(stretches: &[&[u64]]) -> Self {
-        let all = stretches.iter().copied().flatten();
-        let mut places: HashMap<u64, u32> = HashMap::new();
-        all.for_each(|&gap| _ = places.insert(coarse(gap), 0));
-        let mut distinct: Vec<u64> = places.keys().copied().collect();
-        distinct.sort_unstable();
+        let mut rounded = vec![None; (u64::BITS as usize) << BITS];
+        for &gap in stretches.iter().copied().flatten() {
+            rounded[rank(gap)] = Some(coarse(gap));
+        }
+        let distinct: Vec<u64> = rounded.iter().flatten().copied().collect();
         let (tape, ends) = Tape::record(&distinct);
-        places.extend(distinct.into_iter().zip(ends));
-        let placed = |gaps: &&[u64]| gaps.iter().map(|&gap| places[&coarse(gap)]).collect();
+        let mut places = vec![0; rounded.len()];
+        distinct.into_iter().zip(ends).for_each(|(gap, place)| places[rank(gap)] = place);
+        let placed = |gaps: &&[u64]| gaps.iter().map(|&gap| places[rank(gap)]).collect();
         Self { tape, stretches: stretches.iter().map(placed).collect() }
     }
 
@@ -65,17 +74,23 @@ impl Likelihood {
     }
 
     /// The E step of EM, for the process `d` = [D0, D1].
-    pub(super) fn expect<const M: usize>(&self, d: [Matrix<M>; 2]) -> Expectation<M> {
+    pub(super) fn expect<const M: usize>(
+        &self,
+        d: [Matrix<M>; 2],
+        room: &mut Room<M>,
+    ) -> Expectation<M> {
         vectorized(
             #[inline(always)]
             || {
-                let factors = self.tape.multiply(d);
-                let mut slopes = vec![[[0.0; M]; M]; factors.len()];
+                let Room { factors, slopes, history } = room;
+                self.tape.multiply(d, factors);
+                slopes.clear();
+                slopes.resize(factors.len(), [[0.0; M]; M]);
                 let mut log_likelihood = 0.0;
                 for stretch in &self.stretches {
-                    log_likelihood += smooth(stretch, &factors, &mut slopes);
+                    log_likelihood += smooth(stretch, factors, slopes, history);
                 }
-                self.tape.differentiate(&factors, &mut slopes);
+                self.tape.differentiate(factors, slopes);
                 let uses = [D0, D1].map(|n| from_fn(|i| from_fn(|j| d[n][i][j] * slopes[n][i][j])));
                 Expectation { log_likelihood, uses }
             },
@@ -85,9 +100,19 @@ impl Likelihood {
 
 /// `gap` rounded to its leading [`BITS`].
 fn coarse(gap: u64) -> u64 {
-    let dropped = (u64::BITS - gap.leading_zeros()).saturating_sub(BITS);
+    let dropped = dropped(gap);
     let half = 1 << dropped >> 1;
     (gap + half) >> dropped << dropped
+}
+
+/// A small number for each rounded gap, in their order: its exponent, then its leading bits.
+fn rank(gap: u64) -> usize {
+    let gap = coarse(gap);
+    (dropped(gap) << BITS) as usize + (gap >> dropped(gap)) as usize
+}
+
+fn dropped(gap: u64) -> u32 {
+    (u64::BITS - gap.leading_zeros()).saturating_sub(BITS)
 }
 
 /// A recipe of matrix products: the places of the left and the right factor of each.
@@ -131,14 +156,14 @@ impl Tape {
 
     /// The matrix at every place.
     #[inline(always)]
-    fn multiply<const M: usize>(&self, d: [Matrix<M>; 2]) -> Vec<Factor<M>> {
+    fn multiply<const M: usize>(&self, d: [Matrix<M>; 2], factors: &mut Vec<Factor<M>>) {
         let factor = |matrix: Matrix<M>, scale, log_size| Factor {
             transposed: from_fn(|i| from_fn(|j| matrix[j][i])),
             matrix,
             scale,
             log_size,
         };
-        let mut factors = Vec::with_capacity(FIRST_PRODUCT + self.0.len());
+        factors.clear();
         factors.extend(d.map(|matrix| factor(matrix, 1.0, 0.0)));
         for &(left, right) in &self.0 {
             let (left, right) = (&factors[left], &factors[right]);
@@ -151,7 +176,6 @@ impl Tape {
             product.as_flattened_mut().iter_mut().for_each(|x| *x *= scale);
             factors.push(factor(product, scale, log_size));
         }
-        factors
     }
 
     /// Passes each product's slope S on to its factors: A·B gives S·Bᵀ to A, and Aᵀ·S to B.
@@ -170,11 +194,14 @@ impl Tape {
 /// The forward-backward recursion over the gaps whose matrices are at `places`. It adds to each
 /// matrix's slope, and returns the log-likelihood.
 #[inline(always)]
-fn smooth<const M: usize>(places: &[u32], factors: &[Factor<M>], slopes: &mut [Matrix<M>]) -> f64 {
+fn smooth<const M: usize>(
+    places: &[u32],
+    factors: &[Factor<M>],
+    slopes: &mut [Matrix<M>],
+    history: &mut Vec<([f64; M], f64)>,
+) -> f64 {
     // Nothing is known of the phase at the start.
     let (mut forward, mut log_likelihood) = ([1.0 / M as f64; M], 0.0);
-    // For each gap: the forward vector before it, and the scale that was applied after it.
-    let mut history = Vec::with_capacity(BLOCK.min(places.len()));
     for block in places.chunks(BLOCK) {
         history.clear();
         for (n, &place) in block.iter().enumerate() {
@@ -191,7 +218,7 @@ fn smooth<const M: usize>(places: &[u32], factors: &[Factor<M>], slopes: &mut [M
             history.push((before, scale));
         }
         let mut backward = [1.0; M];
-        for (&place, (before, scale)) in block.iter().zip(&history).rev() {
+        for (&place, (before, scale)) in block.iter().zip(&*history).rev() {
             backward.iter_mut().for_each(|x| *x *= scale);
             for (row, &weight) in slopes[place as usize].iter_mut().zip(before) {
                 add(row, weight, &backward);
@@ -240,7 +267,7 @@ mod tests {
     #[test]
     fn the_uses_are_the_entries_times_the_slopes_of_the_plain_likelihood() {
         let gaps = [1, 7, 200, 2, 2, 33, 1, 255].repeat(20);
-        let found = Likelihood::new(&[&gaps]).expect(D);
+        let found = Likelihood::new(&[&gaps]).expect(D, &mut Room::default());
         let plain = plain_log_likelihood(&gaps, D);
         assert_relative_eq!(found.log_likelihood, plain, max_relative = 1e-12);
         for (n, i, j) in (0..8).map(|k| (k / 4, k / 2 % 2, k % 2)) {

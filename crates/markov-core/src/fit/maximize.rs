@@ -2,8 +2,9 @@
 
 use std::array::from_fn;
 
-use super::likelihood::{Expectation, Likelihood, Matrix};
+use super::likelihood::{Expectation, Likelihood, Matrix, Room};
 use super::stationary;
+use crate::Watch;
 
 /// A long trace is first fitted on so many evenly spaced stretches of so many gaps: enough to
 /// settle the 64 numbers of 8 phases, and to show bursts of thousands of arrivals.
@@ -21,9 +22,9 @@ const SPREADS: [f64; 3] = [4.0, 30.0, 1000.0];
 const DURATIONS: [f64; 3] = [2.0, 20.0, 500.0];
 /// A knock-out: so many of the best starts climb so many cycles. Poor ones show early.
 const ROUNDS: [(usize, usize); 3] = [(usize::MAX, 8), (3, 25), (1, 300)];
-/// The last climb, on all of a long trace, visits about so many gaps per step of a cycle: a second
-/// of work for two phases.
-const POLISH_GAPS: usize = 30_000_000;
+/// The last climb, on all of a long trace, visits about so many gaps per step of a cycle: half a
+/// second of work for two phases.
+const POLISH_GAPS: usize = 15_000_000;
 /// An extrapolation multiplies a probability by at most e to this power, which spans 1 to [`FLOOR`].
 const MAX_JUMP: f64 = 30.0;
 
@@ -72,20 +73,23 @@ impl<const M: usize> Mmbp<M> {
         Self::of(moves, |i, n| if i < active { [0.1, 0.9][n] } else { [1.0, 0.1 * rate][n] })
     }
 
-    fn expect(&self, data: &Likelihood) -> Expectation<M> {
-        data.expect(from_fn(|n| from_fn(|i| self.transitions[i].map(|p| self.outcomes[i][n] * p))))
+    fn expect(&self, data: &Likelihood, room: &mut Room<M>) -> Expectation<M> {
+        data.expect(
+            from_fn(|n| from_fn(|i| self.transitions[i].map(|p| self.outcomes[i][n] * p))),
+            room,
+        )
     }
 
     /// The log-likelihood here, and one EM step on.
-    fn step(&self, data: &Likelihood) -> (f64, Self) {
-        let Expectation { log_likelihood, uses } = self.expect(data);
+    fn step(&self, data: &Likelihood, room: &mut Room<M>) -> (f64, Self) {
+        let Expectation { log_likelihood, uses } = self.expect(data, room);
         let next = Self::of(|i, j| uses[0][i][j] + uses[1][i][j], |i, n| uses[n][i].iter().sum());
         (if log_likelihood.is_nan() { f64::NEG_INFINITY } else { log_likelihood }, next)
     }
 
     /// One more EM step, after which the long run has each phase as often as the data did.
     fn settled(&self, data: &Likelihood) -> Self {
-        let uses = self.expect(data).uses;
+        let uses = self.expect(data, &mut Room::default()).uses;
         let moves =
             stationary::balanced::<M>(from_fn(|i| from_fn(|j| uses[0][i][j] + uses[1][i][j])));
         Self::of(|i, j| moves[i][j], |i, n| uses[n][i].iter().sum())
@@ -115,12 +119,14 @@ impl<const M: usize> Mmbp<M> {
 
     /// A cycle is two EM steps and a jump, which is kept only if it gains. The reach of the jumps
     /// grows while they do, and shrinks when one fails.
-    fn climb(mut self, data: &Likelihood, cycles: usize) -> (f64, Self) {
+    fn climb(mut self, data: &Likelihood, cycles: usize, watch: &Watch) -> (f64, Self) {
+        let room = &mut Room::default();
         let (mut height, mut reach) = (f64::NEG_INFINITY, 4.0);
-        for _ in 0..cycles {
-            let (_, first) = self.step(data);
-            let (plain, second) = first.step(data);
-            let (bold, third) = Self::extrapolated([&self, &first, &second], reach).step(data);
+        for _ in (0..cycles).take_while(|_| watch.check().is_ok()) {
+            let (_, first) = self.step(data, room);
+            let (plain, second) = first.step(data, room);
+            let (bold, third) =
+                Self::extrapolated([&self, &first, &second], reach).step(data, room);
             (self, reach) = if bold >= plain {
                 (third, 2.0 * reach)
             } else {
@@ -153,7 +159,8 @@ pub(super) fn sample(gaps: &[u64]) -> Likelihood {
 }
 
 /// The best of all starts on `sample`, for gaps of this `mean`.
-pub(super) fn search<const M: usize>(sample: &Likelihood, mean: f64) -> Found {
+pub(super) fn search<const M: usize>(sample: &Likelihood, mean: f64, watch: &Watch) -> Found {
+    watch.set_stage(format!("fitting {M} phases"));
     let rate = 1.0 / mean;
     let shapes = SPREADS.into_iter().flat_map(|spread| DURATIONS.map(|lasts| (spread, lasts)));
     let starts = shapes
@@ -164,21 +171,27 @@ pub(super) fn search<const M: usize>(sample: &Likelihood, mean: f64) -> Found {
         _ => starts.map(|start| (0.0, start)).collect(),
     };
     for (kept, cycles) in ROUNDS {
-        climbs = climbs.iter().take(kept).map(|(_, mmbp)| mmbp.climb(sample, cycles)).collect();
+        climbs =
+            climbs.iter().take(kept).map(|(_, mmbp)| mmbp.climb(sample, cycles, watch)).collect();
         climbs.sort_by(|a, b| b.0.total_cmp(&a.0));
     }
     in_order(climbs[0].1, climbs[0].0)
 }
 
 /// What [`search`] found, fitted to all the `gaps` and made to keep their rate in the long run.
-pub(super) fn finish<const M: usize>(found: &Found, sample: &Likelihood, gaps: &[u64]) -> Found {
+pub(super) fn finish<const M: usize>(
+    found: &Found,
+    sample: &Likelihood,
+    gaps: &[u64],
+    watch: &Watch,
+) -> Found {
     let outcomes = |i: usize, n: usize| [1.0 - found.rates[i], found.rates[i]][n];
     let start = Mmbp::<M>::of(|i, j| found.transitions[i][j], outcomes);
     let best = if sample.len() == gaps.len() {
         start.settled(sample)
     } else {
         let all = Likelihood::new(&[gaps]);
-        start.climb(&all, (POLISH_GAPS / gaps.len()).clamp(2, 30)).1.settled(&all)
+        start.climb(&all, (POLISH_GAPS / gaps.len()).clamp(1, 30), watch).1.settled(&all)
     };
     in_order(best, found.log_likelihood)
 }

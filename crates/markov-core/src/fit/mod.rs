@@ -8,7 +8,7 @@ mod statistics;
 
 use serde::Serialize;
 
-use crate::{Arrivals, Error, ErrorKind, Result, Warning, check};
+use crate::{Arrivals, Error, ErrorKind, Result, Warning, Watch, check};
 pub use curves::{Curves, Point, curves};
 use likelihood::Likelihood;
 use maximize::{Found, finish, search};
@@ -51,9 +51,7 @@ pub struct Fit {
 /// # Ok::<(), markov_core::Error>(())
 /// ```
 pub fn mmbp(gaps: &[u64], phases: usize) -> Result<Fit> {
-    check::within("phases", phases, 1..=MAX_PHASES)?;
-    let (mean, sample) = (checked_mean(gaps)?, maximize::sample(gaps));
-    conclude(&SEARCHES[phases - 1](&sample, mean), &sample, gaps, mean)
+    mmbp_watched(gaps, Some(phases), &Watch::default())
 }
 
 /// As [`mmbp`], with the number of phases that the Bayesian information criterion prefers: more
@@ -68,32 +66,57 @@ pub fn mmbp(gaps: &[u64], phases: usize) -> Result<Fit> {
 /// # Ok::<(), markov_core::Error>(())
 /// ```
 pub fn mmbp_auto(gaps: &[u64]) -> Result<Fit> {
+    mmbp_watched(gaps, None, &Watch::default())
+}
+
+/// As [`mmbp`], or without `phases` as [`mmbp_auto`], under a `watch` that can cancel it.
+///
+/// # Errors
+/// As [`mmbp`], and [`ErrorKind::Cancelled`].
+pub fn mmbp_watched(gaps: &[u64], phases: Option<usize>, watch: &Watch) -> Result<Fit> {
+    phases.map(|phases| check::within("phases", phases, 1..=MAX_PHASES)).transpose()?;
     let (mean, sample) = (checked_mean(gaps)?, maximize::sample(gaps));
+    let found = match phases {
+        Some(phases) => SEARCHES[phases - 1](&sample, mean, watch),
+        None => preferred(&sample, mean, watch),
+    };
+    watch.check()?;
+    let Found { transitions, rates, .. } =
+        FINISHES[found.rates.len() - 1](&found, &sample, gaps, watch);
+    watch.check()?;
+    let arrivals = stationary::with_rate(transitions, rates, 1.0 / mean)?;
+    let dmap = arrivals.dmap(None, 1.0)?;
+    let (statistics, poor_fit) = statistics::compare(gaps, mean, &dmap)?;
+    let rate_shift = stationary::rate_shift(&dmap, mean * gaps.len() as f64);
+    Ok(Fit { arrivals, statistics, warnings: poor_fit.into_iter().chain(rate_shift).collect() })
+}
+
+fn preferred(sample: &Likelihood, mean: f64, watch: &Watch) -> Found {
     // M phases have M² free numbers, and each costs half the logarithm of the sample's size.
     let cost = 0.5 * (sample.len() as f64).ln();
     let score = |found: &Found| found.log_likelihood - cost * found.rates.len().pow(2) as f64;
-    let mut best = SEARCHES[0](&sample, mean);
+    let mut best = SEARCHES[0](sample, mean, watch);
     for phases in 2..=MAX_PHASES {
         // A cycle may need two more phases before it gains, so one failure does not end the search.
         if phases > best.rates.len() + 2 {
             break;
         }
-        let found = SEARCHES[phases - 1](&sample, mean);
+        let found = SEARCHES[phases - 1](sample, mean, watch);
         if score(&found) > score(&best) {
             best = found;
         }
     }
-    conclude(&best, &sample, gaps, mean)
+    best
 }
 
 /// By number of phases, each compiled for its size of matrix.
 #[rustfmt::skip]
-const SEARCHES: [fn(&Likelihood, f64) -> Found; MAX_PHASES] =
+const SEARCHES: [fn(&Likelihood, f64, &Watch) -> Found; MAX_PHASES] =
     [search::<1>, search::<2>, search::<3>, search::<4>, search::<5>, search::<6>, search::<7>, search::<8>];
 #[rustfmt::skip]
 const FINISHES: [Finish; MAX_PHASES] =
     [finish::<1>, finish::<2>, finish::<3>, finish::<4>, finish::<5>, finish::<6>, finish::<7>, finish::<8>];
-type Finish = fn(&Found, &Likelihood, &[u64]) -> Found;
+type Finish = fn(&Found, &Likelihood, &[u64], &Watch) -> Found;
 
 fn checked_mean(gaps: &[u64]) -> Result<f64> {
     if gaps.len() < MIN_GAPS {
@@ -104,13 +127,4 @@ fn checked_mean(gaps: &[u64]) -> Result<f64> {
         check::within(&format!("gaps.{n}"), gaps[n], 1..=MAX_GAP)?;
     }
     Ok(gaps.iter().map(|&gap| gap as f64).sum::<f64>() / gaps.len() as f64)
-}
-
-fn conclude(found: &Found, sample: &Likelihood, gaps: &[u64], mean: f64) -> Result<Fit> {
-    let Found { transitions, rates, .. } = FINISHES[found.rates.len() - 1](found, sample, gaps);
-    let arrivals = stationary::with_rate(transitions, rates, 1.0 / mean)?;
-    let dmap = arrivals.dmap(None, 1.0)?;
-    let (statistics, poor_fit) = statistics::compare(gaps, mean, &dmap)?;
-    let rate_shift = stationary::rate_shift(&dmap, mean * gaps.len() as f64);
-    Ok(Fit { arrivals, statistics, warnings: poor_fit.into_iter().chain(rate_shift).collect() })
 }

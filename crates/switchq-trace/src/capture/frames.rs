@@ -7,7 +7,7 @@ use super::offload::segments;
 use crate::select::Selector;
 use crate::sink::Sink;
 use crate::words::{list, some_packets};
-use crate::{Direction, Options, Result};
+use crate::{Direction, ErrorKind, Options, Result};
 
 /// Ethernet's MTU, and room for the labels, tags and check sequence that some captures keep.
 const USUAL_MTU: u64 = 1500;
@@ -30,6 +30,10 @@ pub(crate) struct Frame<'a> {
     pub(crate) link_header: (u32, bool),
     /// What was captured from the IP header on.
     pub(crate) ip: &'a [u8],
+}
+
+fn name(link_type: &u16) -> String {
+    headers::name(*link_type).map_or(format!("number {link_type}"), Into::into)
 }
 
 pub(crate) struct Frames<'a> {
@@ -80,6 +84,13 @@ impl<'a> Frames<'a> {
         let bytes = if is_recorded { sent } else { sent.saturating_add(link_header) };
         let ip_bytes = bytes.saturating_sub(link_header);
         match sink.options.mtu.map(u64::from) {
+            Some(_) if !headers::may_offload(frame.link_type) => {
+                let message = format!(
+                    "`--mtu` does not apply to link type {}: leave it out",
+                    name(&frame.link_type)
+                );
+                return Err(ErrorKind::Invalid.because(message));
+            }
             Some(mtu) if ip_bytes > mtu + SLACK && bytes <= MAX_OFFLOADED => {
                 let before = sink.trace.packets();
                 for segment in segments(ip_bytes, frame.ip, mtu) {
@@ -92,7 +103,7 @@ impl<'a> Frames<'a> {
                 let why = format!("its length of {bytes} bytes is more than any card offloads");
                 return sink.bad_row(&place(), &why).map(|()| true);
             }
-            None if ip_bytes > USUAL_MTU + SLACK && headers::is_wired(frame.link_type) => {
+            None if ip_bytes > USUAL_MTU + SLACK && headers::may_offload(frame.link_type) => {
                 self.oversized = (self.oversized.0 + 1, self.oversized.1.max(bytes));
             }
             _ => {}
@@ -102,7 +113,7 @@ impl<'a> Frames<'a> {
 
     pub(crate) fn finish(self, sink: &mut Sink) -> Result<()> {
         self.selector.finish(sink)?;
-        let name = |&kind: &u16| headers::name(kind).map_or(format!("number {kind}"), Into::into);
+
         sink.trace.reading.link_type = Some(list(self.link_types.iter().map(name)));
         if !self.corrected.is_empty() {
             let message = format!(

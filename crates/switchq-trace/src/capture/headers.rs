@@ -44,9 +44,11 @@ pub(super) fn name(link_type: u16) -> Option<&'static str> {
     })
 }
 
-/// Whether the MTU of such a link is likely to be 1500.
-pub(super) fn is_wired(link_type: u16) -> bool {
-    [ETHERNET, COOKED, COOKED_2].contains(&link_type) || RAW_IP.contains(&link_type)
+/// Whether the frames of such a link may be offloaded, and their IP header can be found.
+pub(super) fn may_offload(link_type: u16) -> bool {
+    [&[ETHERNET, COOKED, COOKED_2][..], &RAW_IP, &LOOPBACK]
+        .iter()
+        .any(|kinds| kinds.contains(&link_type))
 }
 
 #[derive(Default)]

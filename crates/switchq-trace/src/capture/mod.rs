@@ -21,9 +21,9 @@ const FIRST_BUFFER: usize = 1 << 22;
 const MAX_BUFFER: usize = 1 << 28;
 
 /// Keeps the reason why reading failed, which the parser drops.
-struct Watched<'a, R>(R, &'a mut Option<String>);
+struct Filling<'a, R>(R, &'a mut Option<String>);
 
-impl<R: Read> Read for Watched<'_, R> {
+impl<R: Read> Read for Filling<'_, R> {
     /// Fills the buffer, since the parser wants the whole header from its first read.
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
         let mut filled = 0;
@@ -43,7 +43,7 @@ pub(crate) fn read(source: impl Read + Send, sink: &mut Sink) -> Result<()> {
     sink.options.allow_only(&["--interface", "--direction", "--mtu"], "a capture")?;
     sink.other_cure = ", or `--interface` if it has several";
     let (mut blocks, mut failure) = (Blocks::new(sink.options), None);
-    let is_whole = each_block(Watched(source, &mut failure), &mut blocks, sink)?;
+    let is_whole = each_block(Filling(source, &mut failure), &mut blocks, sink)?;
     if !is_whole || failure.is_some() {
         let cause = failure.map_or(String::new(), |why| format!(" ({why})"));
         let why = format!("the capture is cut short or damaged{cause}");

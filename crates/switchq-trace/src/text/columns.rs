@@ -49,8 +49,8 @@ pub(super) fn columns<'a>(layout: &'a Layout, options: &Options) -> Result<Vec<C
         let name = layout.name(at);
         let mut commas = layout.cells(at).filter(|cell| cell.contains(','));
         options.decimal.is_none()
-            && layout.delimiter != ';'
-            && ((is_field(name) && is_size(name)) || with_points.iter().any(|&other| other != at))
+            && ((is_field(name) && is_size(name) && layout.delimiter != ';')
+                || with_points.iter().any(|&other| other != at))
             && commas.all(|cell| outer_length(cell).is_some())
     };
     let lists: Vec<bool> = layout.numeric.iter().map(|&at| has_lists(at)).collect();

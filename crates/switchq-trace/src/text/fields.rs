@@ -25,6 +25,12 @@ pub(super) fn split(line: &str, delimiter: char) -> impl Iterator<Item = &str> {
         } else {
             rest?
         };
+        // Most fields are plain numbers, which are spared the search for quotes and dates.
+        let plain = text.bytes().take_while(|byte| matches!(byte, b'0'..=b'9' | b'.')).count();
+        if text.as_bytes().get(plain).is_none_or(|&next| char::from(next) == delimiter) {
+            rest = text.get(plain + 1..);
+            return Some(&text[..plain]);
+        }
         let (opens, mut is_quoted) = (text.trim_start_matches(' ').starts_with('"'), false);
         let date = named_date_length(text);
         let end = text.char_indices().find(|&(at, c)| {
@@ -43,6 +49,9 @@ pub(super) fn is_blank(line: &str) -> bool {
 
 /// The text of a comment. Between semicolons, only a semicolon and a space starts one.
 pub(super) fn comment(line: &str, delimiter: char) -> Option<&str> {
+    if line.starts_with(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
     let line = line.trim_start().trim_start_matches('"');
     let is_error_cell = |cell: &str| {
         cell.starts_with("#N/")

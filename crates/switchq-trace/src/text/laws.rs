@@ -2,6 +2,7 @@
 
 use super::columns::{Column, ONE};
 use super::names::{is_count, is_cumulative, is_size};
+use super::numbers::PACKET_BYTES;
 use super::plan::{Pool, Table, only, preferring, several};
 use crate::{ErrorKind, Result};
 
@@ -12,6 +13,8 @@ pub(super) struct LawColumns<'a> {
     pub(super) is_evident: bool,
     /// Whether it is an empirical table of ns-2, `size 1 share`, whose sizes are often packets.
     pub(super) is_ns2_table: bool,
+    /// Whether only their order speaks against taking the two columns the other way round.
+    pub(super) is_guess: bool,
 }
 
 impl<'a> Table<'a> {
@@ -32,6 +35,7 @@ impl<'a> Table<'a> {
         let rest = only(&self.columns, |column| size.is_none_or(|size| size.at != column.at));
         let named = |fits: fn(&str) -> bool| rest.iter().copied().find(|column| fits(column.name));
         let named = given.or_else(|| named(is_count)).or_else(|| named(is_cumulative));
+        let is_open = size.is_none() && named.is_none();
         let size = size.map_or_else(|| self.law_sizes(named), Ok)?;
         let weight = named.unwrap_or_else(|| self.weights_of(size));
         let has_fractions = self.columns.iter().any(|column| column.has_marks);
@@ -41,9 +45,14 @@ impl<'a> Table<'a> {
             size,
             weight,
             is_evident: named.is_some()
-                || (is_cumulative && (self.is_all || size.climbs()))
+                || (is_cumulative && (self.is_all || size.climbs()) && !self.is_numbering(size))
                 || (weight.is_shares() && !size.has_repeats())
                 || (is_size(size.name) && is_sorted && !size.has_repeats() && !has_fractions),
+            is_guess: is_open
+                && !(is_cumulative || is_size(size.name) || self.is_from_uniq())
+                && weight.is_whole()
+                && weight.climbs()
+                && weight.is_like_packets(),
             is_ns2_table: is_cumulative
                 && matches!(self.columns[..], [_, ones, _] if ones.is_constant() && ones.max() == ONE),
         })
@@ -59,10 +68,7 @@ impl<'a> Table<'a> {
         }
         let pool = preferring(pool, |column| !is_count(column.name) && !is_cumulative(column.name));
         let pool = preferring(pool, |column| column.max() > ONE && !column.is_shares());
-        // Sizes may count up by one, but rows are numbered from 0 or 1, before two more columns.
-        let is_numbering = |column: &Column| {
-            self.columns.len() > 2 && column.is_index() && column.values[0] <= ONE
-        };
+        let is_numbering = |column: &Column| self.is_numbering(column);
         let rises = |column: &Column| column.steps().1 == 0 && !column.is_constant();
         let pool = match only(&pool, |column| !is_numbering(column) && rises(column)) {
             rising if rising.iter().any(|column| !column.is_cumulative(self.is_all)) => {
@@ -75,12 +81,31 @@ impl<'a> Table<'a> {
             rises(size) && self.columns.iter().any(sums)
         };
         let pool = preferring(pool, is_summed);
+        if let [_, second] = pool[..]
+            && self.is_from_uniq()
+        {
+            return Ok(second);
+        }
         let pool = preferring(preferring(pool, Column::is_whole), |column| !column.has_repeats());
         Self::likeliest_sizes(&pool).ok_or_else(|| {
             ErrorKind::Ambiguous.because(
                 "the sizes and the counts cannot be told apart: give `--size-column` or `--count-column`",
             )
         })
+    }
+
+    /// Sizes may count up by one, but rows are numbered from 0 or 1, before two more columns.
+    fn is_numbering(&self, column: &Column) -> bool {
+        self.columns.len() > 2 && column.is_index() && column.values[0] <= ONE
+    }
+
+    /// `uniq -c` sets each count to the right in 7 places, and its line after one space.
+    fn is_from_uniq(&self) -> bool {
+        let is_counted = |(line, row): (&&str, &Vec<&str>)| matches!(row[..], [count, size] if count.len() <= 7 && line.trim_end() == format!("{count:>7} {size}"));
+        let rows = || self.layout.lines.iter().zip(&self.layout.rows);
+        self.layout.names.is_empty()
+            && rows().all(is_counted)
+            && rows().any(|(line, _)| line.starts_with(' '))
     }
 
     /// Sizes are sorted, and look like packets. Where the two signs disagree, nothing is chosen.
@@ -91,7 +116,10 @@ impl<'a> Table<'a> {
             ([one], ..) | (_, [], [one]) => Some(one),
             (_, [first, ..], _) if first.is_index() || plausible.is_empty() => Some(first),
             // Sizes too large for packets are those of flows.
-            (_, [one], _) if one.values.first() >= Some(&(20 * ONE)) && one.at == pool[0].at => {
+            (_, [one], _)
+                if one.values.first() >= Some(&(i128::from(*PACKET_BYTES.start()) * ONE))
+                    && one.at == pool[0].at =>
+            {
                 Some(one)
             }
             _ => sorted.into_iter().find(|column| column.is_like_packets()),

@@ -2,7 +2,7 @@
 
 use super::fields::{DELIMITERS, comment, is_blank, split};
 use super::lines::Line;
-use super::names::{is_missing, is_size, normal};
+use super::names::{is_count, is_gap, is_missing, is_size, is_time, normal};
 use super::numbers::is_numeric;
 use crate::{Decimal, ErrorKind, Result};
 
@@ -17,7 +17,8 @@ pub(super) struct Layout<'a> {
     pub(super) width: Option<usize>,
     /// Lower-case column names, if there is a header.
     pub(super) names: Vec<String>,
-    /// The fields of the typical rows.
+    /// The typical rows, and their fields.
+    pub(super) lines: Vec<&'a str>,
     pub(super) rows: Vec<Vec<&'a str>>,
     /// Whether each column has anything in it.
     pub(super) used: Vec<bool>,
@@ -87,11 +88,23 @@ impl Parting {
     /// Whether its two columns are the halves of one number with a decimal comma, as in `0,0015`.
     fn halves_numbers(&self, head: &[Line], decimal: Option<Decimal>) -> bool {
         let lines = || self.lines.iter().map(|&at| head[at].1.trim());
-        let is_padded =
-            |line: &str| line.split_once(",0").is_some_and(|(_, rest)| !rest.is_empty());
+        let is_padded = |line: &str| {
+            line.split_once(",0")
+                .is_some_and(|(_, rest)| rest.starts_with(|c: char| c.is_ascii_digit()))
+        };
         self.delimiter == ','
             && lines().all(is_numeric)
             && decimal.map_or_else(|| lines().any(is_padded), |mark| mark == Decimal::Comma)
+    }
+}
+
+/// Refuses a last line of one number and a delimiter, under a header of more names.
+fn refuse_empty_column(lines: &[Line]) -> Result<()> {
+    let [.., (_, header), (number, row)] = lines else { return Ok(()) };
+    match row.trim_end_matches(' ').chars().last().filter(|mark| DELIMITERS.contains(mark)) {
+        Some(mark) if fields(header, mark).len() > fields(row, mark).len() => Err(ErrorKind::Data
+            .because(format!("line {number}: the header names a column that is empty"))),
+        _ => Ok(()),
     }
 }
 
@@ -129,8 +142,12 @@ impl<'a> Layout<'a> {
         let is_used =
             |at: usize| rows.iter().any(|row| row.get(at).is_some_and(|cell| !cell.is_empty()));
         let used = (0..rows[0].len().min(MAX_COLUMNS)).map(is_used).collect();
+        let (start, lines) = (lines[0], lines.iter().map(|&at| head[at].1.as_str()).collect());
         let mut this =
-            Self { delimiter, numeric, width, names: Vec::new(), rows, used, start: lines[0] };
+            Self { delimiter, numeric, width, names: Vec::new(), lines, rows, used, start };
+        if is_single {
+            refuse_empty_column(&head[..=start])?;
+        }
         this.find_header(head);
         Ok(this)
     }
@@ -183,11 +200,17 @@ impl<'a> Layout<'a> {
             // In aligned text, a name may have spaces in it.
             let wide = text.split(['\t', ',']).flat_map(|part| part.split("  ")).map(normal);
             let words = text.replace(" (", "(").replace(" [", "[");
-            [
-                plain,
+            let others: [Vec<String>; 2] = [
                 wide.filter(|name| !name.is_empty()).collect(),
                 words.split_whitespace().map(normal).collect(),
-            ]
+            ];
+            // A title has words too, so these count only if they name what is looked for.
+            let is_sought =
+                |name: &String| [is_size, is_time, is_gap, is_count].iter().any(|is| is(name));
+            let is_aligned = matches!(self.delimiter, ' ' | '\t');
+            let others =
+                others.into_iter().filter(move |names| is_aligned || names.iter().any(is_sought));
+            [plain].into_iter().chain(others)
         });
         let fits = |names: &Vec<String>| {
             self.width.map_or(names.len() >= least, |width| names.len() == width)

@@ -1,5 +1,6 @@
 //! Text files. The first lines show the form; then all lines stream through its reader.
 
+mod cells;
 mod columns;
 mod dates;
 mod fields;

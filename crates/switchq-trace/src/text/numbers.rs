@@ -39,6 +39,20 @@ pub(super) fn outer_length(field: &str) -> Option<u64> {
     })
 }
 
+/// As [`Notation::decimal`] for bare digits and a point, within the quick arithmetic of 64 bits.
+fn plain(field: &str) -> Option<(i128, i32)> {
+    let (mut digits, mut point) = (0u64, None);
+    for (at, byte) in field.bytes().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = digits.checked_mul(10)?.checked_add((byte - b'0').into())?,
+            b'.' if point.is_none() => point = Some(at),
+            _ => return None,
+        }
+    }
+    let decimals = point.map_or(0, |at| field.len() - at - 1);
+    (field.len() > usize::from(point.is_some())).then_some((digits.into(), -(decimals as i32)))
+}
+
 impl Notation {
     /// As programs write numbers.
     pub(super) const PLAIN: Self = Self { decimal: Decimal::Point, groups: false };
@@ -46,6 +60,9 @@ impl Notation {
     /// The number as digits and a power of ten.
     fn decimal(self, field: &str) -> Option<(i128, i32)> {
         const THOUSANDS: [char; 4] = ['\u{a0}', '\u{202f}', '\u{2009}', '’'];
+        if let Some(found) = plain(field).filter(|_| self.decimal == Decimal::Point) {
+            return Some(found);
+        }
         if !field.is_ascii() && field.contains(THOUSANDS) {
             return self.decimal(&field.replace(THOUSANDS, ""));
         }

@@ -122,7 +122,8 @@ impl<'a> Table<'a> {
             // Fractions that do not rise may be times out of order.
             false => {
                 let pool = preferring(pool, |column| column.rises() && !column.is_whole());
-                preferring(pool, |column| column.rises() || !column.is_whole())
+                let pool = preferring(pool, |column| column.rises() || !column.is_whole());
+                only(&pool, |c| c.rises() || c.is_constant() || !c.is_whole() || self.options.sort)
             }
         };
         let unread = self.unread("time", |name| is_time(name) || is_gap(name));
@@ -136,7 +137,7 @@ impl<'a> Table<'a> {
             [] => Err(unread.unwrap_or_else(|| {
                 ErrorKind::Ambiguous.because(format!(
                     "no column holds times, by its name or its values ({}); row numbers and \
-                     cumulative shares are none: give `--time-column`, or `--histogram`",
+                     cumulative shares are none: give `--time-column`, `--gaps`, `--sort` or `--histogram`",
                     labels(&self.columns)
                 ))
             })),

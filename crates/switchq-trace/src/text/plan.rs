@@ -76,7 +76,7 @@ impl<'a> Table<'a> {
         let has_times = packets.as_ref().is_ok_and(PacketColumns::is_evident);
         let has_fractions = self.columns.iter().any(|column| column.has_marks);
         match self.law() {
-            Ok(law) if law.is_evident && !has_times => Ok(Plan::Law(law)),
+            Ok(law) if law.is_ns2_table || (law.is_evident && !has_times) => Ok(Plan::Law(law)),
             Ok(law) if law.is_evident => Err(self.undecided()),
             Err(error) if !has_times && self.names_weights() => Err(error),
             _ if has_times || has_fractions => packets.map(Plan::Packets),

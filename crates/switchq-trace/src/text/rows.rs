@@ -1,19 +1,18 @@
 //! Reads a table row by row, by the plan that its first rows gave.
 
-use super::columns::{Column, columns};
-use super::dates::{Calendar, Stamp, day};
+use super::cells::{Sizes, Times, wrong};
+use super::columns::{ONE, columns};
 use super::fields::{comment, delimiter_name, split};
 use super::laws::LawColumns;
 use super::layout::Layout;
 use super::lines::{Head, Line, Lines};
-use super::names::{is_cumulative, is_in_bits, is_in_larger_units, is_tally};
-use super::numbers::{is_numeric, outer_length};
+use super::names::{is_cumulative, is_tally};
+use super::numbers::is_numeric;
 use super::packets::{PacketColumns, Source};
 use super::plan::{Plan, Table};
 use crate::law::{self, Named};
 use crate::sink::Sink;
-use crate::trace::SECOND;
-use crate::words::{plain, some_packets};
+use crate::words::some_packets;
 use crate::{ErrorKind, Result};
 
 /// A law is held whole, to be judged. It has one row per size, and a model takes a million sizes.
@@ -83,73 +82,15 @@ impl Rows<'_> {
     }
 }
 
-fn wrong(what: &str, cell: &str, allowed: &str) -> String {
-    format!("the {what} is {:?}, but must be {allowed}", plain(cell))
-}
-
-/// Turns the cells of a column into bytes.
-struct Sizes<'a> {
-    column: &'a Column<'a>,
-    /// The bytes of one unit.
-    unit: f64,
-    /// The cells that held several lengths.
-    lists: usize,
-}
-
-impl<'a> Sizes<'a> {
-    fn new(column: &'a Column<'a>, sink: &Sink) -> Result<Self> {
-        let unit = match sink.options.size_unit {
-            Some(bytes) => bytes.into(),
-            None if is_in_larger_units(column.name) => {
-                return Err(ErrorKind::Ambiguous.because(format!(
-                    "column {} is not in bytes: give the bytes of its unit with `--size-unit`",
-                    column.label()
-                )));
-            }
-            None if is_in_bits(column.name) => 0.125,
-            None => 1.0,
-        };
-        Ok(Self { column, unit, lists: 0 })
-    }
-
-    fn description(&self) -> String {
-        let unit = match self.unit {
-            1.0 => "bytes".into(),
-            0.125 => "bits".into(),
-            bytes => format!("units of {bytes} bytes"),
-        };
-        format!("sizes in {unit} from column {}", self.column.label())
-    }
-
-    /// The size of one packet.
-    fn whole(&mut self, cell: &str) -> Result<u64, String> {
-        let Column { notation, has_lists, .. } = *self.column;
-        if has_lists && let Some(outer) = outer_length(cell) {
-            self.lists += 1;
-            return Ok((outer as f64 * self.unit).ceil() as u64);
-        }
-        let bytes = match self.unit {
-            1.0 => notation.whole(cell),
-            0.125 => notation.whole(cell).map(|bits| bits.div_ceil(8)),
-            _ => self.any(cell).ok().map(|bytes| bytes.round() as u64),
-        };
-        bytes.ok_or_else(|| wrong("size", cell, "a whole number of bytes"))
-    }
-
-    /// A size of a law, which may be the middle of a bin.
-    fn any(&self, cell: &str) -> Result<f64, String> {
-        let amount = self.column.notation.amount(cell).filter(|_| !cell.ends_with('%'));
-        amount.map(|size| size * self.unit).ok_or_else(|| wrong("size", cell, "a number of bytes"))
-    }
-}
-
 fn read_law(mut rows: Rows, plan: &LawColumns, sink: &mut Sink) -> Result<()> {
-    let LawColumns { size, weight, is_ns2_table, .. } = *plan;
+    let LawColumns { size, weight, is_ns2_table, is_guess, .. } = *plan;
     // The workloads of Homa have their mean alone on the first line.
     if let [(_, first), rest @ ..] = rows.head
-        && weight.steps().1 == 0
-        && split(first, rows.layout.delimiter).filter(|cell| !cell.is_empty()).count() == 1
-        && is_numeric(first.trim())
+        && weight.is_cumulative(false)
+        && first
+            .trim()
+            .parse()
+            .is_ok_and(|mean: f64| size.values.first() < Some(&((mean * ONE as f64) as i128)))
     {
         rows.head = rest;
     }
@@ -175,8 +116,15 @@ fn read_law(mut rows: Rows, plan: &LawColumns, sink: &mut Sink) -> Result<()> {
         _ => Named::Neither,
     };
     let kind = law::take(found, named, &weight.label(), sink)?;
-    sink.trace.reading.columns =
-        Some(format!("{}, {kind} from column {}", sizes.description(), weight.label()));
+    let columns = format!("{}, {kind} from column {}", sizes.description(), weight.label());
+    if is_guess {
+        let cure = "confirm or change that with `--size-column`";
+        sink.warn(
+            "guessed-columns",
+            format!("read {columns}, though either could be sizes: {cure}"),
+        );
+    }
+    sink.trace.reading.columns = Some(columns);
     if is_ns2_table && sink.options.size_unit.is_none() {
         let message = "the sizes were taken as bytes, but cumulative tables for ns-2 often count \
                        packets: give `--size-unit`, such as 1460, or 1 for bytes";
@@ -185,58 +133,10 @@ fn read_law(mut rows: Rows, plan: &LawColumns, sink: &mut Sink) -> Result<()> {
     Ok(())
 }
 
-/// Turns the cells of a row into its time.
-struct Times<'a> {
-    plan: &'a PacketColumns<'a>,
-    calendar: Calendar,
-    /// The sum of the gaps so far.
-    elapsed: i128,
-}
-
-impl Times<'_> {
-    /// `beside` is the cell with the date, or with the fraction of the second.
-    fn next(&mut self, cell: &str, beside: &str) -> Result<i128, String> {
-        let PacketColumns { time: column, fraction, has_gaps, unit, .. } = *self.plan;
-        let notation = column.notation;
-        let unlike = || wrong("time", cell, "a number or time like the others");
-        let time = if column.is_clock {
-            let mut stamp = Stamp::parse(cell, notation).ok_or_else(unlike)?;
-            if column.has_dates {
-                stamp.day =
-                    Some(day(beside).ok_or_else(|| wrong("date", beside, "like the others"))?);
-            }
-            let date = if column.has_dates { beside } else { "" };
-            let shown = |why| {
-                format!("the time is {:?}, but {why}", plain(format!("{date} {cell}").trim()))
-            };
-            match has_gaps {
-                true => stamp.clock().filter(|_| stamp.day.is_none()).ok_or_else(unlike)?,
-                false => self.calendar.time(&stamp).map_err(shown)?,
-            }
-        } else if fraction.is_some() {
-            let part =
-                notation.scaled(beside, unit.power()).filter(|part| (0..=SECOND).contains(part));
-            let allowed = || format!("a number of {} within one second", unit.word());
-            notation.scaled(cell, 12).ok_or_else(unlike)?
-                + part.ok_or_else(|| wrong("fraction", beside, &allowed()))?
-        } else {
-            notation.scaled(cell, unit.power()).ok_or_else(unlike)?
-        };
-        if !has_gaps {
-            return Ok(time);
-        }
-        if time < 0 {
-            return Err(wrong("gap", cell, "a number, not negative"));
-        }
-        self.elapsed = self.elapsed.saturating_add(time);
-        Ok(self.elapsed)
-    }
-}
-
 fn read_packets(rows: Rows, plan: &PacketColumns, sink: &mut Sink) -> Result<()> {
     let mut sizes = plan.size.map(|column| Sizes::new(column, sink)).transpose()?;
     describe(plan, sizes.as_ref(), rows.layout, sink);
-    let mut times = Times { plan, calendar: Calendar::default(), elapsed: 0 };
+    let mut times = Times::new(plan);
     let at = plan.time.at;
     let beside = plan.fraction.map_or(at.saturating_sub(1), |column| column.at);
     let wanted = [at, beside, plan.size.map_or(at, |column| column.at)];

@@ -127,7 +127,7 @@ pub(super) fn read(head: &Head, rest: Lines, sink: &mut Sink) -> Result<()> {
 }
 
 fn is_remark(line: &str) -> bool {
-    line.starts_with([' ', '\t'])
+    line.starts_with([' ', '\t', '#'])
         || BANNERS.iter().any(|start| line.starts_with(start))
         || TOTALS.iter().any(|end| line.trim_end().ends_with(end))
 }

@@ -20,7 +20,7 @@ mod text;
 use std::str::FromStr;
 
 use markov_core::fit::{Curves, MAX_PHASES, Statistic};
-use markov_core::{Arrivals, Sizes, Warning};
+use markov_core::{Arrivals, Sizes, Warning, Watch};
 pub use switchq_trace::{
     Cumulative, Decimal, Direction, Link, Options as ReadOptions, SizeTable, TimeUnit, Trace,
     parse_line_rate,
@@ -65,12 +65,14 @@ pub struct Options {
     pub phases: Phases,
     /// Whether to fill [`Fitted::curves`], which takes some more passes over the packets.
     pub curves: bool,
+    /// Lets another thread see the stage of the fit, and cancel it.
+    pub watch: Watch,
 }
 
 impl Options {
     /// Two phases on `link`, without curves.
     pub fn new(link: Link) -> Self {
-        Self { link, phases: Phases::Exactly(2), curves: false }
+        Self { link, phases: Phases::Exactly(2), curves: false, watch: Watch::default() }
     }
 
     /// The same with other `phases`.
@@ -83,6 +85,12 @@ impl Options {
     #[must_use]
     pub fn with_curves(self, curves: bool) -> Self {
         Self { curves, ..self }
+    }
+
+    /// The same under `watch`.
+    #[must_use]
+    pub fn with_watch(self, watch: Watch) -> Self {
+        Self { watch, ..self }
     }
 }
 
@@ -127,7 +135,7 @@ impl Fitted {
 ///
 /// # Errors
 /// For phases outside 1 to 8, times without a line rate, fewer than 11 packets, a size of over a
-/// million slots, or a gap of over 4e11.
+/// million slots, or a gap of over 4e11; and if the watch is cancelled.
 pub fn run(trace: Trace, options: &Options) -> Result<Fitted> {
     let mut fitted = Fitted {
         options: options.clone(),
@@ -142,10 +150,11 @@ pub fn run(trace: Trace, options: &Options) -> Result<Fitted> {
         return Ok(fitted);
     }
     let gaps = trace.into_gaps(&options.link)?;
-    let fit = match options.phases {
-        Phases::Auto => markov_core::fit::mmbp_auto(&gaps.slots)?,
-        Phases::Exactly(phases) => markov_core::fit::mmbp(&gaps.slots, phases)?,
+    let phases = match options.phases {
+        Phases::Auto => None,
+        Phases::Exactly(phases) => Some(phases),
     };
+    let fit = markov_core::fit::mmbp_watched(&gaps.slots, phases, &options.watch)?;
     if options.curves {
         fitted.curves = Some(markov_core::fit::curves(&gaps.slots, &fit.arrivals)?);
     }

@@ -1,0 +1,73 @@
+//! From times and bytes to slots.
+
+mod common;
+
+use common::{codes, gigabit, packets, plain, read, seconds, text};
+use markov_core::simulation::Stream;
+use switchq_trace::{ErrorKind, Link, TimeUnit, Trace, Watch};
+
+#[test]
+fn the_load_is_held_against_the_line() {
+    let file = text("", &packets(100, 1000), |_, time, size| format!("{} {size}", seconds(time)));
+    let warnings = |options, link| codes(&read(&file, &options).into_gaps(&link).unwrap().warnings);
+    let (slow, fast) =
+        (Link::new(1).with_line_rate(5_000_000), Link::new(64).with_line_rate(100_000_000_000));
+    assert!(warnings(plain(), gigabit()).is_empty());
+    assert_eq!(warnings(plain(), slow), ["overload"]);
+    assert_eq!(warnings(plain(), fast), ["unit-assumed"]);
+    assert!(warnings(plain().with_time_unit(TimeUnit::Seconds), fast).is_empty());
+}
+
+#[test]
+fn packets_that_share_a_slot_move_on() {
+    let trace =
+        Trace::from_packets(&[0.0, 0.1e-6, 0.2e-6, 5.2e-6], Some(&[1, 64, 65, 40])).unwrap();
+    let bursts = trace.into_bursts(&gigabit().with_overhead(24)).unwrap();
+    assert_eq!(bursts.iter().collect::<Vec<_>>(), [(1, 1), (1, 2), (1, 2), (8, 1)]);
+    assert_eq!(codes(&bursts.warnings), ["shared-slots"]);
+}
+
+#[test]
+fn a_coarse_clock_gives_the_gaps_of_a_fine_one() {
+    // Poisson arrivals, two to a microsecond, in slots of 12.8 ns.
+    let (mut stream, mut time) = (Stream::new(9), 0.0);
+    let mut next = || {
+        time -= 0.5e-6 * (1.0 - stream.uniform()).ln();
+        time
+    };
+    let times: Vec<f64> = (0..20_000).map(|_| next()).collect();
+    let short_share = |digits: usize| {
+        let file: String = times.iter().map(|time| format!("{time:.digits$} 64\n")).collect();
+        let gaps =
+            read(file, &plain()).into_gaps(&Link::new(16).with_line_rate(10_000_000_000)).unwrap();
+        let short = gaps.slots.iter().filter(|&&gap| gap <= 8).count();
+        (short as f64 / times.len() as f64, codes(&gaps.warnings).contains(&"coarse-clock"))
+    };
+    let (fine, coarse) = (short_share(9), short_share(6));
+    assert!((coarse.0 / fine.0 - 1.0).abs() < 0.05 && coarse.1 && !fine.1, "{fine:?} {coarse:?}");
+}
+
+#[test]
+fn regular_traffic_is_no_coarse_clock() {
+    let times: Vec<f64> = (0..50).map(|n| f64::from(n) * 512e-6).collect();
+    let gaps = Trace::from_packets(&times, None).unwrap().into_gaps(&gigabit()).unwrap();
+    assert_eq!((gaps.slots, gaps.warnings), (vec![1000; 49], vec![]));
+}
+
+#[test]
+fn errors_have_their_kind() {
+    let trace = |times: &[f64]| Trace::from_packets(times, None);
+    let gaps = |times: &[f64], link| trace(times).unwrap().into_gaps(&link).unwrap_err().kind();
+    assert_eq!(trace(&[0.0, f64::NAN]).unwrap_err().kind(), ErrorKind::Data);
+    assert_eq!(trace(&[1.0, 0.0]).unwrap_err().kind(), ErrorKind::Data);
+    assert_eq!(Trace::from_packets(&[0.0], Some(&[])).unwrap_err().kind(), ErrorKind::Invalid);
+    assert_eq!(gaps(&[1.0, 1.0], gigabit()), ErrorKind::Data);
+    assert_eq!(gaps(&[0.0, 1e6], gigabit()), ErrorKind::TooLarge);
+    assert_eq!(gaps(&[0.0, 1.0], Link::new(64)), ErrorKind::Invalid);
+    assert_eq!(gaps(&[0.0, 1.0], Link::new(0).with_line_rate(1)), ErrorKind::Invalid);
+    assert_eq!(Trace::open("no such file", &plain()).unwrap_err().kind(), ErrorKind::Io);
+    let watch = Watch::default();
+    watch.cancel();
+    let cancelled = Trace::read("0.1 64\n".as_bytes(), &plain().with_watch(watch));
+    assert_eq!(cancelled.unwrap_err().kind(), ErrorKind::Cancelled);
+}
