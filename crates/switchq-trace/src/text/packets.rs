@@ -118,7 +118,7 @@ impl<'a> Table<'a> {
             free.iter().copied().filter(|c| !is_named(c.name) && !c.is_index()).collect();
         let pool = preferring(pool, |column| column.is_clock);
         let pool = match wants_gaps {
-            true => preferring(preferring(pool, |column| !is_sum(column)), |c| !c.is_whole()),
+            true => preferring(preferring(pool, |column| !column.is_whole()), |c| !is_sum(c)),
             // Fractions that do not rise may be times out of order.
             false => {
                 let pool = preferring(pool, |column| column.rises() && !column.is_whole());
