@@ -12,7 +12,9 @@ const SURE_ROWS: usize = 5;
 /// Counts that rise through so many rows are more likely sums, wherever they end.
 const SUSPECT_ROWS: usize = 8;
 /// A sloping stretch of the law becomes at most so many sizes, which keeps the table short.
-const PIECES: f64 = 64.0;
+const PIECES: usize = 64;
+/// A law of many rows is fine already, and is cut into at most so many pieces in all.
+const ALL_PIECES: usize = 1 << 16;
 /// The two readings of a cumulative law are worth a warning if their means differ by this share.
 const NOTABLE: f64 = 0.01;
 
@@ -134,13 +136,14 @@ fn judge(rows: &[Row], named: Named, column: &str) -> Result<Cumulative> {
 
 /// Each size with its own share.
 fn shares(rows: &[Row], kind: Cumulative) -> impl Iterator<Item = Row> {
+    let most = (ALL_PIECES / rows.len().max(1)).clamp(1, PIECES) as f64;
     rows.iter().enumerate().flat_map(move |(n, row)| {
         let before = n.checked_sub(1).map(|n| &rows[n]).filter(|_| kind != Cumulative::No);
         let weight = row.weight - before.map_or(0.0, |before| before.weight);
         let width =
             before.filter(|_| kind == Cumulative::Linear).map_or(0.0, |b| row.bytes - b.bytes);
         // Each piece stands at its middle, which keeps the mean.
-        let pieces = width.ceil().clamp(1.0, PIECES);
+        let pieces = width.ceil().clamp(1.0, most);
         (0..pieces as u32).map(move |piece| Row {
             line: row.line,
             bytes: row.bytes - width * (f64::from(piece) + 0.5) / pieces,

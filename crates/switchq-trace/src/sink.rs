@@ -14,6 +14,8 @@ const MAX_BYTES: f64 = 1e9;
 const MAX_SPAN: i128 = 100 * 86_400 * SECOND;
 /// Sums of weights times sizes then stay finite.
 const MAX_WEIGHT: f64 = 1e200;
+/// A model takes a million sizes in slots, and several sizes in bytes share one.
+const MAX_SIZES: usize = 5_000_000;
 /// So many skipped rows are named, and the rest counted.
 const NAMED_ROWS: usize = 10;
 
@@ -40,6 +42,11 @@ fn size_fault(bytes: f64) -> Option<String> {
     };
     let why = || format!("the size is {bytes}, but must be from 1 to {MAX_BYTES} bytes{hint}");
     (!(bytes > 0.0 && bytes <= MAX_BYTES)).then(why)
+}
+
+pub(crate) fn check_sizes(count: usize) -> Result<()> {
+    let message = || format!("it has more sizes than the limit of {MAX_SIZES}");
+    if count > MAX_SIZES { Err(ErrorKind::TooLarge.because(message())) } else { Ok(()) }
 }
 
 impl<'a> Sink<'a> {
@@ -122,7 +129,7 @@ impl<'a> Sink<'a> {
             return self.bad_row(&place(), &why);
         }
         *self.weights.entry(bytes.to_bits()).or_default() += weight;
-        Ok(())
+        check_sizes(self.weights.len())
     }
 
     /// Adds a packet without a size at `picoseconds`, if that is before all others.

@@ -180,6 +180,9 @@ impl Trace {
         warnings.extend(self.doubts_of_load(link, rate as f64));
         let coarse = clock::coarseness(self, f64::from(link.slot_bytes) * byte_time);
         clock::spread(self, coarse.is_some(), |bytes| link.on_line(bytes) * byte_time);
+        // Under a coarse clock, shorter slots would only resolve a guess.
+        let cure =
+            if coarse.is_some() { "" } else { ": lower `--slot-bytes`, or check `--line-rate`" };
         warnings.extend(coarse);
 
         let (packets, origin) = (self.packets(), self.times[0]);
@@ -203,7 +206,7 @@ impl Trace {
         if shared > 0 {
             let message = format!(
                 "{} share a slot with the one before, and were moved to the next free slot, since a \
-                 slot brings at most one arrival: lower `--slot-bytes`, or check `--line-rate`",
+                 slot brings at most one arrival{cure}",
                 some_packets(shared, packets)
             );
             warnings.push(Warning::new("shared-slots", message));

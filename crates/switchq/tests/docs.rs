@@ -47,7 +47,13 @@ fn shell(script: &str, folder: &Path) -> String {
 
 #[test]
 fn what_the_docs_show_runs() {
-    for name in ["README.md", "docs/scenarios.md", "docs/dimensioning.md", "docs/splitting.md"] {
+    for name in [
+        "README.md",
+        "docs/scenarios.md",
+        "docs/dimensioning.md",
+        "docs/traffic.md",
+        "docs/splitting.md",
+    ] {
         let (text, folder, mut commands) = (page(name), tempfile::tempdir().unwrap(), 0);
         let packet = |n: u32| {
             format!("{:.6} {}\n", 0.002 * (f64::from(n) + f64::from(n).sin()), 64 + n * 97 % 1400)

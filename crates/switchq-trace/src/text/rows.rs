@@ -10,13 +10,10 @@ use super::names::{is_cumulative, is_tally};
 use super::numbers::is_numeric;
 use super::packets::{PacketColumns, Source};
 use super::plan::{Plan, Table};
+use crate::Result;
 use crate::law::{self, Named};
-use crate::sink::Sink;
+use crate::sink::{Sink, check_sizes};
 use crate::words::some_packets;
-use crate::{ErrorKind, Result};
-
-/// A law is held whole, to be judged. It has one row per size, and a model takes a million sizes.
-const MAX_LAW_ROWS: usize = 5_000_000;
 
 pub(super) fn read(head: &Head, rest: Lines, sink: &mut Sink) -> Result<()> {
     let options = sink.options;
@@ -104,11 +101,7 @@ fn read_law(mut rows: Rows, plan: &LawColumns, sink: &mut Sink) -> Result<()> {
             (Err(why), _) | (_, Err(why)) => return sink.bad_row(&format!("line {line}"), &why),
             (Ok(bytes), Ok(weight)) => found.push(law::Row { line, bytes, weight }),
         }
-        if found.len() > MAX_LAW_ROWS {
-            let message = format!("the histogram has more rows than the limit of {MAX_LAW_ROWS}");
-            return Err(ErrorKind::TooLarge.because(message));
-        }
-        Ok(())
+        check_sizes(found.len())
     })?;
     let named = match weight.name {
         name if is_cumulative(name) => Named::Cumulative,
