@@ -4,6 +4,7 @@ use markov_core::math::rounded;
 use markov_core::simulation::Stream;
 
 use crate::trace::SECOND;
+use crate::warnings::{COARSE_CLOCK, PAUSE};
 use crate::words::{duration, some_packets};
 use crate::{Trace, Warning};
 
@@ -60,7 +61,7 @@ pub(crate) fn close_pauses(trace: &mut Trace, joints: &[usize]) {
              was left out; if the link was idle then, join them with `mergecap`",
             seconds(removed)
         );
-        warnings.push(Warning::new("pause", message));
+        warnings.push(PAUSE.raise(message));
     }
     if count as usize >= MIN_GAPS_FOR_PAUSE && longest > sum / 2 {
         let message = format!(
@@ -69,7 +70,7 @@ pub(crate) fn close_pauses(trace: &mut Trace, joints: &[usize]) {
             seconds(longest),
             rounded(100.0 * longest as f64 / sum as f64, 3)
         );
-        warnings.push(Warning::new("pause", message));
+        warnings.push(PAUSE.raise(message));
     }
 }
 
@@ -92,7 +93,7 @@ pub(crate) fn coarseness(trace: &Trace, slot: f64) -> Option<Warning> {
             duration(slot / SECOND as f64),
             some_packets(tied, all)
         );
-        Warning::new("coarse-clock", message)
+        COARSE_CLOCK.raise(message)
     })
 }
 

@@ -3,6 +3,7 @@
 use markov_core::math::rounded;
 
 use crate::sink::Sink;
+use crate::warnings::CUMULATIVE_STEPS;
 use crate::{Cumulative, ErrorKind, Result};
 
 /// Printed shares miss their total by up to this much of it.
@@ -72,7 +73,7 @@ pub(crate) fn take(
                  generators often interpolate, which gives {linear}: choose with `--cumulative \
                  steps` or `linear`"
             );
-            sink.warn("cumulative-steps", message);
+            sink.warn(&CUMULATIVE_STEPS, message);
         }
     }
     for Row { line, bytes, weight } in shares(&rows, kind) {

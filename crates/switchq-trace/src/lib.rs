@@ -13,6 +13,7 @@ mod sink;
 mod slots;
 mod text;
 mod trace;
+pub mod warnings;
 mod words;
 
 pub use error::{Error, ErrorKind, Result};

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use crate::sink::Sink;
+use crate::warnings::{BOTH_DIRECTIONS, SEVERAL_INTERFACES};
 use crate::words::{list, plain};
 use crate::{Direction, ErrorKind, Options, Result};
 
@@ -112,7 +113,7 @@ impl<'a> Selector<'a> {
                 ));
             }
             None if received > 0 && sent > 0 => sink.warn(
-                "both-directions",
+                &BOTH_DIRECTIONS,
                 format!(
                     "{received} packets came in and {sent} went out, and were taken as one stream, \
                      so a forwarded packet counts twice: choose with `--direction in` or `out`"
@@ -125,7 +126,7 @@ impl<'a> Selector<'a> {
                 "the packets of several interfaces were taken as one stream: {mixture}. Choose one \
                  with `--interface`"
             );
-            sink.warn("several-interfaces", message);
+            sink.warn(&SEVERAL_INTERFACES, message);
         }
         kept.extend(self.options.mtu.map(|mtu| format!("frames cut to an MTU of {mtu}")));
         sink.trace.reading.selection = (!kept.is_empty()).then(|| kept.join(", "));

@@ -3,8 +3,11 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 
+use markov_core::WarningKind;
+
 use crate::trace::SECOND;
-use crate::{ErrorKind, Options, Result, Trace, Warning, clock};
+use crate::warnings::SKIPPED_ROWS;
+use crate::{ErrorKind, Options, Result, Trace, clock};
 
 /// These fill 600 MB.
 const MAX_PACKETS: usize = 50_000_000;
@@ -63,8 +66,8 @@ impl<'a> Sink<'a> {
         }
     }
 
-    pub(crate) fn warn(&mut self, code: &'static str, message: impl Display) {
-        self.trace.warnings.push(Warning::new(code, message));
+    pub(crate) fn warn(&mut self, kind: &WarningKind, message: impl Display) {
+        self.trace.warnings.push(kind.raise(message));
     }
 
     /// Refuses the file for the row at `place`, unless bad rows are to be skipped.
@@ -75,7 +78,7 @@ impl<'a> Sink<'a> {
         }
         self.skipped += 1;
         if self.skipped <= NAMED_ROWS {
-            self.warn("skipped-rows", format!("skipped {place}: {why}"));
+            self.warn(&SKIPPED_ROWS, format!("skipped {place}: {why}"));
         }
         Ok(())
     }
@@ -153,12 +156,12 @@ impl<'a> Sink<'a> {
 
     pub(crate) fn finish(mut self) -> Result<Trace> {
         if self.trace.times.is_empty() && self.weights.is_empty() {
-            let first = self.trace.warnings.iter().find(|warning| warning.code == "skipped-rows");
+            let first = self.trace.warnings.iter().find(|warning| warning.is(&SKIPPED_ROWS));
             let why = first.map_or(String::new(), |warning| format!("; {warning}"));
             return Err(ErrorKind::Data.because(format!("it holds no packets{why}")));
         }
         if self.skipped > NAMED_ROWS {
-            self.warn("skipped-rows", format!("skipped {} more rows", self.skipped - NAMED_ROWS));
+            self.warn(&SKIPPED_ROWS, format!("skipped {} more rows", self.skipped - NAMED_ROWS));
         }
         let Self { mut trace, weights, mut joints, .. } = self;
         trace.law = weights.into_iter().map(|(bits, w)| (f64::from_bits(bits), w)).collect();

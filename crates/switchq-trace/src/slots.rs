@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use markov_core::math::rounded;
 
 use crate::trace::SECOND;
+use crate::warnings::{NO_OVERHEAD, OVERLOAD, SHARED_SLOTS, UNIT_ASSUMED};
 use crate::words::{bit_rate, duration, some_packets};
 use crate::{ErrorKind, Link, Result, Trace, Warning, clock};
 
@@ -209,7 +210,7 @@ impl Trace {
                  slot brings at most one arrival{cure}",
                 some_packets(shared, packets)
             );
-            warnings.push(Warning::new("shared-slots", message));
+            warnings.push(SHARED_SLOTS.raise(message));
         }
         Ok(Gaps { slots, warnings })
     }
@@ -237,7 +238,7 @@ impl Trace {
                 "the trace brings {carried}, which one line cannot carry: check `--line-rate` and \
                  the units, unless it is the sum of several lines"
             );
-            doubts.push(Warning::new("overload", message));
+            doubts.push(OVERLOAD.raise(message));
         }
         if self.is_unit_assumed && rate < NEARLY_IDLE * line_rate {
             let message = format!(
@@ -245,7 +246,7 @@ impl Trace {
                  give `--time-unit` to confirm or change that",
                 duration(self.duration().unwrap_or(0.0))
             );
-            doubts.push(Warning::new("unit-assumed", message));
+            doubts.push(UNIT_ASSUMED.raise(message));
         }
         let added = f64::from(Link::ETHERNET_OVERHEAD) / mean;
         if self.is_ethernet && link.overhead.is_none() && added > MUCH_OVERHEAD {
@@ -255,7 +256,7 @@ impl Trace {
                 rounded(100.0 * added, 2),
                 Link::ETHERNET_OVERHEAD
             );
-            doubts.push(Warning::new("no-overhead", message));
+            doubts.push(NO_OVERHEAD.raise(message));
         }
         doubts
     }

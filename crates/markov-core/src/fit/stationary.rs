@@ -7,6 +7,7 @@ use std::array::from_fn;
 
 use super::likelihood::Matrix;
 use crate::math::{rounded, share};
+use crate::warnings::RATE_SHIFT;
 use crate::{Arrivals, Dmap, Result, Warning};
 
 /// A phase that the data entered fewer times than this has no measurable length.
@@ -65,5 +66,5 @@ pub(super) fn rate_shift(dmap: &Dmap, slots: f64) -> Option<Warning> {
         rounded(contrast(phase), 2),
         rounded(100.0 * time[phase], 2)
     );
-    Some(Warning::new("rate-shift", message))
+    Some(RATE_SHIFT.raise(message))
 }

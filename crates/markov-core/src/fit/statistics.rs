@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::math::{rounded, share};
+use crate::warnings::POOR_FIT;
 use crate::{Dmap, Result, Warning};
 
 /// Neighbours, and then a decade at a time.
@@ -98,5 +99,5 @@ fn poor_fit(Statistic { name, measured, fitted }: &Statistic, phases: usize) -> 
         rounded(*measured, 3),
         rounded(*fitted, 3)
     );
-    Warning::new("poor-fit", message)
+    POOR_FIT.raise(message)
 }

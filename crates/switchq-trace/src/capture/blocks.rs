@@ -9,6 +9,7 @@ use super::headers;
 use crate::select::Port;
 use crate::sink::Sink;
 use crate::trace::SECOND;
+use crate::warnings::NANOSECONDS;
 use crate::words::duration;
 use crate::{Direction, ErrorKind, Options, Result};
 
@@ -261,7 +262,7 @@ impl<'a> Blocks<'a> {
                     )));
                 }
                 let message = format!("{fact}. Most do, so all were read as nanoseconds");
-                sink.warn("nanoseconds", message);
+                sink.warn(&NANOSECONDS, message);
             }
             None => {}
         }

@@ -6,6 +6,7 @@ use super::headers::{self, ETHERNET, ETHERNET_HEADER};
 use super::offload::segments;
 use crate::select::Selector;
 use crate::sink::Sink;
+use crate::warnings::{DROPPED, LINK_TYPE, OFFLOAD, PSEUDO_HEADER};
 use crate::words::{list, some_packets};
 use crate::{Direction, ErrorKind, Options, Result};
 
@@ -122,14 +123,14 @@ impl<'a> Frames<'a> {
                 list(self.corrected.iter().map(name)),
                 if sink.trace.is_ethernet { ", and Ethernet's header put back" } else { "" }
             );
-            sink.warn("pseudo-header", message);
+            sink.warn(&PSEUDO_HEADER, message);
         }
         for kind in self.link_types.iter().filter(|&&kind| headers::name(kind).is_none()) {
             let message = format!(
                 "link type {kind} is not known here, so its lengths may include bytes that were \
                  never sent: export the right length with `tshark -T fields`"
             );
-            sink.warn("link-type", message);
+            sink.warn(&LINK_TYPE, message);
         }
         if let (count @ 1.., largest) = self.oversized {
             let message = format!(
@@ -138,7 +139,7 @@ impl<'a> Frames<'a> {
                  give the link's MTU, as `--mtu {USUAL_MTU}`, to cut them",
                 some_packets(count, sink.trace.packets().max(count))
             );
-            sink.warn("offload", message);
+            sink.warn(&OFFLOAD, message);
         }
         if self.dropped > 0 {
             let message = format!(
@@ -148,7 +149,7 @@ impl<'a> Frames<'a> {
                 self.dropped,
                 sink.trace.packets()
             );
-            sink.warn("dropped", message);
+            sink.warn(&DROPPED, message);
         }
         Ok(())
     }

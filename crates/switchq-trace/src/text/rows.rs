@@ -13,6 +13,7 @@ use super::plan::{Plan, Table};
 use crate::Result;
 use crate::law::{self, Named};
 use crate::sink::{Sink, check_sizes};
+use crate::warnings::{GUESSED_COLUMNS, NO_SIZES, SEVERAL_LENGTHS, UNIT_ASSUMED};
 use crate::words::some_packets;
 
 pub(super) fn read(head: &Head, rest: Lines, sink: &mut Sink) -> Result<()> {
@@ -113,7 +114,7 @@ fn read_law(mut rows: Rows, plan: &LawColumns, sink: &mut Sink) -> Result<()> {
     if is_guess {
         let cure = "confirm or change that with `--size-column`";
         sink.warn(
-            "guessed-columns",
+            &GUESSED_COLUMNS,
             format!("read {columns}, though either could be sizes: {cure}"),
         );
     }
@@ -121,7 +122,7 @@ fn read_law(mut rows: Rows, plan: &LawColumns, sink: &mut Sink) -> Result<()> {
     if is_ns2_table && sink.options.size_unit.is_none() {
         let message = "the sizes were taken as bytes, but cumulative tables for ns-2 often count \
                        packets: give `--size-unit`, such as 1460, or 1 for bytes";
-        sink.warn("unit-assumed", message);
+        sink.warn(&UNIT_ASSUMED, message);
     }
     Ok(())
 }
@@ -151,7 +152,7 @@ fn read_packets(rows: Rows, plan: &PacketColumns, sink: &mut Sink) -> Result<()>
              first, outer one was taken: if the commas mark thousands, give `--decimal point`",
             some_packets(lists, sink.trace.packets().max(lists))
         );
-        sink.warn("several-lengths", message);
+        sink.warn(&SEVERAL_LENGTHS, message);
     }
     Ok(())
 }
@@ -163,13 +164,13 @@ fn describe(plan: &PacketColumns, sizes: Option<&Sizes>, layout: &Layout, sink: 
     let columns = format!("{what} from column {}{fraction}, {size}", plan.time.label());
     if let Some(doubt) = &plan.doubt {
         let cure = "confirm or change that with `--time-column` and `--size-column`";
-        sink.warn("guessed-columns", format!("read {columns}, though {doubt}: {cure}"));
+        sink.warn(&GUESSED_COLUMNS, format!("read {columns}, though {doubt}: {cure}"));
     }
     let has_more = layout.used.iter().filter(|&&is_used| is_used).count() > 1;
     if sizes.is_none() && has_more && sink.options.size_column.is_none() {
         let message = "no column holds sizes, so only the times were read: choose one with \
                        `--size-column`, or give `--size-column none`";
-        sink.warn("no-sizes", message);
+        sink.warn(&NO_SIZES, message);
     }
     let unit = match plan.fraction {
         _ if plan.time.is_clock => "hours, minutes and seconds".into(),

@@ -4,13 +4,12 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use markov_core::Warning;
 
-use super::trace::{LinkFlags, ReadFlags, with_code};
-use super::{print, report};
+use super::trace::{LinkFlags, ReadFlags};
+use super::{print, report, with_progress_bar};
 use crate::files::check_writable;
-use crate::fit::{self, Fitted, Options, ScenarioFile};
-use crate::{Error, Result, Runner, Scenario, write_atomically};
+use crate::fit::{self, Options};
+use crate::{Error, Result, Runner, write_atomically};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,17 +43,19 @@ impl Fit {
             .with_phases(self.phases.parse()?)
             .with_curves(self.plot.is_some());
         // What would go wrong at the end is found before the work.
-        self.into.iter().try_for_each(|path| open(path).map(drop))?;
+        let runner = Runner::new(Some(1))?;
+        self.into.iter().try_for_each(|path| runner.check_fit_into(path))?;
         self.plot.iter().try_for_each(|path| self.check_plot(path))?;
 
-        let fitted = fit::run(self.reading.read(&self.trace)?, &options)?;
-        let edits = self.into.map_or(Ok(Vec::new()), |path| put_into(&path, &fitted))?;
+        let trace = self.reading.read(&self.trace)?;
+        let fitted = with_progress_bar(&options.watch, || fit::run(trace, &options))?;
+        let edits = self.into.map_or(Ok(Vec::new()), |path| runner.fit_into(&fitted, path))?;
         print(&fitted.to_toml())?;
         fitted
             .warnings
             .iter()
             .chain(&edits)
-            .for_each(|warning| report("warning", &with_code(warning)));
+            .for_each(|warning| report("warning", &format!("{warning} [{}]", warning.code)));
         self.plot.iter().try_for_each(|path| write_atomically(path, &fitted.to_svg()?))
     }
 
@@ -72,30 +73,4 @@ impl Fit {
         }
         check_writable(path)
     }
-}
-
-fn open(path: &Path) -> Result<(ScenarioFile, Scenario)> {
-    let file = ScenarioFile::open(path)?;
-    let scenario = Scenario::parse(&path.to_string_lossy(), file.text())?;
-    Ok((file, scenario))
-}
-
-/// Edits the file, unless that would break a scenario that ran before.
-fn put_into(path: &Path, fitted: &Fitted) -> Result<Vec<Warning>> {
-    let (file, before) = open(path)?;
-    let untouched =
-        |why: Error| Error::input(format!("{} was left as it is: {why}", path.display()));
-    let has_parameter = |key: &str| before.model.manual.has_parameter(key);
-    let mut edited = fitted.edit(file.text(), has_parameter).map_err(untouched)?;
-    let after = Scenario::parse(before.name(), &edited.text).map_err(untouched)?;
-    let runner = Runner::new(None)?;
-    if let Err(error) = runner.validate(&after) {
-        if runner.validate(&before).is_ok() {
-            return Err(untouched(error));
-        }
-        let message = format!("the fit is in place, but the scenario does not run yet: {error}");
-        edited.warnings.push(Warning::new("incomplete-scenario", message));
-    }
-    file.save(&edited.text)?;
-    Ok(edited.warnings)
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use markov_core::Warning;
+
 use switchq_trace::{Cumulative, Decimal, Direction, Link, Options, TimeUnit, Trace};
 
 use crate::Result;
@@ -105,8 +105,4 @@ impl ReadFlags {
         options.mtu = self.mtu;
         Ok(Trace::open(path, &options)?)
     }
-}
-
-pub(super) fn with_code(warning: &Warning) -> String {
-    format!("{warning} [{}]", warning.code)
 }

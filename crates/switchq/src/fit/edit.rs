@@ -5,6 +5,7 @@ use markov_core::math::rounded;
 use toml_edit::{DocumentMut, Item, Key, Table, TableLike, Value};
 
 use super::Fitted;
+use super::warnings::{REPLACED, SIZES_UNUSED};
 use crate::value::{flatten, join};
 use crate::{Error, Result};
 
@@ -113,7 +114,7 @@ impl Fitted {
         if !past.keys.is_empty() {
             let message =
                 format!("the fit replaces `{}`, kept in comments", past.keys.join("`, `"));
-            warnings.push(Warning::new("replaced", message));
+            warnings.push(REPLACED.raise(message));
         }
         Ok(Edited { text: document.to_string(), warnings })
     }
@@ -126,7 +127,7 @@ impl Fitted {
              load is that much too low: raise `--slot-bytes` to the size of a packet",
             rounded(table.mean_slots, 3)
         );
-        Some(Warning::new("sizes-unused", message))
+        Some(SIZES_UNUSED.raise(message))
     }
 }
 

@@ -1,4 +1,5 @@
 //! From measured traffic to the `sizes` and `arrivals` of a scenario: what `switchq fit` does.
+//! [`Runner::fit_into`](crate::Runner::fit_into) puts them into a file.
 //!
 //! ```
 //! use switchq::fit::{self, Link, Options, Phases, Trace};
@@ -16,6 +17,7 @@
 mod edit;
 mod file;
 mod text;
+pub mod warnings;
 
 use std::str::FromStr;
 

@@ -93,8 +93,9 @@ fn over_time(points: &[Point], title: &str, x_title: &str, y_title: &str) -> Pan
         |value: fn(&Point) -> f64| points.iter().map(|p| (p.slots as f64, value(p))).collect();
     let lines: [Line; 2] = [line(|point| point.measured), line(|point| point.fitted)];
     let slots: Vec<f64> = lines[0].iter().map(|point| point.0).collect();
-    // The model's tail may fall by hundreds of decades, so only the data sets the lower end.
-    let least = points.iter().map(|point| point.measured).filter(|&y| y > 0.0).fold(1.0, f64::min);
+    // The model's tail may fall by hundreds of decades, so the data sets the lower end, and one
+    // decade is always shown.
+    let least = points.iter().map(|point| point.measured).filter(|&y| y > 0.0).fold(0.1, f64::min);
     let heights: Vec<f64> = lines.iter().flatten().map(|point| point.1.max(least)).collect();
     let (x, y) = (Axis::around(&slots, true), Axis::rounded_out(&heights, true));
     Panel { frame: frame(title, x_title, y_title, x, y), lines }
