@@ -50,4 +50,7 @@ warning_kinds! {
     POOR_FIT = "poor-fit",
         "A statistic of the fitted arrivals differs from the trace's by more than chance",
         "Try more `--phases`, and check the fit with `replay`";
+    RATE_SHIFT = "rate-shift",
+        "The rate changes only once or twice, and the fit repeats that for ever",
+        "Fit the busy stretch, or measure for longer";
 }

@@ -8,6 +8,7 @@ mod progress;
 mod replay;
 mod run;
 mod size;
+mod trace;
 
 use std::io::{self, Write};
 use std::path::PathBuf;

@@ -1,5 +1,6 @@
 //! From a scenario to its results: `run`, `size`, `replay` and shards.
 
+mod fit_into;
 mod outcome;
 pub(crate) mod parts;
 mod replay;
