@@ -124,7 +124,9 @@ fn metric(metric: &Metric) -> [String; 3] {
 fn warnings() -> String {
     let common = [
         ("Scenarios and questions", switchq::warnings::ALL),
-        ("Simulations, searches and approximations", markov_core::warnings::ALL),
+        ("Simulations, searches, approximations and fits", markov_core::warnings::ALL),
+        ("Traces", switchq_trace::warnings::ALL),
+        ("Writing a fit into a scenario", switchq::fit::warnings::ALL),
     ];
     let by_model = Model::all().iter().map(|model| (model.name(), model.about().warnings));
     let row = |kind: &WarningKind| [code(kind.code), kind.meaning.into(), kind.advice.into()];

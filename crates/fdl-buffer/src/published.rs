@@ -76,10 +76,10 @@ fn warning(loss: f64, loss_high_load: f64) -> Option<Warning> {
     if loss.max(loss_high_load) > 1.0 {
         let message =
             "the published heuristic exceeds 1 here, so it is no probability: use `exact`";
-        return Some(Warning::new("heuristic-above-one", message));
+        return Some(crate::warnings::HEURISTIC_ABOVE_ONE.raise(message));
     }
     let message = "equation (9) is meant for small losses, and above 0.1 can be too high by 60% or more; the paper prefers (11) there, which is `loss_high_load`: use `exact`";
-    (loss > 0.1).then(|| Warning::new("heuristic-high-loss", message))
+    (loss > 0.1).then(|| crate::warnings::HEURISTIC_HIGH_LOSS.raise(message))
 }
 
 /// [n] = 1 + y + ... + y^(n−1) for y = e^θ. It may be infinite, which makes the loss 0.

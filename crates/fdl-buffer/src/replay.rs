@@ -50,7 +50,7 @@ pub fn run(model: &Model, bursts: impl IntoIterator<Item = (u64, u64)>) -> Resul
         "only {lost} of {} bursts were lost, which says little about other traffic of this kind",
         tally.offered
     );
-    let few = (lost < 30).then(|| Warning::new("few-losses", message));
+    let few = (lost < 30).then(|| crate::warnings::FEW_LOSSES.raise(message));
     let (load, size) = (share(work, tally.slots), work / tally.offered as f64);
     let is_off = |stated: f64, found: f64| (stated - found).abs() > 0.2 * found;
     let message = format!(
@@ -61,7 +61,7 @@ pub fn run(model: &Model, bursts: impl IntoIterator<Item = (u64, u64)>) -> Resul
         rounded(model.sizes.mean(), 3)
     );
     let other = (is_off(model.load(), load) || is_off(model.sizes.mean(), size))
-        .then(|| Warning::new("other-traffic", message));
+        .then(|| crate::warnings::OTHER_TRAFFIC.raise(message));
     Ok(Metrics {
         loss: lost as f64 / tally.offered as f64,
         mean_delay: share(tally.delay, tally.accepted as f64),

@@ -138,7 +138,7 @@ pub(crate) fn check_shape(matrix: ArrayView2<f64>, expected: (usize, usize)) -> 
 /// The matrix with [`check::unrounded`] entries.
 pub(crate) fn unrounded(matrix: Array2<f64>) -> Array2<f64> {
     // The look is vectorised, and nearly every matrix needs no more.
-    let is_clean = matrix.fold(true, |clean, &x| clean & (x >= 0.0) & (x <= 1.0));
+    let is_clean = matrix.fold(true, |clean, &x| clean & (0.0..=1.0).contains(&x));
     if is_clean { matrix } else { matrix.mapv_into(check::unrounded) }
 }
 

@@ -49,7 +49,9 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     let message = "the mean field has infinitely many wavelengths; a real switch loses more, and \
                    needs more converters than `min_conversion_ratio`: use `refined`";
     let misleads = loss < SMALL_LOSS && model.ratio > 0.0;
-    let warnings =
-        misleads.then(|| Warning::new("infinite-wavelengths", message)).into_iter().collect();
+    let warnings = misleads
+        .then(|| crate::warnings::INFINITE_WAVELENGTHS.raise(message))
+        .into_iter()
+        .collect();
     Ok(Metrics { loss, port_loss, min_conversion_ratio, warnings })
 }

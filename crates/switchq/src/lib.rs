@@ -1,11 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 // In the order of their layers: none imports a later one.
-mod decode;
-mod error;
-mod files;
-mod value;
-pub mod warnings;
+mod base;
 
 pub mod fit;
 
@@ -23,11 +19,12 @@ mod plot;
 #[cfg(feature = "cli")]
 mod cli;
 
+pub use base::error::{Error, ErrorKind, Result};
+pub use base::files::write_atomically;
+pub use base::warnings;
 #[cfg(feature = "cli")]
 pub use cli::{main, with_progress_bar};
 pub use engine::{Question, Row, Runner, Shard, Share, Table};
-pub use error::{Error, ErrorKind, Result};
-pub use files::write_atomically;
 pub use markov_core::describe::{self, Value};
 pub use markov_core::design::Goal;
 pub use markov_core::simulation::Estimate;

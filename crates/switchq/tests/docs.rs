@@ -46,7 +46,7 @@ fn what_the_docs_show_runs() {
         "docs/scenarios.md",
         "docs/dimensioning.md",
         "docs/traffic.md",
-        "docs/splitting.md",
+        "docs/simulation.md",
     ] {
         let (text, folder, mut commands) = (page(name), tempfile::tempdir().unwrap(), 0);
         let packet = |n: u32| {

@@ -49,11 +49,11 @@ fn the_library_imports_one_way() {
         "src",
         &[
             "base Error ErrorKind Result warnings write_atomically",
+            "fit",
             "registry Model",
             "scenario Scenario",
             "engine Question Row Runner Shard Share Table",
             "table Cell Sheet",
-            "fit",
             "plot Plot",
             "cli main with_progress_bar",
         ],

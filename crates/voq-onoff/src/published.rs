@@ -1,6 +1,6 @@
 //! The paper's analysis: exact for one queue (section III), an approximation for N (section IV).
 
-use markov_core::{Error, ErrorKind, Result, Warning, check};
+use markov_core::{Error, ErrorKind, Result, check};
 
 use crate::Model;
 use crate::exact;
@@ -52,14 +52,10 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     metrics.voq_decay = Some(decay.rate);
     metrics.queue_service = Some(queue_service).filter(|service| service.is_finite());
     if queue_service > 1.0 {
-        metrics.warnings.push(Warning::new(
-            "service-capped",
-            format!("the paper's service probability is {queue_service:.3}, which exceeds 1, so its equations have no solution; this result rests on our cap at 1"),
+        metrics.warnings.push(crate::warnings::SERVICE_CAPPED.raise(format!("the paper's service probability is {queue_service:.3}, which exceeds 1, so its equations have no solution; this result rests on our cap at 1"),
         ));
     }
-    metrics.warnings.push(Warning::new(
-        "n-queue-approximation",
-        "the N-queue approximation, as we complete it, can be off several times over: use `exact` for means and `refined` for tails",
+    metrics.warnings.push(crate::warnings::N_QUEUE_APPROXIMATION.raise("the N-queue approximation, as we complete it, can be off several times over: use `exact` for means and `refined` for tails",
     ));
     Ok(metrics)
 }

@@ -281,7 +281,7 @@ impl Model {
                 self.traffic(i, c),
                 served(i, c)
             );
-            Warning::new("input-overloaded", message)
+            crate::warnings::INPUT_OVERLOADED.raise(message)
         });
         warning.into_iter().collect()
     }

@@ -5,7 +5,7 @@
 //! understate the loss by ten orders of magnitude.
 
 use markov_core::math::{add_scaled, binomial, convolve};
-use markov_core::{Result, Warning, check, cyclic_stationary_with};
+use markov_core::{Result, check, cyclic_stationary_with};
 
 pub use crate::analysis::Metrics;
 use crate::analysis::{Input, Layout, Output, OutputLaw};
@@ -29,8 +29,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     let laws = distributions(model)?;
     let mut metrics = laws.metrics(model);
     if metrics.output_loss > 0.0 || laws.can_overload_an_output() {
-        metrics.warnings.push(Warning::new(
-            "output-loss-underestimated",
+        metrics.warnings.push(crate::warnings::OUTPUT_LOSS_UNDERESTIMATED.raise(
             "the paper's output analysis ignores the correlation between slots, so its loss can be \
              too low by many orders of magnitude: use `refined`",
         ));

@@ -111,7 +111,11 @@ impl<'a> Descent<'a> {
         }
         let message =
             "the search for `delays` reached its limit of work, so a better set may exist";
-        (best.1, (self.terms >= MAX_TERMS).then(|| Warning::new("search-cut-short", message)))
+        (
+            best.1,
+            (self.terms >= MAX_TERMS)
+                .then(|| markov_core::warnings::SEARCH_CUT_SHORT.raise(message)),
+        )
     }
 
     /// Gives each line in turn its best place, taking along all later lines, none, or every second.

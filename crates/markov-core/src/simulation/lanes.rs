@@ -38,17 +38,19 @@ impl<S: Simulator> Lane<S> {
     }
 }
 
+/// The tallies of each batch of a round.
+type Round<S> = Vec<Vec<<S as Simulator>::Tally>>;
+
 /// Makes a round of batches side by side. It takes the lanes so far, the steps of warm-up for each
 /// new lane, and the length of a batch.
-pub(super) type SideBySide<'a, S> =
-    &'a dyn Fn(&mut Vec<Lane<S>>, u64, u64) -> Result<Vec<Vec<<S as Simulator>::Tally>>>;
+pub(super) type SideBySide<'a, S> = &'a dyn Fn(&mut Vec<Lane<S>>, u64, u64) -> Result<Round<S>>;
 
 /// A [`SideBySide`] on the threads of the present pool. A lane's stream follows from its number,
 /// so the threads have no bearing on the result.
 pub(super) fn side_by_side<S>(
     run: &Run,
     start: impl Fn(&mut Stream) -> S,
-) -> impl Fn(&mut Vec<Lane<S>>, u64, u64) -> Result<Vec<Vec<S::Tally>>>
+) -> impl Fn(&mut Vec<Lane<S>>, u64, u64) -> Result<Round<S>>
 where
     S: Simulator<Tally: Send> + Send,
 {

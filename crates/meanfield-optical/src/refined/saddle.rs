@@ -7,6 +7,10 @@ use statrs::function::erf::erfc;
 
 /// The step of the central differences.
 const STEP: f64 = 1e-3;
+/// The square of 0.583 = −ζ(1/2)/√(2π): by Siegmund's corrected diffusion approximation, a Gaussian
+/// walk overshoots a barrier by so many standard deviations of its step.
+const OVERSHOOT_PER_VARIANCE: f64 = 0.34;
+/// The steps in which the tilt is bracketed: small, as the cumulant soon overflows beyond the root.
 const BRACKET: f64 = 0.5;
 /// A resource that this tilt cannot fill never overflows.
 const MAX_TILT: f64 = 20.0;
@@ -43,8 +47,10 @@ impl Resource {
     /// `cumulant` is Λ(t) = ln E[exp(t·demand)].
     pub(super) fn overflow(&self, cumulant: impl Fn(f64) -> Result<f64>) -> Result<Overflow> {
         let Self { servers, demand, holding } = *self;
-        // The shift allows for overshoot within a slot.
-        let x = servers + (0.25 + 0.68 * servers / holding * (1.0 - 1.0 / holding).max(0.0)).sqrt();
+        // A walk in whole slots overshoots a barrier, as if that lay further off. The shift joins
+        // half a server, for whole numbers, to the overshoot of one slot's arrivals and departures.
+        let step_variance = 2.0 * servers / holding * (1.0 - 1.0 / holding).max(0.0);
+        let x = servers + (0.25 + OVERSHOOT_PER_VARIANCE * step_variance).sqrt();
         let excess = |t: f64| {
             let excess = (cumulant(t + STEP)? - cumulant(t - STEP)?) / (2.0 * STEP) - x;
             // Closer than this, the differences are noise.

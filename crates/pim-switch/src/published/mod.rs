@@ -9,7 +9,7 @@ mod matching;
 mod slot;
 
 use markov_core::math::normalize;
-use markov_core::{Result, Warning, check};
+use markov_core::{Result, check};
 
 use crate::Model;
 pub use crate::metrics::Metrics;
@@ -66,9 +66,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     normalize(&mut lengths);
     let mut metrics = Metrics::of(&lengths, ports, load);
     if metrics.loss < SMALL_LOSS {
-        metrics.warnings.push(Warning::new(
-            "loss-underestimated",
-            "our re-derivation of the paper's model underestimates small losses: near 1e-9, real PIM loses \
+        metrics.warnings.push(crate::warnings::LOSS_UNDERESTIMATED.raise("our re-derivation of the paper's model underestimates small losses: near 1e-9, real PIM loses \
              about 8 times more with 3 iterations and a buffer of 10, and over 100 times more with \
              1 iteration or a buffer of 20: check with `splitting`",
         ));

@@ -7,7 +7,7 @@ use clap::Args;
 
 use super::trace::{LinkFlags, ReadFlags};
 use super::{print, report, with_progress_bar};
-use crate::files::check_writable;
+use crate::base::files::check_writable;
 use crate::fit::{self, Options};
 use crate::{Error, Result, Runner, write_atomically};
 

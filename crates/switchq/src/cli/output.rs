@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 
 use super::{print, report};
-use crate::files::check_writable;
+use crate::base::files::check_writable;
 use crate::{Plot, Result, Scenario, Table, write_atomically};
 
 #[derive(Clone, Copy, Default, ValueEnum)]

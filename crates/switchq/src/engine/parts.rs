@@ -51,7 +51,7 @@ pub(crate) fn to_json(value: &Value, part: Part) -> Json {
 /// A value that a search found, as a parameter.
 pub(crate) fn to_toml(value: &Value) -> toml::Value {
     match value.number() {
-        Some(x) => crate::value::number(x),
+        Some(x) => crate::base::value::number(x),
         None => toml::Value::Array(value.entries().iter().map(to_toml).collect()),
     }
 }

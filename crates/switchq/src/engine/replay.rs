@@ -4,7 +4,7 @@ use markov_core::Warning;
 
 use super::outcome::Outcome;
 use super::{Runner, Table};
-use crate::decode::choices;
+use crate::base::decode::choices;
 use crate::scenario::Point;
 use crate::{Model, Result, Scenario};
 

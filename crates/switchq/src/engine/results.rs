@@ -4,9 +4,9 @@ use markov_core::Warning;
 use markov_core::describe::Value;
 
 use super::outcome::Outcome;
+use crate::base::value::{as_number, inline};
 use crate::registry::Column;
 use crate::scenario::Point;
-use crate::value::{as_number, inline};
 use crate::warnings::METRIC_ABSENT;
 use crate::{Error, Scenario};
 

@@ -9,8 +9,8 @@ use markov_core::describe::Answer;
 use super::Runner;
 use super::outcome::{Outcome, check_answers};
 use super::results::Table;
+use crate::base::value::inline;
 use crate::scenario::{Point, Task};
-use crate::value::inline;
 use crate::{Result, Scenario};
 
 /// Without `methods`, a point takes the first of these that covers it and gives its metrics.

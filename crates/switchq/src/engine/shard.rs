@@ -9,8 +9,9 @@ use super::outcome::check_answers;
 use super::run::{Order, jobs};
 use super::stored::Stored;
 use super::{Runner, Table};
+use crate::base::files;
 use crate::scenario::Source;
-use crate::{Error, Result, Scenario, files};
+use crate::{Error, Result, Scenario};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 const MAX_SHARDS: usize = 100_000;

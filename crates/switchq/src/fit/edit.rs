@@ -6,7 +6,7 @@ use toml_edit::{DocumentMut, Item, Key, Table, TableLike, Value};
 
 use super::Fitted;
 use super::warnings::{REPLACED, SIZES_UNUSED};
-use crate::value::{flatten, join};
+use crate::base::value::{flatten, join};
 use crate::{Error, Result};
 
 /// Starts the comments that describe a fit, so that the next fit can replace them.

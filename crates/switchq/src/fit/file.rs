@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::{Error, Result, files};
+use crate::base::files;
+use crate::{Error, Result};
 
 /// As for any scenario.
 const MAX_MEGABYTES: u64 = 4;

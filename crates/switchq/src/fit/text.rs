@@ -5,7 +5,7 @@ use markov_core::{Arrivals, Sizes};
 use toml::Value;
 
 use super::{Fitted, Phases};
-use crate::value::{inline, number, number_text};
+use crate::base::value::{inline, number, number_text};
 
 /// Counts keep every digit. With ten, rows still sum to 1 as nearly as a scenario needs.
 const COUNT_DIGITS: usize = 13;

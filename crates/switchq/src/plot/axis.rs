@@ -6,7 +6,7 @@ use markov_core::math::rounded;
 use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
 use plotters::coord::types::RangedCoordf64;
 
-use crate::value::number_text;
+use crate::base::value::number_text;
 
 const TICKS: usize = 10;
 

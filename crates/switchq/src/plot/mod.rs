@@ -8,7 +8,7 @@ mod look;
 
 use markov_core::describe::{About, Unit};
 
-use crate::decode::choices;
+use crate::base::decode::choices;
 use crate::scenario::PlotOptions as Options;
 use crate::{Error, Result, Scenario, Sheet};
 use axis::Axis;

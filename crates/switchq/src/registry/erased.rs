@@ -6,7 +6,7 @@ use markov_core::simulation::Run;
 use markov_core::{Error, ErrorKind, Result};
 
 use super::{Bursts, ListFound, ListSearch, Params};
-use crate::decode::decode;
+use crate::base::decode::decode;
 
 pub(super) fn build<M: Model>(params: &Params) -> Result<M> {
     M::from_params(&decode(params)?)

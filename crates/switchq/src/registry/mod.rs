@@ -9,7 +9,7 @@ use markov_core::design::{Design, Goal, Span};
 use markov_core::simulation::Run;
 use markov_core::{Error, Result, WarningKind};
 
-use crate::decode::choices;
+use crate::base::decode::choices;
 
 /// The only place that names a model's crate.
 static MODELS: &[Model] = &[

@@ -8,9 +8,9 @@ use toml::{Table, Value};
 
 use super::sweep::{self, Axis, MAX_ROWS};
 use crate::Model;
-use crate::decode::decode;
+use crate::base::decode::decode;
+use crate::base::value::{assign, flatten, join};
 use crate::registry::Column;
-use crate::value::{assign, flatten, join};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -15,9 +15,10 @@ use markov_core::describe::Shape;
 use markov_core::simulation::Run;
 use toml::Value;
 
-use crate::decode::{decode, suggestion};
+use crate::base::decode::{decode, suggestion};
+use crate::base::{files, value};
 use crate::registry::Column;
-use crate::{Error, Model, Result, files, value};
+use crate::{Error, Model, Result};
 use format::{Document, Link, Series};
 pub(crate) use plot_options::PlotOptions;
 pub(crate) use points::{Point, Task};

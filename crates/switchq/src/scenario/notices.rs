@@ -4,7 +4,7 @@ use markov_core::Warning;
 use toml::Value;
 
 use super::{Scenario, Source, settings};
-use crate::value::{brief, get};
+use crate::base::value::{brief, get};
 use crate::warnings::{FROM_STARTER, FULL_IGNORED};
 
 impl Scenario {

@@ -5,14 +5,10 @@ use serde::Deserialize;
 use toml::Value;
 
 use crate::Model;
-use crate::decode::decode;
+use crate::base::decode::decode;
 
 #[derive(Clone, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[cfg_attr(
-    not(feature = "plot"),
-    expect(dead_code, reason = "a scenario is read alike without plots")
-)]
 pub(crate) struct PlotOptions {
     pub(crate) x: Option<String>,
     /// A metric, or a list of them.

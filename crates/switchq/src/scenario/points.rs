@@ -7,7 +7,7 @@ use markov_core::{Error, ErrorKind, Result};
 use toml::Value;
 
 use super::Scenario;
-use crate::value::{as_number, assign, brief, get, inline, number};
+use crate::base::value::{as_number, assign, brief, get, inline, number};
 
 /// A place in the grid of a series, whose first axis moves slowest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,7 +5,7 @@ use toml::{Table, Value};
 
 use super::format::{link_entries, overrides};
 use super::{Source, sweep};
-use crate::value::{assign, flatten, join, tidy};
+use crate::base::value::{assign, flatten, join, tidy};
 
 /// The keys that are no parameters.
 const OWN_KEYS: [&str; 8] =

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Value};
 
-use crate::value::join;
+use crate::base::value::join;
 use crate::{Error, Model, Result};
 
 pub(super) const STANDARD_INPUT: &str = "standard input";

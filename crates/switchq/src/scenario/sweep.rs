@@ -8,8 +8,8 @@ use serde::Deserialize;
 use toml::{Table, Value};
 
 use crate::Model;
-use crate::decode::decode;
-use crate::value::{brief, flatten, number};
+use crate::base::decode::decode;
+use crate::base::value::{brief, flatten, number};
 
 pub(super) const MAX_ROWS: f64 = 250_000.0;
 

@@ -9,6 +9,7 @@ use crate::engine::parts::{Part, to_json, to_toml};
 use crate::registry::Column;
 use crate::{Row, Table};
 pub use sheet::{Cell, Sheet};
+#[cfg(feature = "cli")]
 pub(crate) use text::aligned;
 
 /// A column of the output.

@@ -5,7 +5,7 @@ use markov_core::math::rounded;
 use toml::Value;
 
 use super::{Field, Heading};
-use crate::value::{as_number, inline, number_text};
+use crate::base::value::{as_number, inline, number_text};
 use crate::{Error, Result, Table};
 
 /// One entry of a [`Sheet`].

@@ -6,8 +6,8 @@ use markov_core::simulation::Estimate;
 
 use super::{Field, Heading};
 use crate::Table;
+use crate::base::value::{inline, number_text};
 use crate::engine::parts::Part;
-use crate::value::{inline, number_text};
 
 /// The entries of a list that are shown.
 const LISTED: usize = 4;

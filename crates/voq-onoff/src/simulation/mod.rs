@@ -135,7 +135,7 @@ impl Metrics {
             };
             self.warnings.extend(doubt.filter(|_| run.asks_for(&quantile_name)).map(|doubt| {
                 let message = format!("the run is too short to resolve `tail_probability`, so `{quantile_name}` {doubt}");
-                Warning::new("quantile-unresolved", message)
+                crate::warnings::QUANTILE_UNRESOLVED.raise(message)
             }));
             (tail, quantile.map(|quantile| quantile.estimate))
         };

@@ -80,14 +80,13 @@ impl<S: Splittable> Cause<S> {
         })
     }
 
-    /// Whether its interval can be believed, beside `reference`.
-    pub(super) fn is_sound(&self, reference: f64) -> bool {
-        !self.replications.as_ref().is_some_and(Replications::are_few)
-            && !self.is_lopsided(reference)
+    /// Whether it has too few replications to say anything of its error.
+    pub(super) fn is_young(&self) -> bool {
+        self.replications.as_ref().is_some_and(Replications::are_few)
     }
 
     /// Whether it is known to its own relative error of `target`.
     pub(super) fn meets(&self, target: f64) -> bool {
-        self.is_sound(0.0) && self.estimate().relative_error() <= target
+        !self.is_young() && !self.is_lopsided(0.0) && self.estimate().relative_error() <= target
     }
 }

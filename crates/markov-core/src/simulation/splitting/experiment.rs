@@ -145,8 +145,10 @@ impl<'a, S: Splittable> Experiment<'a, S> {
             (high - low) / (causes[n].work() as f64).sqrt()
         };
         let best = candidates().max_by(|a, b| gain(a).total_cmp(&gain(b)));
-        let unsound = candidates().find(|&n| !causes[n].is_sound(total.value));
-        unsound.or(best.filter(|_| total.relative_error() > self.target))
+        let young = candidates().find(|&n| causes[n].is_young());
+        let lopsided = candidates().filter(|&n| causes[n].is_lopsided(total.value));
+        let lopsided = lopsided.min_by_key(|&n| causes[n].work());
+        young.or(lopsided).or(best.filter(|_| total.relative_error() > self.target))
     }
 
     fn result(&self) -> Split {

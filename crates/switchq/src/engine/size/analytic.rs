@@ -6,9 +6,9 @@ use markov_core::simulation::Run;
 use markov_core::{Error, ErrorKind, Result};
 
 use super::{Found, Problem};
+use crate::base::value::number;
 use crate::registry::ListSearch;
 use crate::scenario::Point;
-use crate::value::number;
 
 /// A whole number as a count, so that it is written without a decimal point.
 pub(super) fn as_value(x: f64) -> Value {

@@ -7,10 +7,10 @@ use markov_core::{Error, ErrorKind, Result, Watch};
 
 use super::Question;
 use crate::Scenario;
-use crate::decode::choices;
+use crate::base::decode::choices;
+use crate::base::value::number;
 use crate::registry::Column;
 use crate::scenario::{PlotOptions, Point, Source};
-use crate::value::number;
 
 pub(super) struct Problem<'a> {
     /// The scenario as it was given, and with the varied key set free.

@@ -2,7 +2,7 @@
 
 use markov_core::design::Goal;
 
-use crate::value::number_text;
+use crate::base::value::number_text;
 use crate::{Error, Result};
 
 /// Which value of one parameter meets a target, or is best.

@@ -8,9 +8,9 @@ use markov_core::{Error, ErrorKind, Result};
 
 use super::analytic::as_value;
 use super::{Found, Problem};
+use crate::base::value::{brief, number};
 use crate::engine::parts::to_toml;
 use crate::scenario::Point;
-use crate::value::{brief, number};
 use crate::warnings::CHOSEN_BY_ANALYSIS;
 
 /// The relative error of a fine reading, unless the scenario states one: that of `splitting` for a

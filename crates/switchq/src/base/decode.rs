@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 use serde_path_to_error::Segment;
 use toml::Value;
 
-use crate::value::{brief, get, join};
+use crate::base::value::{brief, get, join};
 
 pub(crate) fn decode<T: DeserializeOwned>(value: &Value) -> Result<T> {
     serde_path_to_error::deserialize(value.clone()).map_err(|error| {

@@ -1,0 +1,7 @@
+//! What every layer uses: values, errors, warnings and files.
+
+pub(crate) mod decode;
+pub(crate) mod error;
+pub(crate) mod files;
+pub(crate) mod value;
+pub mod warnings;
