@@ -12,8 +12,8 @@ const FACTOR: f64 = 2.5;
 /// On a steeper tail the saddle point is too low, by up to 30 times.
 const MAX_TILT: f64 = 1.5;
 const MAX_ALLOWANCE: f64 = 2.5;
-/// Bursts overshoot by more than the allowance has room for.
-const MAX_BURSTY_ALLOWANCE: f64 = 1.5;
+/// With long bursts the loss is 4 times too low at 1.4 already.
+const MAX_BURSTY_ALLOWANCE: f64 = 1.0;
 /// The peak rate over the mean up to which arrivals are not bursty.
 const SMOOTH: f64 = 1.01;
 /// With shorter packets the allowance for overshoot is too small, and the loss too high.
