@@ -102,3 +102,13 @@ impl From<markov_core::Error> for Error {
         Self { kind, key: error.key().map(Into::into), message: error.to_string() }
     }
 }
+
+impl From<switchq_trace::Error> for Error {
+    fn from(error: switchq_trace::Error) -> Self {
+        match error.kind() {
+            switchq_trace::ErrorKind::Cancelled => Self::new(ErrorKind::Cancelled, error),
+            switchq_trace::ErrorKind::TooLarge => Self::new(ErrorKind::TooLarge, error),
+            _ => Self::input(error),
+        }
+    }
+}

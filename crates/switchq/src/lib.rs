@@ -7,12 +7,13 @@ mod files;
 mod value;
 pub mod warnings;
 
+pub mod fit;
+
 mod registry;
 
 mod scenario;
 
 mod engine;
-mod trace;
 
 mod table;
 

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::output::Output;
+use super::trace::{LinkFlags, ReadFlags};
 use super::{Input, with_progress_bar};
 use crate::Result;
-use crate::trace::{Link, Options, Trace};
 
 const EXAMPLES: &str = "\
 Example:
@@ -21,11 +21,11 @@ pub(super) struct Replay {
     /// The packets, in any form that `switchq fit` reads
     trace: PathBuf,
     #[command(flatten)]
-    link: Link,
+    link: LinkFlags,
     #[command(flatten)]
     output: Output,
     #[command(flatten)]
-    options: Options,
+    reading: ReadFlags,
 }
 
 impl Replay {
@@ -33,8 +33,9 @@ impl Replay {
         let (scenario, runner) = self.input.load()?;
         runner.check_replay(&scenario)?;
         self.output.check(&scenario)?;
-        let bursts = Trace::read(&self.trace, &self.options)?.into_bursts(&self.link)?;
-        let replay = || runner.replay(&scenario, || bursts.iter(), &[]);
+        let link = self.link.link()?;
+        let bursts = self.reading.read(&self.trace)?.into_bursts(&link)?;
+        let replay = || runner.replay(&scenario, || bursts.iter(), &bursts.warnings);
         self.output.show(&with_progress_bar(runner.watch(), replay)?)
     }
 }

@@ -1,0 +1,17 @@
+//! The kinds of warning about putting a fit into a scenario. Those about the fit itself are in
+//! [`markov_core::warnings`].
+
+/// The kinds of warning about a trace.
+pub use switchq_trace::warnings as trace;
+
+markov_core::warning_kinds! {
+    REPLACED = "replaced",
+        "`--into` turned keys into comments",
+        "Restore any that you need";
+    SIZES_UNUSED = "sizes-unused",
+        "`--into` a model of one-slot cells, with longer packets",
+        "Raise `--slot-bytes`";
+    INCOMPLETE_SCENARIO = "incomplete-scenario",
+        "After `--into`, the scenario is still not valid",
+        "Add what the message names";
+}
