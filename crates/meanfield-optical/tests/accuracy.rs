@@ -42,3 +42,13 @@ fn a_factor_is_stated_only_inside_the_region() {
         assert!(message.contains(why) && !message.contains("factor"), "{message}");
     }
 }
+
+/// `splitting` finds over 3 times the loss that `refined` gives.
+#[test]
+fn a_small_loss_of_a_pool_under_bursts_is_outside_the_region() {
+    let bursts = Arrivals::OnOff { mean_on: 35.6, mean_off: 102.0 };
+    let port = Port::new(Sizes::Fixed { size: 27 }).with_load(0.375).with_arrivals(bursts);
+    let (code, message) = last_warning(&model(port, 92, 0.698));
+    assert_eq!(code, "unmeasured-range");
+    assert!(message.contains("`loss`") && message.contains("under bursts"), "{message}");
+}

@@ -221,7 +221,7 @@ impl<'a> Switch<'a> {
         let lost = |(flow, overload): (&Flow, f64)| {
             overflow.rare * flow.converted / rate + overflow.overloaded * overload
         };
-        let basis = Basis::of(&pool, &overflow, fluids.iter().map(|fluid| fluid.class));
+        let basis = Basis::of_pool(&pool, &overflow, fluids.iter().map(|fluid| fluid.class));
         Ok((flows.iter().zip(overload).map(lost).collect(), basis))
     }
 }

@@ -22,6 +22,8 @@ const LEAST_SIZE: f64 = 3.0;
 const MAX_PEAK: f64 = 20.0;
 const MAX_LONGEST: f64 = 4.0;
 const LEAST_LOSS: f64 = 1e-15;
+/// Below this the loss of a pool under bursts is ever further too low: 3 times at 1e-7.
+const LEAST_BURSTY_POOL_LOSS: f64 = 1e-5;
 /// A cause with a smaller share of the loss could be 30 times too low, and add only 30%.
 const MINOR: f64 = 0.01;
 
@@ -30,6 +32,8 @@ const MINOR: f64 = 0.01;
 pub(super) enum Basis {
     Exact,
     Measured,
+    /// Measured only down to [`LEAST_BURSTY_POOL_LOSS`].
+    BurstyPool,
     /// With the reason.
     Unmeasured(&'static str),
 }
@@ -41,13 +45,8 @@ impl Basis {
         overflow: &Overflow,
         classes: impl IntoIterator<Item = &'a Class>,
     ) -> Self {
-        let (mut peak, mut longest) = (1.0, 1.0);
-        for Class { arrivals, sizes, .. } in classes {
-            peak = arrivals
-                .phase_rates()
-                .fold(peak, |most: f64, rate| most.max(rate / arrivals.rate()));
-            longest = sizes.max().map_or(longest, |size| (size as f64 / sizes.mean()).max(longest));
-        }
+        let most = |most: (f64, f64), class| (most.0.max(peak(class)), most.1.max(longest(class)));
+        let (peak, longest) = classes.into_iter().fold((1.0, 1.0), most);
         let allowance = if peak > SMOOTH { MAX_BURSTY_ALLOWANCE } else { MAX_ALLOWANCE };
         if rounded(resource.holding, 10) < LEAST_SIZE {
             Self::Unmeasured("for packets this short")
@@ -62,6 +61,16 @@ impl Basis {
         }
     }
 
+    /// The same for a pool.
+    pub(super) fn of_pool<'a>(
+        pool: &Resource,
+        overflow: &Overflow,
+        mut classes: impl Iterator<Item = &'a Class> + Clone,
+    ) -> Self {
+        let basis = Self::of(pool, overflow, classes.clone());
+        if classes.any(|class| peak(class) > SMOOTH) { basis.max(Self::BurstyPool) } else { basis }
+    }
+
     /// That of a `loss` that is made of these `parts`.
     pub(super) fn of_sum(parts: &[(f64, Self)], loss: f64) -> Self {
         let all: f64 = parts.iter().map(|part| part.0).sum();
@@ -70,9 +79,23 @@ impl Basis {
         };
         match parts.iter().map(counted).max().unwrap_or(Self::Exact) {
             Self::Measured if loss < LEAST_LOSS => Self::Unmeasured("for a loss this small"),
+            Self::BurstyPool if loss < LEAST_BURSTY_POOL_LOSS => Self::Unmeasured(
+                "for a pool under bursts at a loss this small, which it understates",
+            ),
             basis => basis,
         }
     }
+}
+
+/// The greatest rate of a phase over the mean rate.
+fn peak(class: &Class) -> f64 {
+    class.arrivals.phase_rates().fold(0.0, |most: f64, &rate| most.max(rate))
+        / class.arrivals.rate()
+}
+
+/// The greatest size over the mean size; 1 for geometric sizes, which were measured.
+fn longest(class: &Class) -> f64 {
+    class.sizes.max().map_or(1.0, |size| size as f64 / class.sizes.mean())
 }
 
 /// From the bases of the `loss`, and of the loss with the converters that the target `needs`.
