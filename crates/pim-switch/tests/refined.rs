@@ -42,6 +42,15 @@ fn a_loss_below_the_range_of_a_float_leaves_the_delay_intact() {
     assert!((long.mean_delay / short.mean_delay - 1.0).abs() < 1e-6);
 }
 
+/// A cell then waits only if another for its output comes in the same slot, and wins.
+#[test]
+fn the_least_load_has_the_delay_of_one_collision() {
+    for buffer in [1, 4] {
+        let delay = solve(&switch(3, 1, buffer, 1e-12)).unwrap().mean_delay;
+        assert!((delay / (1e-12 / 3.0) - 1.0).abs() < 0.01, "{delay}");
+    }
+}
+
 #[test]
 fn refusals_say_what_to_change() {
     let mirrored = switch(4, 2, 10, 0.7).with_scheduler(Scheduler::PimMirrored);

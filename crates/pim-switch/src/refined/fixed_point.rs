@@ -10,6 +10,8 @@ use super::mixing::Mixer;
 
 /// On every unknown. It leaves the loss good to about five digits.
 const TOLERANCE: f64 = 1e-7;
+/// At a load below the tolerance even the first guess is within it, and still twice the true delay.
+const MIN_PASSES: usize = 3;
 /// Below saturation a solve takes under a hundred.
 const MAX_PASSES: usize = 500;
 /// A level with less mass has lost digits to underflow.
@@ -115,7 +117,7 @@ pub(super) fn lengths(
     let rate = load.min(MAX_LOAD) / ports as f64;
     let (lines, shares) = (Line::row_and_column(ports, buffer, rate), Shares::new(ports, buffer));
     let (mut old, mut mixer) = (Unknowns::first(ports, buffer, rate), Mixer::default());
-    for _ in 0..MAX_PASSES {
+    for pass in 1..=MAX_PASSES {
         let services =
             services(iterations, old.lines.each_ref().map(|line| old.rivals(line, ports)));
         let states = [0, 1].map(|i| old.lines[i].states(&old.lines[1 - i], &services[i], &shares));
@@ -131,7 +133,7 @@ pub(super) fn lengths(
         let image: Vec<f64> = new.entries().map(|x| *x).collect();
         let moves = image.iter().zip(old.entries()).map(|(new, old)| new - *old);
         let residual: Vec<f64> = moves.zip(new.weights()).map(|(x, weight)| x * weight).collect();
-        if residual.iter().all(|x| x.abs() < TOLERANCE) {
+        if pass >= MIN_PASSES && residual.iter().all(|x| x.abs() < TOLERANCE) {
             return Some(after_service(column, &states[1], ports));
         }
         if residual.iter().any(|x| !x.is_finite()) {

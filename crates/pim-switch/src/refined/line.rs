@@ -10,6 +10,9 @@ use crate::tagged::Band;
 
 /// A band solve drops what is below 1e-150, so its masses are raised to keep the rare levels.
 const RAISED: f64 = 1e140;
+/// At tiny loads the chance that a line is not served rounds to 0, which would cut its longest
+/// states off from the rest.
+const LEAST_IDLE: f64 = 1e-30;
 
 /// The queues of one input, or those for one output.
 pub(super) struct Line {
@@ -97,7 +100,7 @@ impl Line {
     /// W_k: where service takes moment k from the state `at`.
     fn service(&self, at: usize, state: &State, k: usize) -> impl Iterator<Item = (usize, f64)> {
         let State { tagged, rival, backlog } = state;
-        let (moment, idle) = (backlog.moments[k], (1.0 - tagged - rival).max(0.0));
+        let (moment, idle) = (backlog.moments[k], (1.0 - tagged - rival).max(LEAST_IDLE));
         let moves = [
             (at.saturating_sub(self.ports), *tagged),
             (at.saturating_sub(1), rival * backlog.single[k] / moment),
