@@ -1,8 +1,5 @@
-//! The paper's two loss heuristics, from the dominant pole of an unlimited buffer.
-//!
-//! With y = z^D the roots of unity drop out of equation (24), which leaves the pole as the root of
-//! R(y) = Σ r_n·y^n = q^D. The factor y − 1 is cancelled from equation (9), so that one formula
-//! holds below, at and above the maximum load.
+//! The paper's two loss heuristics, from the dominant pole of an unlimited buffer. The
+//! [theory](crate::theory) page has the real form in which they are evaluated.
 
 use markov_core::math::{any_of, none_of};
 use markov_core::{Result, Warning, check, find_root};

@@ -1,5 +1,4 @@
-//! Memoryless arrivals. The chain watched on lines 0 to n is that of the buffer cut there, so flow
-//! balance adds one line at a time.
+//! Memoryless arrivals, by a flow balance that adds one line at a time: see [theory](crate::theory).
 
 use markov_core::math::none_of;
 use markov_core::{Result, check};

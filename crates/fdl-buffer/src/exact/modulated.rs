@@ -1,7 +1,5 @@
-//! D-MAP arrivals. The state is the line of an accepted burst and the phase of the next slot.
-//!
-//! A(s) holds, by phase at a slot of horizon s, the law of the next state, and in one last column
-//! the mean number of bursts lost before it.
+//! D-MAP arrivals. The state is the line of an accepted burst and the phase of the next slot, and
+//! A(s) is as in [theory](crate::theory).
 
 use markov_core::{Result, StochasticMatrix, Transient, check};
 use ndarray::linalg::general_mat_mul;
