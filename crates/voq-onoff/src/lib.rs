@@ -1,3 +1,6 @@
+// The first definition of a link wins, so in rustdoc the README's leads to the module.
+//! [THEORY.md]: crate::theory
+//!
 #![doc = include_str!("../README.md")]
 
 mod describe;
@@ -10,6 +13,8 @@ pub mod refined;
 pub mod simulation;
 mod single_queue;
 pub mod splitting;
+#[doc = include_str!("../THEORY.md")]
+pub mod theory {}
 pub mod warnings;
 
 pub use markov_core::design::{Aim, Design, Span};

@@ -18,8 +18,7 @@ pub(super) fn solve(model: &Model, bursts: Bursts) -> Result<Metrics> {
     (metrics.queue_tail, metrics.queue_quantile) =
         model.tail_and_quantile(|k| load * waits.rate / service * decay.power(k))?;
     if model.is_fifo() {
-        // Q0 ≥ m while port 0's m-th latest cell waits, and later arrivals do not delay it. So
-        // equations (22) and (23) are exact, with the service that gives the true mean delay.
+        // Equations (22) and (23) are exact here: THEORY.md says why.
         let share = model.shares[0];
         let (own_service, own_decay) =
             (bursts.service_for(share, delay), bursts.decay(share, delay));

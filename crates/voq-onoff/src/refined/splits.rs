@@ -1,5 +1,5 @@
-//! The chain of (cells n, non-empty queues K, on or off), seen after the arrival. Its one
-//! assumption: all splits of n cells into K positive parts are equally likely.
+//! The chain of (cells n, non-empty queues K, on or off), seen after the arrival: see
+//! [theory](crate::theory).
 
 use markov_core::qbd::{Blocks, finite_stationary};
 use markov_core::{Result, check};
