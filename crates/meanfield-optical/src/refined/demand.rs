@@ -1,6 +1,5 @@
-//! One wavelength's part in the cumulant generating function of the servers that are held now.
-//!
-//! Both functions run backward in time, weighting by e^t each packet that lasts until now.
+//! One wavelength's part in the cumulant generating function of the servers that are held now: the
+//! two sweeps of [theory](crate::theory).
 
 use markov_core::math::{add_scaled, dot, vectorized};
 use markov_core::{Error, ErrorKind, Result};

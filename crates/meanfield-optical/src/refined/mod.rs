@@ -1,10 +1,5 @@
-//! Our approximation for a finite number of wavelengths.
-//!
-//! A port, or a pool, would hold a random number of servers if nothing were refused. The cumulant
-//! generating function of that demand gives its loss by a saddle point. The two losses are added.
-//!
-//! Where a port has few wavelengths, Bernoulli arrivals and geometric sizes, its exact chain takes
-//! the place of the saddle point.
+//! Our approximation for a finite number of wavelengths, by a saddle point for each port and pool.
+//! The [theory](crate::theory) page derives it.
 
 mod demand;
 mod region;

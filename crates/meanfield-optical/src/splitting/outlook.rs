@@ -1,8 +1,5 @@
-//! The importance of a state: the Chernoff bound on an overflow at the likeliest time ahead.
-//!
-//! The packets in service are known to hold c(τ) servers τ slots from now. Those yet to come add a
-//! count with cumulant generating function Ψ_τ(θ). More than K are then needed with a chance of
-//! about e^(−I), where I is the greatest θ·(K + 1 − c(τ)) − Ψ_τ(θ).
+//! The importance of a state: e^(−I), the Chernoff bound on an overflow at the likeliest time τ
+//! ahead. [theory](crate::theory) has I, with the tilt θ written as t.
 
 use std::array::from_fn;
 
