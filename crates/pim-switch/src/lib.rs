@@ -1,3 +1,6 @@
+// The first definition of a link wins, so in rustdoc the README's leads to the module.
+//! [THEORY.md]: crate::theory
+//!
 #![doc = include_str!("../README.md")]
 
 mod describe;
@@ -12,6 +15,8 @@ pub mod simulation;
 pub mod splitting;
 mod switch;
 mod tagged;
+#[doc = include_str!("../THEORY.md")]
+pub mod theory {}
 pub mod warnings;
 
 pub use markov_core::design::{Aim, Design, Span};

@@ -1,7 +1,7 @@
 //! The paper's model of one tagged queue among independent others (section IV).
 //!
 //! Equation (7) is unreadable in our copy, so the model is derived again from the paper's
-//! assumptions. The [front page](crate#choices-in-the-published-model) lists what we had to choose.
+//! assumptions. The [theory](crate::theory) page lists what we had to choose.
 
 mod fixed_point;
 mod levels;

@@ -1,7 +1,7 @@
 //! The chain of the tagged queue with its row, or with its column, seen after the arrivals.
 //!
-//! State l·N + y has the tagged length l and y non-empty rivals. Beside its law P_0, two linear
-//! systems carry P_1 and P_2: that law weighted by z and by z(z − 1), for the rivals' backlog z.
+//! State l·N + y has the tagged length l and y non-empty rivals. [theory](crate::theory) has the
+//! equations for P_0, P_1 and P_2.
 
 use markov_core::math::{add_scaled, binomial};
 

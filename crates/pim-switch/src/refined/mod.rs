@@ -1,8 +1,5 @@
-//! Our approximation of real PIM. Its loss has three fitted constants.
-//!
-//! A queue grows long while its output has a backlog, and its rivals are then long too. So the
-//! tagged queue is solved once with its row and once with its column, and each of these chains
-//! carries the number of non-empty rivals and two moments of the cells behind their heads.
+//! Our approximation of real PIM, from the tagged queue's chains with its row and with its column.
+//! Its loss has three fitted constants. The [theory](crate::theory) page derives it.
 
 mod backlog;
 mod fixed_point;

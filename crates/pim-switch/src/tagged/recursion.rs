@@ -1,9 +1,6 @@
 //! The fate of the tagged cell in one slot of mirrored PIM, by recursion on the iterations left.
-//! With inputs and outputs exchanged it is that of PIM.
-//!
-//! The tagged queue joins input i to output j. Of n unmatched inputs, i has a other non-empty
-//! queues and j has f: the rivals. In one iteration t other inputs ask for outputs other than j,
-//! and m of those outputs get matched. If i asks for one too, it wins with probability m / (t + 1).
+//! With inputs and outputs exchanged it is that of PIM. [theory](crate::theory) has the equations
+//! and their symbols.
 
 use markov_core::math::{add_scaled, binomial, dot, vectorized};
 use ndarray::linalg::general_mat_mul;
