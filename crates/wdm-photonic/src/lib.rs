@@ -1,3 +1,6 @@
+// The first definition of a link wins, so in rustdoc the README's leads to the module.
+//! [THEORY.md]: crate::theory
+//!
 #![doc = include_str!("../README.md")]
 
 mod analysis;
@@ -12,6 +15,8 @@ mod schedule;
 pub mod simulation;
 pub mod splitting;
 mod switch;
+#[doc = include_str!("../THEORY.md")]
+pub mod theory {}
 pub mod warnings;
 
 pub use analysis::Distributions;

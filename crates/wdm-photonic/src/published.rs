@@ -1,5 +1,5 @@
 //! The paper's decomposition, with corrected forms of (15) to (19), (25) and (27), no cap after
-//! (13), and another law in place of (28): see the [front page](crate#choices-in-the-published-model).
+//! (13), and another law in place of (28): see the [theory](crate::theory) page.
 //!
 //! Its input side is exact. Its output side (section 3.2) takes the slots as independent, which can
 //! understate the loss by ten orders of magnitude.

@@ -1,8 +1,5 @@
-//! An output queue together with one of its feeders, service slot by service slot.
-//!
-//! A feeder's *turn* lasts from its block to the next feeder's. Its state then runs on alone up to
-//! its next block, so every feeder is held as it stands just before its block, and one turn of each
-//! is one frame for the output.
+//! An output queue together with one of its feeders, service slot by service slot: the *turn* of
+//! [theory](crate::theory).
 
 use markov_core::math::{add_scaled, power, vectorized};
 use markov_core::{Error, ErrorKind, Result, StochasticMatrix, check};

@@ -1,7 +1,5 @@
-//! Our approximation of the output queues, for switches of any size.
-//!
-//! Each feeder gets a level that says how much it is about to send. The output's chain keeps only
-//! their sum H. In its turn a feeder's state is drawn given H, run exactly, and forgotten again.
+//! Our approximation of the output queues, for switches of any size. The [theory](crate::theory)
+//! page derives it.
 //!
 //! The method estimates its own error. Where that leaves doubt and the switch is small, it solves
 //! the exact chains too, and gives their result if its own output loss is off by over 25%.

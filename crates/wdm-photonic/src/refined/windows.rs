@@ -1,10 +1,5 @@
-//! How far the chain of levels is from the true feeders, judged by a bound that both allow.
-//!
-//! The chain forgets which feeder holds a level. With sparse bursts one burst then seems to come
-//! from several feeders at once, and the loss is too high. Over a window of turns, Chernoff's bound
-//! on the cells that overflow needs only the generating function of the cells sent, which the true
-//! feeders give as a product. The ratio of the two bounds, each at its worst window, follows that
-//! of the two losses.
+//! How far the chain of levels is from the true feeders, judged by a Chernoff bound that both
+//! allow: see [theory](crate::theory).
 
 use markov_core::math::{add_scaled, normalize, product};
 use ndarray::{Array1, Array2};
