@@ -1,7 +1,7 @@
 //! The physical buffer, which moves from arrival to arrival.
 
 use markov_core::simulation::{
-    GapSampler, Moments, Pace, Rarities, Simulator, SizeSampler, Stream,
+    Census, GapSampler, Moments, Pace, Rarities, Simulator, SizeSampler, Stream,
 };
 use markov_core::{Result, check};
 
@@ -79,6 +79,8 @@ pub(crate) struct Buffer<'a> {
     pub(crate) channel: Channel<'a>,
     pub(crate) phase: usize,
     pub(crate) watches_loss: bool,
+    /// An empty census of the lines, if they are counted.
+    pub(crate) lines: Option<&'a Census>,
 }
 
 impl<'a> Buffer<'a> {
@@ -88,36 +90,60 @@ impl<'a> Buffer<'a> {
             channel: Channel::empty(model),
             phase: traffic.gaps.start(stream),
             watches_loss: true,
+            lines: None,
         }
     }
 }
 
+impl Buffer<'_> {
+    /// `accepted` is told the delay of each burst that is.
+    #[inline(always)]
+    fn offer_bursts(
+        &mut self,
+        steps: u64,
+        stream: &mut Stream,
+        mut accepted: impl FnMut(u64),
+    ) -> Tally {
+        // Local copies stay in registers.
+        let (mut tally, mut this, mut draws) = (Tally::default(), *self, stream.clone());
+        for _ in 0..steps {
+            let gap = this.traffic.gaps.sample(&mut this.phase, &mut draws);
+            let size = this.traffic.sizes.sample(&mut draws);
+            if this.channel.offer(gap, size, &mut tally) {
+                accepted(this.channel.horizon - size);
+            }
+        }
+        (*self, *stream) = (this, draws);
+        tally
+    }
+}
+
 impl Simulator for Buffer<'_> {
-    type Tally = Tally;
+    type Tally = (Tally, Census);
 
     fn pace(&self) -> Pace {
         self.traffic.pace
     }
 
-    fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
-        // Local copies stay in registers.
-        let (mut tally, mut this, mut draws) = (Tally::default(), *self, stream.clone());
-        for _ in 0..steps {
-            let gap = this.traffic.gaps.sample(&mut this.phase, &mut draws);
-            this.channel.offer(gap, this.traffic.sizes.sample(&mut draws), &mut tally);
-        }
-        (*self, *stream) = (this, draws);
-        tally
+    fn advance(&mut self, steps: u64, stream: &mut Stream) -> (Tally, Census) {
+        let Some(mut lines) = self.lines.cloned() else {
+            return (self.offer_bursts(steps, stream, |_| {}), Census::default());
+        };
+        let delays = &self.channel.model.delays;
+        let count = |delay| {
+            lines.observe(delays.partition_point(|&shorter| (shorter as u64) < delay) as u64)
+        };
+        (self.offer_bursts(steps, stream, count), lines)
     }
 
-    fn watched(&self, tally: &Tally) -> (f64, f64) {
+    fn watched(&self, (tally, _): &Self::Tally) -> (f64, f64) {
         match self.watches_loss {
             true => ((tally.offered - tally.accepted) as f64, tally.offered as f64),
             false => (tally.delay, tally.accepted as f64),
         }
     }
 
-    fn backlog(&self, tally: &Tally) -> Moments {
+    fn backlog(&self, (tally, _): &Self::Tally) -> Moments {
         tally.waits
     }
 

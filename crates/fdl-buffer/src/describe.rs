@@ -1,7 +1,7 @@
 //! What the model says of itself.
 
 use markov_core::describe::{
-    self, About, Answer, IntoValue, Knob, Method, Metric, Parameter, Replay, Unit, Value,
+    self, About, Answer, IntoValue, Knob, Method, Metric, Parameter, Replay, Shape, Unit, Value,
 };
 use markov_core::design::{Aim, Design, Span};
 use markov_core::{Error, ErrorKind, Result, answer, method};
@@ -26,6 +26,17 @@ const PARAMETERS: &[Parameter] = &[
         "`bernoulli`, `on-off`, `mmbp`, `dmap`, `scaled`",
     )
     .default("`bernoulli`"),
+    Parameter::new("delay_bound", "The delay beyond which `delay_tail` counts", "from 0")
+        .unit(Unit::Slots)
+        .required("for `delay_tail`")
+        .question(),
+    Parameter::new(
+        "tail_probability",
+        "The ε of `delay_quantile`: least k with P(delay > k) ≤ ε",
+        "1e-300 to below 1",
+    )
+    .required("for `delay_quantile`")
+    .question(),
 ];
 
 const METRICS: &[Metric] = &[
@@ -35,6 +46,15 @@ const METRICS: &[Metric] = &[
     Metric::new("throughput", "Carried load"),
     Metric::new("equivalent_load", "Load with voids, equation (10)"),
     Metric::new("max_load", "Greatest load of an unlimited buffer"),
+    Metric::new("delay_tail", "Tail of the delay"),
+    Metric::new("delay_quantile", "Quantile of the delay").unit(Unit::Slots),
+    Metric::new("empty_probability", "Probability that an unlimited buffer is idle"),
+    Metric::new("mean_horizon", "Mean horizon of an unlimited buffer").unit(Unit::Slots),
+    Metric::new("dominant_pole", "Dominant pole of its horizon, z0").unit(Unit::Named("per slot")),
+    Metric::new("horizon_tail", "Tail of its horizon beyond the longest delay, equation (13)"),
+    Metric::new("horizon_law", "Law of the horizon that arrivals see")
+        .unit(Unit::Slots)
+        .shape(Shape::Law),
 ];
 
 const KNOBS: &[Knob] = &[
@@ -60,6 +80,7 @@ impl describe::Model for Model {
         METRICS,
         include_str!("../starter.toml"),
     )
+    .citation("K. Laevens and H. Bruneel, \"Analysis of a Single-Wavelength Optical Buffer\", IEEE INFOCOM 2003, vol. 3, from p. 2262")
     .warnings(warnings::ALL)
     .knobs(KNOBS);
 
@@ -67,16 +88,31 @@ impl describe::Model for Model {
         method!(
             published::solve,
             Approximate,
-            "Bernoulli arrivals and a `granularity`, also above the maximum load",
-            [loss, loss_high_load, equivalent_load, max_load]
+            "Bernoulli arrivals and a `granularity`, also above the maximum load. Its horizon is that of an unlimited buffer, below that load",
+            [
+                loss,
+                loss_high_load,
+                equivalent_load,
+                max_load,
+                empty_probability,
+                mean_horizon,
+                dominant_pole,
+                horizon_tail
+            ],
+            laws[horizon_law]
         ),
         method!(
             exact::solve,
             Exact,
-            "Everything; with modulated arrivals, up to 4000 pairs of line and phase",
-            [loss, mean_delay, throughput, equivalent_load, max_load]
+            "Everything; with modulated arrivals, up to 4000 pairs of line and phase, and no `horizon_law`",
+            [loss, mean_delay, throughput, equivalent_load, max_load, delay_tail, delay_quantile],
+            laws[horizon_law]
         ),
-        method!(simulation::run, "Everything", [loss, mean_delay, throughput]),
+        method!(
+            simulation::run_for_each,
+            "Everything",
+            [loss, mean_delay, throughput, delay_tail, delay_quantile]
+        ),
         method!(splitting::run, "Everything, down to rare losses", [loss]),
     ];
 

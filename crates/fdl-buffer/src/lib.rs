@@ -5,14 +5,17 @@ mod capacity;
 mod describe;
 pub mod design;
 pub mod exact;
+mod horizon;
 mod model;
 mod overlap;
 pub mod published;
 pub mod replay;
 pub mod simulation;
 pub mod splitting;
+mod unlimited;
 pub mod warnings;
 
+pub use horizon::Laws;
 pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Sizes, Warning};

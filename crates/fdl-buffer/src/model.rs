@@ -1,4 +1,5 @@
 use derive_setters::Setters;
+use markov_core::simulation::TailQuestion;
 use markov_core::{Arrivals, Dmap, Error, Result, SizeLaw, Sizes, check};
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +25,10 @@ pub struct Params {
     /// The arrival process.
     #[serde(default)]
     pub arrivals: Arrivals,
+    /// The delay, in slots, beyond which `delay_tail` counts.
+    pub delay_bound: Option<u64>,
+    /// The ε of `delay_quantile`: the least k with P(delay > k) ≤ ε.
+    pub tail_probability: Option<f64>,
 }
 
 impl Params {
@@ -36,6 +41,8 @@ impl Params {
             delays: None,
             sizes,
             arrivals: Arrivals::Bernoulli,
+            delay_bound: None,
+            tail_probability: None,
         }
     }
 
@@ -75,6 +82,7 @@ pub struct Model {
     pub(crate) granularity: Option<usize>,
     pub(crate) sizes: SizeLaw,
     pub(crate) arrivals: Dmap,
+    pub(crate) delay_question: TailQuestion,
 }
 
 impl Model {
@@ -93,7 +101,19 @@ impl Model {
     pub fn new(params: &Params) -> Result<Self> {
         let sizes = params.sizes.law()?;
         let arrivals = params.arrivals.active_dmap(params.load, sizes.mean())?;
-        Ok(Self { delays: params.delay_set()?, granularity: params.granularity, sizes, arrivals })
+        Ok(Self {
+            delays: params.delay_set()?,
+            granularity: params.granularity,
+            sizes,
+            arrivals,
+            delay_question: (
+                params.delay_bound,
+                params
+                    .tail_probability
+                    .map(|p| check::target("tail_probability", p))
+                    .transpose()?,
+            ),
+        })
     }
 
     pub(crate) fn lines(&self) -> usize {
@@ -102,6 +122,13 @@ impl Model {
 
     pub(crate) fn longest_delay(&self) -> usize {
         self.delays[self.lines()]
+    }
+
+    /// The question about the delay, as one about the number of the line.
+    pub(crate) fn line_question(&self) -> TailQuestion {
+        let last_within =
+            |bound: u64| self.delays.partition_point(|&delay| delay as u64 <= bound) as u64 - 1;
+        (self.delay_question.0.map(last_within), self.delay_question.1)
     }
 
     pub(crate) fn load(&self) -> f64 {

@@ -5,12 +5,16 @@
 //! holds below, at and above the maximum load.
 
 use markov_core::math::{any_of, none_of};
-use markov_core::{Result, Warning, check, find_root};
+use markov_core::{Result, Warning, check, find_root, law};
 use serde::Serialize;
 
-use crate::Model;
 use crate::capacity::Capacity;
 use crate::overlap::overlap;
+use crate::unlimited::Unlimited;
+use crate::{Laws, Model, horizon};
+
+/// A buffer whose end has this tail stands for an unlimited one, to 12 digits where its law is cut.
+const FAR_TAIL: f64 = 1e-30;
 
 /// What [`solve`] finds.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -24,6 +28,15 @@ pub struct Metrics {
     pub equivalent_load: f64,
     /// The load at which ρ_eq is 1, from equation (6).
     pub max_load: f64,
+    /// P(H = 0) for the horizon H that arrivals see in an unlimited buffer: equations (25) and (26).
+    /// This and the next three are absent at and above `max_load`.
+    pub empty_probability: Option<f64>,
+    /// The mean of H, in slots.
+    pub mean_horizon: Option<f64>,
+    /// z_0 of equation (12): the tail of H falls by this factor per slot.
+    pub dominant_pole: Option<f64>,
+    /// P(H > ND) by that pole alone: equation (13).
+    pub horizon_tail: Option<f64>,
     /// `heuristic-above-one` or `heuristic-high-loss`, where equation (9) is far too high.
     pub warnings: Vec<Warning>,
 }
@@ -59,17 +72,55 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         ),
     )?;
 
-    let pole_term = match model.sizes.max() {
-        _ if model.sizes.tail(1) == 0.0 => 0.0,
-        None => geometric_pole_term(model, granularity),
-        Some(max) => bounded_pole_term(model, granularity, max)?,
+    let pole = match model.sizes.max() {
+        _ if model.sizes.tail(1) == 0.0 => None,
+        None => Some(geometric_pole(model, granularity)),
+        Some(max) => Some(bounded_pole(model, granularity, max)?),
     };
+    let (theta, pole_term) = (pole.map(|pole| pole.0), pole.map_or(0.0, |pole| pole.1));
+    let unlimited = Unlimited::new(model, granularity, theta);
+    let pole = unlimited.as_ref().and_then(|buffer| buffer.pole);
     let loss = p * granularity as f64 / any_of(p, granularity as f64) * pole_term;
     let capacity = Capacity::new(&model.sizes, granularity);
     let equivalent_load = capacity.equivalent_load(&model.arrivals)?;
     let loss_high_load = loss / equivalent_load;
     let warnings = warning(loss, loss_high_load).into_iter().collect();
-    Ok(Metrics { loss, loss_high_load, equivalent_load, max_load: capacity.max_load()?, warnings })
+    Ok(Metrics {
+        loss,
+        loss_high_load,
+        equivalent_load,
+        max_load: capacity.max_load()?,
+        empty_probability: unlimited.as_ref().map(|buffer| buffer.empty_probability),
+        mean_horizon: unlimited.as_ref().map(|buffer| buffer.mean_horizon),
+        dominant_pole: pole.map(|pole| pole.0),
+        horizon_tail: unlimited.map(|_| pole.map_or(0.0, |pole| pole.1.min(1.0))),
+        warnings,
+    })
+}
+
+/// The law of the horizon in an unlimited buffer, which is the paper's main result: equations (3),
+/// (20) and (24). It is absent at and above the maximum load.
+///
+/// # Errors
+/// As [`solve`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries.
+///
+/// ```
+/// use fdl_buffer::{Model, Params, Sizes, published};
+/// let params = Params::new(Sizes::Table { sizes: vec![2, 7], weights: vec![1.0, 1.0] });
+/// let model = Model::new(&params.with_load(0.5).with_granularity(4).with_lines(3))?;
+/// assert!((published::laws(&model)?.horizon_law.unwrap()[1] - 0.055252).abs() < 1e-6);
+/// # Ok::<(), fdl_buffer::Error>(())
+/// ```
+pub fn laws(model: &Model) -> Result<Laws> {
+    let Metrics { empty_probability: Some(_), dominant_pole, .. } = solve(model)? else {
+        return Ok(Laws { horizon_law: None });
+    };
+    let slots = dominant_pole.map_or(0.0, |pole| -FAR_TAIL.ln() / pole.ln());
+    let slots = law::check_length(slots + model.sizes.max().unwrap_or(0) as f64)?;
+    let step = model.granularity.unwrap_or(1);
+    let far =
+        Model { delays: (0..=slots.div_ceil(step)).map(|n| n * step).collect(), ..model.clone() };
+    Ok(Laws { horizon_law: Some(horizon::law(&far)?) })
 }
 
 fn warning(loss: f64, loss_high_load: f64) -> Option<Warning> {
@@ -91,8 +142,8 @@ fn geometric_sum(theta: f64, n: usize) -> f64 {
     }
 }
 
-/// S1² / (S0·[N+1] + S2), with S0 = R'(y), S1 = Σ r_n·[n] and S2 = Σ r_n·[n]'.
-fn bounded_pole_term(model: &Model, granularity: usize, max_size: usize) -> Result<f64> {
+/// θ = ln y, and S1² / (S0·[N+1] + S2), with S0 = R'(y), S1 = Σ r_n·[n] and S2 = Σ r_n·[n]'.
+fn bounded_pole(model: &Model, granularity: usize, max_size: usize) -> Result<(f64, f64)> {
     let p = model.arrivals.rate();
     let r: Vec<f64> = (0..max_size - 1)
         .step_by(granularity)
@@ -118,14 +169,18 @@ fn bounded_pole_term(model: &Model, granularity: usize, max_size: usize) -> Resu
         s2 += r * derivative;
         derivative += n * power;
     }
-    Ok(s1 * (s1 / (s0 * geometric_sum(theta, model.lines() + 1) + s2)))
+    Ok((theta, s1 * (s1 / (s0 * geometric_sum(theta, model.lines() + 1) + s2))))
 }
 
 /// The same in closed form, because at low load the pole crowds the radius of R(y).
-fn geometric_pole_term(model: &Model, granularity: usize) -> f64 {
+fn geometric_pole(model: &Model, granularity: usize) -> (f64, f64) {
     let (p, d, end) = (model.arrivals.rate(), granularity as f64, 1.0 / model.sizes.mean());
     let r1 = overlap(&model.sizes, p, 0, granularity);
     let (gamma, one_minus_gamma) = (none_of(end, d), any_of(end, d));
     let theta = d * (-p).ln_1p() - (r1 + gamma * none_of(p, d)).ln();
-    r1 / (one_minus_gamma * (one_minus_gamma * geometric_sum(theta, model.lines() + 1) + gamma))
+    (
+        theta,
+        r1 / (one_minus_gamma
+            * (one_minus_gamma * geometric_sum(theta, model.lines() + 1) + gamma)),
+    )
 }

@@ -1,6 +1,6 @@
 //! Simulation of the physical buffer, from arrival to arrival.
 
-use markov_core::simulation::{Batches, Estimate, Run};
+use markov_core::simulation::{Batches, Census, Estimate, Run};
 use markov_core::{Result, Warning};
 use serde::Serialize;
 
@@ -17,7 +17,11 @@ pub struct Metrics {
     pub mean_delay: Estimate,
     /// The carried load.
     pub throughput: Estimate,
-    /// `nothing-seen`, `work-cap` or `short-run`.
+    /// The share of the accepted bursts with a delay above `delay_bound`.
+    pub delay_tail: Option<Estimate>,
+    /// The quantile of that delay at `tail_probability`.
+    pub delay_quantile: Option<Estimate>,
+    /// `nothing-seen`, `work-cap`, `short-run` or `quantile-unresolved`.
     pub warnings: Vec<Warning>,
 }
 
@@ -36,16 +40,40 @@ pub struct Metrics {
 /// # Ok::<(), fdl_buffer::Error>(())
 /// ```
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
-    let traffic = Traffic::new(model)?;
+    Ok(run_for_each(&[model], run)?.remove(0))
+}
+
+/// One run for `models` that differ only in their questions.
+pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>> {
+    let Some(&model) = models.first() else { return Ok(Vec::new()) };
+    let (traffic, lines) =
+        (Traffic::new(model)?, Census::if_asked(models.iter().map(|model| model.line_question())));
     // Without lines nothing waits, so only the loss can tell how long to run.
     let watches_loss = run.asks_for_a_loss() || model.lines() == 0;
-    let start = |stream: &mut _| Buffer { watches_loss, ..Buffer::new(model, &traffic, stream) };
+    let start = |stream: &mut _| Buffer {
+        watches_loss,
+        lines: lines.as_ref(),
+        ..Buffer::new(model, &traffic, stream)
+    };
     let batches = Batches::run_parallel(run, start)?;
-    let mean_delay = batches.real_ratio(|t| (t.delay, t.accepted as f64));
-    Ok(Metrics {
-        loss: batches.probability(|t| (t.offered - t.accepted, t.offered)),
-        mean_delay: mean_delay.at_most(model.longest_delay() as f64),
-        throughput: batches.real_probability(|t| (t.carried as f64, t.slots)),
-        warnings: batches.warnings(),
-    })
+    let loss = batches.probability(|(t, _)| (t.offered - t.accepted, t.offered));
+    let mean_delay = batches
+        .real_ratio(|(t, _)| (t.delay, t.accepted as f64))
+        .at_most(model.longest_delay() as f64);
+    let throughput = batches.real_probability(|(t, _)| (t.carried as f64, t.slots));
+    let delay = |line: f64| model.delays[model.lines().min(line as usize)] as f64;
+    let answer = |asking: &&Model| {
+        let mut warnings = batches.warnings();
+        let (delay_tail, line) = batches.tail_and_quantile(
+            "delay",
+            |t| &t.1,
+            asking.line_question(),
+            run,
+            &mut warnings,
+        );
+        let delay_quantile =
+            line.map(|line| Estimate::new(delay(line.value), delay(line.low), delay(line.high)));
+        Metrics { loss, mean_delay, throughput, delay_tail, delay_quantile, warnings }
+    };
+    Ok(models.iter().map(answer).collect())
 }

@@ -11,6 +11,7 @@ pub mod design;
 mod dmap;
 mod error;
 pub mod fit;
+pub mod law;
 pub mod math;
 pub mod qbd;
 mod root;

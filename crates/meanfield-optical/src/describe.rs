@@ -14,7 +14,7 @@ const BY_HORIZON: Shape = Shape::Per("horizon");
 const PARAMETERS: &[Parameter] = &[
     Parameter::new(
         "ports",
-        "Classes of ports, each a table of the next four keys",
+        "Classes of ports, each a table of the next five keys",
         "1 to 256 classes",
     ),
     Parameter::new("ports.*.load", "Offered load per wavelength", "1e-12 to the mean size")
@@ -32,9 +32,16 @@ const PARAMETERS: &[Parameter] = &[
     )
     .default("`bernoulli`"),
     Parameter::new("ports.*.count", "Number of ports in the class", "1 to 100000").default("1"),
+    Parameter::new(
+        "ports.*.conversion_ratio",
+        "Conversion ratio of each port's own pool",
+        "0 to 1, with `per-port` pools",
+    )
+    .unit(RATIO)
+    .default("the switch's"),
     Parameter::new("conversion_ratio", "Conversion ratio, σ", "0 to 1")
         .unit(RATIO)
-        .required("without `converters`"),
+        .required("without `converters`, unless each class has its own"),
     Parameter::new("converters", "Converters per pool, in place of σ", "0 to N").optional(),
     Parameter::new("pool", "Who shares the converters", "`shared`, `per-port`").default("`shared`"),
     Parameter::new("wavelengths", "Wavelengths per port, W", "1 to 100000")
@@ -59,6 +66,16 @@ const METRICS: &[Metric] = &[
     Metric::new("least_horizon_mass", "Its least value on the limit cycle").shape(BY_HORIZON),
     Metric::new("most_horizon_mass", "Its greatest value on the limit cycle").shape(BY_HORIZON),
     Metric::new("period", "Period of the limit cycle").unit(Unit::Slots),
+    Metric::new("port_min_conversion_ratio", "Conversion ratio needed by class")
+        .unit(RATIO)
+        .shape(Shape::Per("class")),
+    Metric::new("converter_occupancy", "Share of the converters that are busy before the arrivals"),
+    Metric::new("converter_horizon_law", "Law of a converter's horizon")
+        .unit(Unit::Slots)
+        .shape(Shape::Law),
+    Metric::new("wavelength_horizon_law", "Law of a wavelength's horizon")
+        .unit(Unit::Slots)
+        .shape(Shape::Law),
 ];
 
 const KNOBS: &[Knob] = &[
@@ -79,16 +96,18 @@ impl describe::Model for Model {
         METRICS,
         include_str!("../starter.toml"),
     )
+    .citation("J. F. Pérez and B. Van Houdt, \"A Mean Field Model for an Optical Switch with a Large Number of Wavelengths and Centralized Partial Conversion\", Performance Evaluation, 2010, doi:10.1016/j.peva.2010.08.007")
     .warnings(warnings::ALL)
     .knobs(KNOBS);
 
     const METHODS: &'static [Method<Self>] = &[
         method!(
-            published::solve,
-            Approximate,
-            "The mean field's fixed point",
-            [loss, port_loss, min_conversion_ratio]
-        ),
+                   published::solve,
+                   Approximate,
+                   "The mean field's fixed point",
+                   [loss, port_loss, min_conversion_ratio, port_min_conversion_ratio, converter_occupancy],
+        laws [converter_horizon_law, wavelength_horizon_law]
+               ),
         method!(
             trajectory::solve,
             Approximate,

@@ -38,18 +38,23 @@ pub struct Metrics {
 /// # Ok::<(), meanfield_optical::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
-    if model.ratio == 0.0 || model.converters()? == 0 {
+    if let Some(alone) = model.unlike_pools() {
+        let each = alone.iter().map(|class| Ok(solve(class)?.loss)).collect::<Result<Vec<_>>>()?;
+        let (loss, port_loss) = model.weighed(each.into_iter());
+        return Ok(Metrics { loss, port_loss, warnings: Vec::new() });
+    }
+    let first = &model.classes[0];
+    if model.ratio(first) == 0.0 || model.converters(first)? == 0 {
         // The wavelengths are then independent, so their number does not matter.
-        let mut bare = model.clone();
-        bare.ratio = 0.0;
-        let published::Metrics { loss, port_loss, .. } = published::solve(&bare)?;
+        let published::Metrics { loss, port_loss, .. } =
+            published::solve(&model.without_converters())?;
         return Ok(Metrics { loss, port_loss, warnings: Vec::new() });
     }
     check::applicable(
         model.classes.iter().all(is_memoryless),
         "`exact` needs `bernoulli` arrivals and `geometric` sizes, unless there are no converters: use `refined`",
     )?;
-    let (wavelengths, converters) = (model.wavelengths()?, model.converters()?);
+    let (wavelengths, converters) = (model.wavelengths()?, model.converters(first)?);
     let is_full = converters == model.pool_wavelengths()?;
     check::applicable(
         is_full || model.ports_per_pool() == 1,

@@ -111,9 +111,22 @@ pub(crate) fn held(pool: &[Fluid], granted: f64) -> Result<f64> {
         .sum()
 }
 
+/// The balance of every class of the switch.
+pub(crate) fn flows(model: &Model, fluids: &[Fluid]) -> Result<Vec<Flow>> {
+    let mut flows = Vec::new();
+    for pool in model.pools().into_iter().map(|classes| &fluids[classes]) {
+        flows.extend(of_pool(pool, model.ratio(pool[0].class))?);
+    }
+    Ok(flows)
+}
+
 /// ℓ for each class of a pool with this conversion ratio.
 pub(crate) fn lost(pool: &[Fluid], ratio: f64) -> Result<Vec<f64>> {
+    Ok(of_pool(pool, ratio)?.iter().map(|flow| flow.lost).collect())
+}
+
+fn of_pool(pool: &[Fluid], ratio: f64) -> Result<Vec<Flow>> {
     let excess = |granted| Ok(held(pool, granted)? - ratio);
     let granted = if excess(1.0)? <= 0.0 { 1.0 } else { find_root(excess, 0.0, 1.0)? };
-    pool.iter().map(|fluid| Ok(fluid.flow(granted)?.lost)).collect()
+    pool.iter().map(|fluid| fluid.flow(granted)).collect()
 }

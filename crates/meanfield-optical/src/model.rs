@@ -18,7 +18,7 @@ pub enum Pool {
     /// One pool for the whole switch.
     #[default]
     Shared,
-    /// A pool of the same size at each port.
+    /// A pool at each port.
     PerPort,
 }
 
@@ -38,6 +38,8 @@ pub struct Port {
     /// The number of such ports.
     #[serde(default = "one_port")]
     pub count: usize,
+    /// σ of each of their pools, in place of the switch's. It needs [`Pool::PerPort`].
+    pub conversion_ratio: Option<f64>,
 }
 
 fn one_port() -> usize {
@@ -47,13 +49,27 @@ fn one_port() -> usize {
 impl Port {
     /// One port with Bernoulli arrivals of these `sizes`. The load remains to be set.
     pub fn new(sizes: Sizes) -> Self {
-        Self { load: None, sizes, arrivals: Arrivals::Bernoulli, count: one_port() }
+        Self {
+            load: None,
+            sizes,
+            arrivals: Arrivals::Bernoulli,
+            count: one_port(),
+            conversion_ratio: None,
+        }
     }
 
     fn class(&self) -> Result<Class> {
         let sizes = self.sizes.law()?;
         let arrivals = self.arrivals.active_dmap(self.load, sizes.mean())?;
-        Ok(Class { count: check::within("count", self.count, 1..=MAX_COUNT)?, sizes, arrivals })
+        Ok(Class {
+            count: check::within("count", self.count, 1..=MAX_COUNT)?,
+            sizes,
+            arrivals,
+            own_ratio: self
+                .conversion_ratio
+                .map(|ratio| check::probability("conversion_ratio", ratio))
+                .transpose()?,
+        })
     }
 }
 
@@ -119,6 +135,7 @@ pub(crate) struct Class {
     pub(crate) count: usize,
     pub(crate) sizes: SizeLaw,
     pub(crate) arrivals: Dmap,
+    own_ratio: Option<f64>,
 }
 
 impl Class {
@@ -136,7 +153,8 @@ impl Class {
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) classes: Vec<Class>,
-    pub(crate) ratio: f64,
+    /// σ of the pools that state none of their own.
+    ratio: f64,
     pub(crate) pool: Pool,
     pub(crate) target_loss: f64,
     pub(crate) slot: Option<usize>,
@@ -168,6 +186,15 @@ impl Model {
             slot: params.slot.map(|slot| check::within("slot", slot, 0..=1_000_000)).transpose()?,
             wavelengths: wavelengths.transpose()?,
         };
+        let first_own =
+            model.classes.iter().enumerate().find_map(|(k, class)| Some((k, class.own_ratio?)));
+        if let Some((k, ratio)) = first_own.filter(|_| params.pool == Pool::Shared) {
+            return Err(Error::invalid(
+                &format!("ports.{k}.conversion_ratio"),
+                ratio,
+                "left out unless `pool` is `per-port`",
+            ));
+        }
         model.ratio = match (params.conversion_ratio, params.converters) {
             (Some(ratio), None) => check::probability("conversion_ratio", ratio)?,
             (None, Some(converters)) => {
@@ -176,6 +203,7 @@ impl Model {
                 check::within("converters", converters, 0..=served).map_err(too_many)? as f64
                     / served as f64
             }
+            (None, None) if model.classes.iter().all(|class| class.own_ratio.is_some()) => 0.0,
             (None, None) => {
                 return Err(Error::missing(
                     "conversion_ratio",
@@ -211,9 +239,39 @@ impl Model {
         Ok(self.ports_per_pool() * self.wavelengths()?)
     }
 
+    /// σ of the pool that serves `class`.
+    pub(crate) fn ratio(&self, class: &Class) -> f64 {
+        class.own_ratio.unwrap_or(self.ratio)
+    }
+
+    /// Each class as a switch of its own, if the pools are of unlike size. They are then independent.
+    pub(crate) fn unlike_pools(&self) -> Option<Vec<Self>> {
+        let is_alike = |class| self.ratio(class) == self.ratio(&self.classes[0]);
+        let alone = |class: &Class| Self { classes: vec![class.clone()], ..*self };
+        (!self.classes.iter().all(is_alike)).then(|| self.classes.iter().map(alone).collect())
+    }
+
+    /// The same switch with no converter at all.
+    pub(crate) fn without_converters(&self) -> Self {
+        let classes = self.classes.iter().map(|class| Class { own_ratio: None, ..class.clone() });
+        Self { classes: classes.collect(), ratio: 0.0, ..*self }
+    }
+
+    /// As [`losses`](Self::losses), from the loss of each class.
+    pub(crate) fn weighed(&self, by_class: impl Iterator<Item = f64>) -> (f64, Vec<f64>) {
+        self.losses(
+            &self
+                .classes
+                .iter()
+                .zip(by_class)
+                .map(|(class, loss)| loss * class.arrivals.rate())
+                .collect::<Vec<_>>(),
+        )
+    }
+
     /// C: σN to the nearest integer, with halves rounded up whatever the last bit says.
-    pub(crate) fn converters(&self) -> Result<usize> {
-        Ok((self.ratio * self.pool_wavelengths()? as f64 + 0.5 + 1e-9) as usize)
+    pub(crate) fn converters(&self, class: &Class) -> Result<usize> {
+        Ok((self.ratio(class) * self.pool_wavelengths()? as f64 + 0.5 + 1e-9) as usize)
     }
 
     /// The classes that meet in one pool, for each kind of pool.

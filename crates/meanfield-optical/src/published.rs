@@ -1,10 +1,12 @@
 //! The paper's mean field, which is the limit of infinitely many wavelengths.
 
-use markov_core::{Result, Warning};
+use std::ops::Range;
+
+use markov_core::{Result, Warning, law};
 use serde::Serialize;
 
-use crate::Model;
-use crate::fluid::{self, Fluid};
+use crate::fluid::{self, Flow, Fluid};
+use crate::model::{Class, Model};
 
 /// Above this loss a switch of 50 wavelengths is within about 10% of the limit.
 const SMALL_LOSS: f64 = 0.1;
@@ -19,6 +21,10 @@ pub struct Metrics {
     pub port_loss: Vec<f64>,
     /// σ*: the conversion ratio beyond which converters stop helping.
     pub min_conversion_ratio: f64,
+    /// σ* of each entry of `ports`, with a pool of its own.
+    pub port_min_conversion_ratio: Vec<f64>,
+    /// 1 − α^c_0: the share of the converters that are busy before a slot's arrivals. Absent without any.
+    pub converter_occupancy: Option<f64>,
     /// `infinite-wavelengths`.
     pub warnings: Vec<Warning>,
 }
@@ -40,18 +46,79 @@ pub struct Metrics {
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
     let fluids = Fluid::of(model)?;
-    let (mut lost, mut min_conversion_ratio) = (Vec::new(), 0.0f64);
-    for pool in model.pools().into_iter().map(|classes| &fluids[classes]) {
-        lost.extend(fluid::lost(pool, model.ratio)?);
-        min_conversion_ratio = min_conversion_ratio.max(fluid::held(pool, 1.0)?.min(1.0));
-    }
-    let (loss, port_loss) = model.losses(&lost);
+    let flows = fluid::flows(model, &fluids)?;
+    let needed = |fluid: &Fluid| Ok(fluid.flow(1.0)?.converted * fluid.class.sizes.mean());
+    let needed: Vec<f64> = fluids.iter().map(needed).collect::<Result<_>>()?;
+    let of_pool = |classes: Range<usize>| classes.map(|k| fluids[k].share * needed[k]).sum::<f64>();
+    let min_conversion_ratio = model.pools().into_iter().map(of_pool).fold(0.0, f64::max).min(1.0);
+    let (loss, port_loss) = model.losses(&flows.iter().map(|flow| flow.lost).collect::<Vec<_>>());
+    let converter_occupancy =
+        converter_starts(model, &flows).map(|starts| busy(model, &starts).min(1.0));
     let message = "the mean field has infinitely many wavelengths; a real switch loses more, and \
                    needs more converters than `min_conversion_ratio`: use `refined`";
-    let misleads = loss < SMALL_LOSS && model.ratio > 0.0;
+    let misleads = loss < SMALL_LOSS && converter_occupancy.is_some();
     let warnings = misleads
         .then(|| crate::warnings::INFINITE_WAVELENGTHS.raise(message))
         .into_iter()
         .collect();
-    Ok(Metrics { loss, port_loss, min_conversion_ratio, warnings })
+    let port_min_conversion_ratio = needed.iter().map(|ratio| ratio.min(1.0)).collect();
+    Ok(Metrics {
+        loss,
+        port_loss,
+        min_conversion_ratio,
+        port_min_conversion_ratio,
+        converter_occupancy,
+        warnings,
+    })
+}
+
+/// The laws of the fixed point before a slot's arrivals, over the whole switch: cases 1 to 3 of
+/// section 3.2. Entry h is the share that is busy for h more slots.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Laws {
+    /// α^c. Absent without converters.
+    pub converter_horizon_law: Option<Vec<f64>>,
+    /// α^w.
+    pub wavelength_horizon_law: Vec<f64>,
+}
+
+/// The horizons at the fixed point. With geometric sizes they end where the tail is 1e-18.
+///
+/// # Errors
+/// As [`solve`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries.
+pub fn laws(model: &Model) -> Result<Laws> {
+    let flows = fluid::flows(model, &Fluid::of(model)?)?;
+    let longest = |class: &Class| {
+        class.sizes.max().map_or(-law::CUT.ln() * class.sizes.mean(), |max| max as f64)
+    };
+    let length = law::check_length(model.classes.iter().map(longest).fold(0.0, f64::max))?;
+    // In balance, as many have h slots to go as start in a slot with a size above h.
+    let law = |starts: Vec<f64>| {
+        let at = |h| {
+            model.classes.iter().zip(&starts).map(|(class, rate)| rate * class.sizes.tail(h)).sum()
+        };
+        [(1.0 - busy(model, &starts)).max(0.0)].into_iter().chain((1..length).map(at)).collect()
+    };
+    let accepted = |(class, flow): (&Class, &Flow)| {
+        let own = flow.idle.dot(class.arrivals.phase_rates());
+        (own + flow.converted) * class.count as f64 / model.ports() as f64
+    };
+    Ok(Laws {
+        converter_horizon_law: converter_starts(model, &flows).map(law),
+        wavelength_horizon_law: law(model.classes.iter().zip(&flows).map(accepted).collect()),
+    })
+}
+
+/// By class: the packets that start in a slot, per converter of the switch.
+fn converter_starts(model: &Model, flows: &[Flow]) -> Option<Vec<f64>> {
+    let converters: f64 =
+        model.classes.iter().map(|class| class.count as f64 * model.ratio(class)).sum();
+    let starts = |(class, flow): (&Class, &Flow)| class.count as f64 * flow.converted / converters;
+    (converters > 0.0).then(|| model.classes.iter().zip(flows).map(starts).collect())
+}
+
+/// The share that is busy before the arrivals: a packet's first slot does not count.
+fn busy(model: &Model, starts: &[f64]) -> f64 {
+    model.classes.iter().zip(starts).map(|(class, rate)| rate * class.sizes.excess(1)).sum()
 }

@@ -16,7 +16,8 @@ pub(crate) struct Rules<'a> {
     /// By class.
     traffic: Vec<(GapSampler, SizeSampler)>,
     pub(crate) wavelengths: usize,
-    pub(crate) converters: usize,
+    /// By class: those of the pool that serves it.
+    pub(crate) converters: Vec<usize>,
     pub(crate) ports_per_pool: usize,
     /// Arrivals per slot, and those with the changes of phase.
     pub(crate) rates: (f64, f64),
@@ -42,7 +43,11 @@ impl<'a> Rules<'a> {
             model,
             traffic,
             wavelengths,
-            converters: model.converters()?,
+            converters: model
+                .classes
+                .iter()
+                .map(|class| model.converters(class))
+                .collect::<Result<_>>()?,
             ports_per_pool: model.ports_per_pool(),
             rates,
         })
@@ -130,7 +135,11 @@ impl<'a> Switch<'a> {
             rules,
             now: 0,
             wavelengths,
-            idle_converters: vec![rules.converters; ports.len() / rules.ports_per_pool],
+            idle_converters: ports
+                .iter()
+                .step_by(rules.ports_per_pool)
+                .map(|port| rules.converters[port.class])
+                .collect(),
             ports,
             calendar: vec![NONE; pages.next_power_of_two()],
             moves: Vec::new(),

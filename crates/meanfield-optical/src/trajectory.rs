@@ -83,7 +83,11 @@ impl<'a> Trajectory<'a> {
             wavelengths: each()
                 .map(|class| class.arrivals.stationary().iter().copied().map(idle).collect())
                 .collect(),
-            converters: model.pools().iter().map(|_| idle(model.ratio)).collect(),
+            converters: model
+                .pools()
+                .iter()
+                .map(|pool| idle(model.ratio(&model.classes[pool.start])))
+                .collect(),
             sizes: each()
                 .map(|class| (1..=horizons).map(|size| class.sizes.pmf(size)).collect())
                 .collect(),

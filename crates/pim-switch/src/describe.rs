@@ -1,6 +1,6 @@
 //! What the model says of itself.
 
-use markov_core::describe::{self, About, Knob, Method, Metric, Parameter, Unit};
+use markov_core::describe::{self, About, Knob, Method, Metric, Parameter, Shape, Unit};
 use markov_core::design::Span;
 use markov_core::{Result, method};
 
@@ -38,6 +38,17 @@ const PARAMETERS: &[Parameter] = &[
     .default("`bernoulli`"),
     Parameter::new("routing", "Where cells go", "`uniform`, `hot-spot`, `matrix`")
         .default("`uniform`"),
+    Parameter::new("delay_bound", "The delay beyond which `delay_tail` counts", "from 0")
+        .unit(Unit::Slots)
+        .required("for `delay_tail`")
+        .question(),
+    Parameter::new(
+        "tail_probability",
+        "The ε of `delay_quantile`: least k with P(delay > k) ≤ ε",
+        "1e-300 to below 1",
+    )
+    .required("for `delay_quantile`")
+    .question(),
 ];
 
 const METRICS: &[Metric] = &[
@@ -46,6 +57,9 @@ const METRICS: &[Metric] = &[
     Metric::new("mean_queue", "Mean length of one queue, not of a whole input").unit(Unit::Cells),
     Metric::new("mean_delay", "Mean delay").unit(Unit::Slots),
     Metric::new("empty_probability", "Probability that a queue is empty"),
+    Metric::new("delay_tail", "Tail of the delay"),
+    Metric::new("delay_quantile", "Quantile of the delay").unit(Unit::Slots),
+    Metric::new("queue_law", "Law of the length of one queue").unit(Unit::Cells).shape(Shape::Law),
 ];
 
 const KNOBS: &[Knob] = &[
@@ -64,6 +78,7 @@ impl describe::Model for Model {
         METRICS,
         include_str!("../starter.toml"),
     )
+    .citation("G. Nong, J. K. Muppala and M. Hamdi, \"Analysis of Nonblocking ATM Switches with Multiple Input Queues\", IEEE/ACM Transactions on Networking 7(1), 60–74, 1999")
     .warnings(warnings::ALL)
     .knobs(KNOBS);
 
@@ -73,24 +88,32 @@ impl describe::Model for Model {
             published::solve,
             Approximate,
             "PIM, modelled as mirrored, up to 64 ports and a buffer of 1000 (200 at 64 ports)",
-            [loss, throughput, mean_queue, mean_delay, empty_probability]
+            [loss, throughput, mean_queue, mean_delay, empty_probability, queue_law]
         ),
         method!(
             refined::solve,
             Approximate,
             "`pim`, up to 64 ports and 3200 cells per input. With long buffers it may not settle in overload",
-            [loss, throughput, mean_queue, mean_delay, empty_probability]
+            [loss, throughput, mean_queue, mean_delay, empty_probability, queue_law]
         ),
         method!(
             exact::solve,
             Exact,
             "Either PIM on 2 ports, up to a buffer of 10",
-            [loss, throughput, mean_queue, mean_delay, empty_probability]
+            [loss, throughput, mean_queue, mean_delay, empty_probability, queue_law]
         ),
         method!(
-            simulation::run,
+            simulation::run_for_each,
             "Everything, up to 1024 ports",
-            [loss, throughput, mean_queue, mean_delay, empty_probability]
+            [
+                loss,
+                throughput,
+                mean_queue,
+                mean_delay,
+                empty_probability,
+                delay_tail,
+                delay_quantile
+            ]
         ),
         method!(splitting::run, "Everything, up to 256 ports, down to rare losses", [loss]),
     ];

@@ -16,11 +16,18 @@ pub struct Metrics {
     pub mean_delay: f64,
     /// The chance that one queue is empty: π_0.
     pub empty_probability: f64,
+    /// π: the law of one queue's length, from 0 to the buffer. These are equations (15) and (16).
+    pub queue_law: Vec<f64>,
     /// From `published`, `loss-underestimated`; from `refined`, `approximation` or `unmeasured-range`.
     pub warnings: Vec<Warning>,
 }
 
 impl Metrics {
+    /// A single port sends every cell at once.
+    pub(crate) fn of_one_port(buffer: usize, load: f64) -> Self {
+        Self::of(&[vec![1.0], vec![0.0; buffer]].concat(), 1, load)
+    }
+
     /// From the law π of one queue's length, which Bernoulli arrivals see.
     pub(crate) fn of(lengths: &[f64], ports: usize, load: f64) -> Self {
         let buffer = lengths.len() - 1;
@@ -31,6 +38,7 @@ impl Metrics {
             mean_queue: mean(lengths),
             mean_delay: ports as f64 * mean(lengths) / throughput,
             empty_probability: lengths[0].min(1.0),
+            queue_law: lengths.to_vec(),
             warnings: Vec::new(),
         }
     }

@@ -1,4 +1,5 @@
 use derive_setters::Setters;
+use markov_core::simulation::TailQuestion;
 use markov_core::{Arrivals, Dmap, Error, ErrorKind, Result, Routes, Routing, check};
 use serde::{Deserialize, Serialize};
 
@@ -48,6 +49,10 @@ pub struct Params {
     /// Where the cells go.
     #[serde(default)]
     pub routing: Routing,
+    /// The delay, in slots, beyond which `delay_tail` counts.
+    pub delay_bound: Option<u64>,
+    /// The ε of `delay_quantile`: the least k with P(delay > k) ≤ ε.
+    pub tail_probability: Option<f64>,
 }
 
 impl Params {
@@ -63,6 +68,8 @@ impl Params {
             mean_burst: None,
             arrivals: None,
             routing: Routing::default(),
+            delay_bound: None,
+            tail_probability: None,
         }
     }
 }
@@ -75,6 +82,7 @@ pub struct Model {
     pub(crate) iterations: usize,
     pub(crate) scheduler: Scheduler,
     pub(crate) has_bursts: bool,
+    pub(crate) delay_question: TailQuestion,
     pub(crate) routes: Routes,
     buffer: Option<usize>,
     source: Option<Dmap>,
@@ -108,6 +116,13 @@ impl Model {
             iterations: iterations.min(ports),
             scheduler,
             has_bursts: mean_burst.is_some(),
+            delay_question: (
+                params.delay_bound,
+                params
+                    .tail_probability
+                    .map(|p| check::target("tail_probability", p))
+                    .transpose()?,
+            ),
             routes: params.routing.routes(ports)?,
             buffer: buffer.transpose()?,
             source: source.transpose()?,

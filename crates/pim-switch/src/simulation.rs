@@ -1,6 +1,6 @@
 //! Slot-by-slot simulation of the physical switch, under any scheduler and traffic.
 
-use markov_core::simulation::{Batches, Estimate, Run};
+use markov_core::simulation::{Batches, Census, Estimate, Run};
 use markov_core::{Result, Warning};
 use serde::Serialize;
 
@@ -21,7 +21,11 @@ pub struct Metrics {
     pub mean_delay: Estimate,
     /// The share of the queues that are empty.
     pub empty_probability: Estimate,
-    /// `nothing-seen`, `work-cap` or `short-run`.
+    /// The share of the accepted cells with a delay above `delay_bound`.
+    pub delay_tail: Option<Estimate>,
+    /// The quantile of that delay at `tail_probability`.
+    pub delay_quantile: Option<Estimate>,
+    /// `nothing-seen`, `work-cap`, `short-run` or `quantile-unresolved`.
     pub warnings: Vec<Warning>,
 }
 
@@ -39,32 +43,51 @@ pub struct Metrics {
 /// # Ok::<(), pim_switch::Error>(())
 /// ```
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
-    conduct(model, Plain { run, ports: model.ports as u64 })
+    Ok(run_for_each(&[model], run)?.remove(0))
+}
+
+/// One run for `models` that differ only in their questions.
+pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>> {
+    models.first().map_or(Ok(Vec::new()), |model| conduct(model, Plain { run, models }))
 }
 
 struct Plain<'a> {
     run: &'a Run,
-    ports: u64,
+    models: &'a [&'a Model],
 }
 
 impl Experiment for Plain<'_> {
     const METHOD: &'static str = "simulation";
     const MAX_PORTS: usize = 1024;
-    type Outcome = Metrics;
+    type Outcome = Vec<Metrics>;
 
-    fn on<F: Fabric>(self, rules: &Rules, fabric: F) -> Result<Metrics> {
-        let queues = fabric.queues() as u64;
-        let batches = Batches::run_parallel(self.run, |stream| {
-            Switch::empty(rules, fabric.clone(), stream).watching_loss(self.run.asks_for_a_loss())
+    fn on<F: Fabric>(self, rules: &Rules, fabric: F) -> Result<Vec<Metrics>> {
+        let Self { run, models } = self;
+        let (ports, queues) = (models[0].ports as u64, fabric.queues() as u64);
+        let questions = || models.iter().map(|model| model.delay_question);
+        let census = Census::if_asked(questions());
+        let batches = Batches::run_parallel(run, |stream| {
+            Switch::empty(rules, fabric.clone(), stream)
+                .timing(census.as_ref())
+                .watching_loss(run.asks_for_a_loss())
         })?;
-        let mean_queue = batches.real_ratio(|t| (t.cells.sum(), (queues * t.slots) as f64));
-        Ok(Metrics {
-            loss: batches.probability(|t| (t.lost, t.offered)),
-            throughput: batches.probability(|t| (t.sent, self.ports * t.slots)),
+        let mean_queue = batches.real_ratio(|(t, _)| (t.cells.sum(), (queues * t.slots) as f64));
+        let means = Metrics {
+            loss: batches.probability(|(t, _)| (t.lost, t.offered)),
+            throughput: batches.probability(|(t, _)| (t.sent, ports * t.slots)),
             mean_queue: mean_queue.at_most(rules.buffer.into()),
-            mean_delay: batches.real_ratio(|t| (t.cells.sum(), t.sent as f64)),
-            empty_probability: batches.probability(|t| (t.empty_slots, queues * t.slots)),
+            mean_delay: batches.real_ratio(|(t, _)| (t.cells.sum(), t.sent as f64)),
+            empty_probability: batches.probability(|(t, _)| (t.empty_slots, queues * t.slots)),
+            delay_tail: None,
+            delay_quantile: None,
             warnings: batches.warnings(),
-        })
+        };
+        let answer = |question| {
+            let mut metrics = means.clone();
+            (metrics.delay_tail, metrics.delay_quantile) =
+                batches.tail_and_quantile("delay", |t| &t.1, question, run, &mut metrics.warnings);
+            metrics
+        };
+        Ok(questions().map(answer).collect())
     }
 }

@@ -24,6 +24,7 @@ fn values(model: Model, key: &str) -> Option<&'static str> {
             "[{count=1}]|[{count=3}]|[{count=1},{count=2}]"
         }
         "ports" => "1|2|2|3",
+        "conversion_ratio" if key.contains('.') => "|||||0.5",
         "load" => LOADS,
         "sizes" => SIZES,
         "arrivals" => ARRIVALS,
@@ -94,6 +95,10 @@ fn check(model: Model, settings: &[String]) -> Result<Vec<&'static str>, TestCas
                 let is_fitting = match error.kind() {
                     ErrorKind::Invalid | ErrorKind::Unstable => names_a_parameter,
                     ErrorKind::Infeasible | ErrorKind::NotApplicable | ErrorKind::TooLarge => true,
+                    ErrorKind::Reducible => settings
+                        .iter()
+                        .any(|s| s.contains("mean_on=1,") || s.contains("[[0,1],[1,0]]")),
+                    ErrorKind::Numerical => error.to_string().contains("shows no cycle"),
                     _ => false,
                 };
                 prop_assert!(is_fitting, "{method}: {:?}: {error}", error.kind());
@@ -108,6 +113,13 @@ fn check(model: Model, settings: &[String]) -> Result<Vec<&'static str>, TestCas
     Ok(answered)
 }
 
+/// Every number in a value, through lists of lists.
+fn entries(value: &Value) -> Vec<Value> {
+    value
+        .as_array()
+        .map_or_else(|| vec![value.clone()], |list| list.iter().flat_map(entries).collect())
+}
+
 fn check_numbers(table: &switchq::Table) -> Result<(), String> {
     let rows: Value = serde_json::from_str(&table.to_json()).unwrap();
     let may_exceed_one =
@@ -117,8 +129,6 @@ fn check_numbers(table: &switchq::Table) -> Result<(), String> {
             .iter()
             .any(|part| name.contains(part));
         let most = if is_probability && !may_exceed_one { 1.0 } else { 1e300 };
-        let entries =
-            |value: &Value| value.as_array().cloned().unwrap_or_else(|| vec![value.clone()]);
         let middles = entries(
             rows[0].get(name.trim_end_matches("_low").trim_end_matches("_high")).unwrap_or(value),
         );

@@ -37,7 +37,7 @@ fn a_point_lies_where_the_axes_say() {
     // The middle point is a quarter of the way across, and three quarters of the way up.
     for (metric, heights, labels) in [
         ("mean_delay", [10.0, 40.0, 50.0], ["10", "50"]),
-        ("loss", [1e-9, 1e-6, 1e-5], ["1e-9", "1e-5"]),
+        ("loss", [1e-9, 1e-6, 1e-5], ["10⁻⁹", "10⁻⁵"]),
     ] {
         let rows: String = [0.2, 0.3, 0.6]
             .iter()

@@ -116,7 +116,7 @@ fn bad_questions_are_refused() {
         "--vary lines --minimize loss --range 9..1",
         "--vary sizes.size --target loss<=1e-9",
         "--vary lines --target loss_high_load<=1e-9",
-        "--vary lines --target loss<=1e-9 --set methods=simulation",
+        "--vary lines --target mean_delay<=9 --set methods=splitting",
     ];
     insta::assert_snapshot!("refusals", messages.map(ask).concat());
 }

@@ -53,7 +53,7 @@ const RUNS: &[(&str, &str, &str)] = &[
 const SEARCHES: &[(&str, &str, &str, &str)] = &[
     ("approximate-design", "pim-switch", "methods=published; ports=4", "buffer"),
     ("simulation-left-out", "voq-onoff", "methods=exact,splitting", "buffer"),
-    ("values-skipped", "pim-switch", "methods=exact; ports=2; load=0.9; iterations=1", "buffer"),
+    ("values-skipped", "pim-switch", "methods=exact; ports=2; load=0.5; iterations=1", "buffer"),
     ("search-cut-short", "voq-onoff", "methods=splitting; service=0.5", "buffer"),
     (
         "neighbour-undecided",

@@ -75,6 +75,9 @@ const METRICS: &[Metric] = &[
     Metric::new("port_mean_delay", "Mean delay by port")
         .unit(Unit::Slots)
         .shape(Shape::Per("port")),
+    Metric::new("queue_law", "Law of the content, after service")
+        .unit(Unit::Cells)
+        .shape(Shape::Law),
 ];
 
 const KNOBS: &[Knob] = &[
@@ -109,7 +112,8 @@ macro_rules! analysis {
                 queue_service,
                 buffer_needed,
                 port_mean_delay,
-            ]
+            ],
+            laws[queue_law]
         )
     };
 }
@@ -124,6 +128,7 @@ impl describe::Model for Model {
         METRICS,
         include_str!("../starter.toml"),
     )
+    .citation("I. Elhanany, M. Kahane and D. Sadot, \"On Uniformly Distributed ON/OFF Arrivals in Virtual Output Queued Switches with Geometric Service Times\", IEEE ICC 2003, vol. 1, doi:10.1109/ICC.2003.1204164")
     .warnings(warnings::ALL)
     .knobs(KNOBS);
 

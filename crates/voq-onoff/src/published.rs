@@ -4,7 +4,7 @@ use markov_core::{Error, ErrorKind, Result, check};
 
 use crate::Model;
 use crate::exact;
-pub use crate::exact::Metrics;
+pub use crate::exact::{Laws, Metrics};
 use crate::single_queue::Bursts;
 
 /// Evaluates the paper's formulas, with the exponent of equation (25) read as 1/N.
@@ -58,4 +58,12 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     metrics.warnings.push(crate::warnings::N_QUEUE_APPROXIMATION.raise("the N-queue approximation, as we complete it, can be off several times over: use `exact` for means and `refined` for tails",
     ));
     Ok(metrics)
+}
+
+/// The law of equation (4), which the paper has for one port alone.
+///
+/// # Errors
+/// As [`exact::laws`].
+pub fn laws(model: &Model) -> Result<Laws> {
+    if model.params.ports == 1 { exact::laws(model) } else { Ok(Laws { queue_law: None }) }
 }

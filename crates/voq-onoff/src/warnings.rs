@@ -10,7 +10,4 @@ markov_core::warning_kinds! {
     TAIL_OVERSTATED = "tail-overstated",
         "With few ports and a slow server, `refined` gives small tails too high",
         "Take them as pessimistic, or use `simulation`";
-    QUANTILE_UNRESOLVED = "quantile-unresolved",
-        "The run is too short for `tail_probability`. A quantile is left out, or its upper bound is extrapolated",
-        "Raise `simulation.slots`";
 }

@@ -11,6 +11,7 @@ use crate::{
 };
 
 const SERVICE_SLOTS: Unit = Unit::Named("service slots");
+const BY_QUEUE: Shape = Shape::Per("input and wavelength");
 
 const PARAMETERS: &[Parameter] = &[
     Parameter::new("ports", "Number of ports, N", "1 to 512"),
@@ -51,6 +52,13 @@ const PARAMETERS: &[Parameter] = &[
         .unit(Unit::Slots)
         .required("for `delay_tail`")
         .question(),
+    Parameter::new(
+        "tail_probability",
+        "The ε of `delay_quantile`: least k with P(delay > k) ≤ ε",
+        "1e-300 to below 1",
+    )
+    .required("for `delay_quantile`")
+    .question(),
 ];
 
 const METRICS: &[Metric] = &[
@@ -68,6 +76,25 @@ const METRICS: &[Metric] = &[
     Metric::new("delay_tail", "Tail of the delay"),
     Metric::new("frame", "Length of the frame, M").unit(Unit::Slots),
     Metric::new("frame_bound", "Lower bound on the frame").unit(Unit::Slots),
+    Metric::new("delay_quantile", "Quantile of the delay").unit(Unit::Slots),
+    Metric::new("queue_input_loss", "Loss probability by input queue").shape(BY_QUEUE),
+    Metric::new("schedule_first", "Start of each block").unit(SERVICE_SLOTS).shape(BY_QUEUE),
+    Metric::new("schedule_count", "Length of each block").unit(SERVICE_SLOTS).shape(BY_QUEUE),
+    Metric::new("input_queue_law", "Law of the length, by input and wavelength")
+        .unit(Unit::Cells)
+        .shape(Shape::Law),
+    Metric::new("output_queue_law", "Law of the length, by output")
+        .unit(Unit::Cells)
+        .shape(Shape::Law),
+    Metric::new("input_delay_law", "Law of the delay at the input, by input and wavelength")
+        .unit(Unit::Slots)
+        .shape(Shape::Law),
+    Metric::new("output_delay_law", "Law of the delay at the output, by output")
+        .unit(Unit::Slots)
+        .shape(Shape::Law),
+    Metric::new("delay_law", "Law of the delay, by input and output")
+        .unit(Unit::Slots)
+        .shape(Shape::Law),
 ];
 
 const KNOBS: &[Knob] = &[
@@ -82,6 +109,18 @@ const KNOBS: &[Knob] = &[
     .drops(&["schedule"]),
 ];
 
+/// The two approximations give the same metrics.
+#[rustfmt::skip]
+macro_rules! approximation {
+    ($name:ident, $covers:literal) => {
+        method!($name::solve, Approximate, $covers, [
+            loss, input_loss, output_loss, port_input_loss, port_output_loss, throughput, mean_delay,
+            mean_input_delay, mean_output_delay, mean_queue, delay_tail, frame, frame_bound,
+            delay_quantile, queue_input_loss, schedule_first, schedule_count,
+        ], laws [input_queue_law, output_queue_law, input_delay_law, output_delay_law, delay_law])
+    };
+}
+
 impl describe::Model for Model {
     type Params = Params;
 
@@ -92,88 +131,24 @@ impl describe::Model for Model {
         METRICS,
         include_str!("../starter.toml"),
     )
+    .citation("M. W. McKinnon, G. N. Rouskas and H. G. Perros, \"Performance Analysis of a Photonic Single-Hop ATM Switch Architecture with Bursty and Correlated Arrivals\", technical report TR-96-11, North Carolina State University, 1996")
     .warnings(warnings::ALL)
     .knobs(KNOBS);
 
+    #[rustfmt::skip]
     const METHODS: &'static [Method<Self>] = &[
-        method!(
-            published::solve,
-            Approximate,
-            "Queues of up to 3000 pairs of length and phase",
-            [
-                loss,
-                input_loss,
-                output_loss,
-                port_input_loss,
-                port_output_loss,
-                throughput,
-                mean_delay,
-                mean_input_delay,
-                mean_output_delay,
-                mean_queue,
-                delay_tail,
-                frame,
-                frame_bound,
-            ]
-        ),
-        method!(
-            refined::solve,
-            Approximate,
-            "The same, up to about 128 ports",
-            [
-                loss,
-                input_loss,
-                output_loss,
-                port_input_loss,
-                port_output_loss,
-                throughput,
-                mean_delay,
-                mean_input_delay,
-                mean_output_delay,
-                mean_queue,
-                delay_tail,
-                frame,
-                frame_bound,
-            ]
-        ),
-        method!(
-            exact::solve,
-            Exact,
-            "An output and its feeders up to 1e7 states: about 4 ports",
-            [
-                loss,
-                input_loss,
-                output_loss,
-                port_input_loss,
-                port_output_loss,
-                throughput,
-                mean_delay,
-                mean_input_delay,
-                mean_output_delay,
-                mean_queue,
-                frame,
-                frame_bound,
-            ]
-        ),
-        method!(
-            simulation::run_for_each,
-            "Everything",
-            [
-                loss,
-                input_loss,
-                output_loss,
-                port_input_loss,
-                port_output_loss,
-                throughput,
-                mean_delay,
-                mean_input_delay,
-                mean_output_delay,
-                mean_queue,
-                delay_tail,
-                frame,
-                frame_bound,
-            ]
-        ),
+        approximation!(published, "Queues of up to 3000 pairs of length and phase"),
+        approximation!(refined, "The same, up to about 128 ports"),
+        method!(exact::solve, Exact, "An output and its feeders up to 1e7 states: about 4 ports", [
+            loss, input_loss, output_loss, port_input_loss, port_output_loss, throughput, mean_delay,
+            mean_input_delay, mean_output_delay, mean_queue, frame, frame_bound, queue_input_loss,
+            schedule_first, schedule_count,
+        ], laws [input_queue_law, output_queue_law, input_delay_law, output_delay_law]),
+        method!(simulation::run_for_each, "Everything", [
+            loss, input_loss, output_loss, port_input_loss, port_output_loss, throughput, mean_delay,
+            mean_input_delay, mean_output_delay, mean_queue, delay_tail, frame, frame_bound,
+            delay_quantile, schedule_first, schedule_count,
+        ]),
         method!(
             splitting::run,
             "Everything, down to rare losses, while frame times queues stays below about a million",

@@ -6,7 +6,7 @@ use ndarray::{Array2, ArrayView2, ArrayView3};
 
 pub use crate::analysis::Metrics;
 use crate::analysis::{Frame, Input, Layout, Output, OutputLaw, Turn, settle};
-use crate::{Distributions, Model};
+use crate::{Distributions, Laws, Model};
 
 const MAX_STATES: f64 = 1e7;
 /// The passes over a state that all frames of one output may take: about a minute.
@@ -16,7 +16,7 @@ const STATES_PER_PASS: usize = 100;
 /// The work must allow so many frames, or it is refused before the first: one frame alone can take minutes.
 const MIN_FRAMES: f64 = 30.0;
 
-/// The metrics, without `delay_tail`, which would not be exact.
+/// The metrics, without `delay_tail` and `delay_quantile`, which would not be exact.
 ///
 /// # Errors
 /// As [`distributions`].
@@ -28,7 +28,15 @@ const MIN_FRAMES: f64 = 30.0;
 /// # Ok::<(), wdm_photonic::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
-    Ok(Metrics { delay_tail: None, ..distributions(model)?.metrics(model) })
+    Ok(Metrics { delay_tail: None, delay_quantile: None, ..distributions(model)?.metrics(model) })
+}
+
+/// The laws of [`distributions`] for all queues at once.
+///
+/// # Errors
+/// As [`distributions`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries in all.
+pub fn laws(model: &Model) -> Result<Laws> {
+    Laws::of(model, &distributions(model)?, false)
 }
 
 /// The laws of every queue's length and delay.

@@ -14,7 +14,7 @@ pub mod splitting;
 mod switch;
 pub mod warnings;
 
-pub use analysis::Distributions;
+pub use analysis::{Distributions, Laws};
 pub use each::OneOrEach;
 pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};

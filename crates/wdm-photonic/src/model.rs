@@ -1,4 +1,5 @@
 use derive_setters::Setters;
+use markov_core::simulation::TailQuestion;
 use markov_core::{Arrivals, Dmap, Error, ErrorKind, Result, Routes, Routing, Warning, check};
 use serde::{Deserialize, Serialize};
 
@@ -49,6 +50,8 @@ pub struct Params {
     pub levels: Option<usize>,
     /// The delay beyond which `delay_tail` counts, in arrival slots.
     pub delay_bound: Option<u64>,
+    /// The ε of `delay_quantile`: the least k with P(delay > k) ≤ ε.
+    pub tail_probability: Option<f64>,
 }
 
 fn bernoulli() -> OneOrEach<Arrivals> {
@@ -78,6 +81,7 @@ impl Params {
             demands: None,
             levels: None,
             delay_bound: None,
+            tail_probability: None,
         }
     }
 
@@ -170,7 +174,7 @@ pub struct Model {
     pub(crate) output_buffers: Vec<usize>,
     pub(crate) schedule: Schedule,
     pub(crate) levels: usize,
-    pub(crate) delay_bound: Option<u64>,
+    pub(crate) delay_question: TailQuestion,
 }
 
 impl Model {
@@ -217,7 +221,13 @@ impl Model {
                 .map(output_buffer)
                 .collect::<Result<_>>()?,
             levels: check::within("levels", params.levels.unwrap_or(8), 1..=MAX_LEVELS)?,
-            delay_bound: params.delay_bound,
+            delay_question: (
+                params.delay_bound,
+                params
+                    .tail_probability
+                    .map(|p| check::target("tail_probability", p))
+                    .transpose()?,
+            ),
             schedule: params.schedule()?,
         };
         if let Some((i, c)) = model

@@ -10,7 +10,7 @@ use markov_core::{Result, check, cyclic_stationary_with};
 pub use crate::analysis::Metrics;
 use crate::analysis::{Input, Layout, Output, OutputLaw};
 use crate::schedule::Clock;
-use crate::{Distributions, Model};
+use crate::{Distributions, Laws, Model};
 
 /// The metrics. Wherever an output can lose cells, they warn `output-loss-underestimated`.
 ///
@@ -35,6 +35,14 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         ));
     }
     Ok(metrics)
+}
+
+/// The laws of [`distributions`] for all queues at once.
+///
+/// # Errors
+/// As [`distributions`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries in all.
+pub fn laws(model: &Model) -> Result<Laws> {
+    Laws::of(model, &distributions(model)?, true)
 }
 
 /// The laws of every queue's length and delay.

@@ -1,7 +1,7 @@
 //! Simulation of the physical switch, at the level of service slots.
 
 use markov_core::math::share;
-use markov_core::simulation::{Batches, Estimate, Run, Tails};
+use markov_core::simulation::{Batches, Census, Estimate, Run};
 use markov_core::{Result, Warning};
 use serde::Serialize;
 
@@ -35,6 +35,12 @@ pub struct Metrics {
     pub mean_queue: Estimate,
     /// The share of the delivered cells with a delay above `delay_bound`.
     pub delay_tail: Option<Estimate>,
+    /// The quantile of their delay at `tail_probability`.
+    pub delay_quantile: Option<Estimate>,
+    /// By input and wavelength: the service slot at which its block starts, as in [`Timetable`](crate::Timetable).
+    pub schedule_first: Vec<Vec<usize>>,
+    /// By input and wavelength: the service slots of its block.
+    pub schedule_count: Vec<Vec<usize>>,
     /// The length of the frame.
     pub frame: usize,
     /// The least frame that these blocks could fit in.
@@ -59,26 +65,32 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     Ok(run_for_each(&[model], run)?.remove(0))
 }
 
-/// One run for `models` that differ only in their `delay_bound`.
+/// One run for `models` that differ only in their questions.
 pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>> {
     let Some(&model) = models.first() else { return Ok(Vec::new()) };
-    let bounds = || models.iter().filter_map(|model| model.delay_bound);
     let mut rules = Rules::new(model)?;
-    rules.delays = bounds().next().map(|_| Tails::new(bounds()));
+    rules.delays = Census::if_asked(models.iter().map(|model| model.delay_question));
     rules.watches_loss = run.asks_for_a_loss();
     let batches = Batches::run_parallel(run, |stream| Switch::empty(&rules, stream))?;
     let means = means(model, &batches);
     let answer = |model: &&Model| {
-        let tail = |bound| batches.probability(|t| (t.delays.above(bound), t.delivered()));
-        let mut metrics = Metrics { delay_tail: model.delay_bound.map(tail), ..means.clone() };
+        let mut metrics = means.clone();
         // A side that loses nothing is usual, and worth a warning only to those who name it.
-        let counted = [
-            ("input_loss", Some(metrics.input_loss).filter(|_| run.names("input_loss"))),
-            ("output_loss", Some(metrics.output_loss).filter(|_| run.names("output_loss"))),
-            ("delay_tail", metrics.delay_tail.filter(|_| run.asks_for("delay_tail"))),
-        ];
-        metrics.warnings.extend(counted.into_iter().filter_map(|(name, seen)| seen?.unseen(name)));
+        let sides = [("input_loss", metrics.input_loss), ("output_loss", metrics.output_loss)];
+        metrics.warnings.extend(
+            sides
+                .iter()
+                .filter(|side| run.names(side.0))
+                .filter_map(|(name, seen)| seen.unseen(name)),
+        );
         metrics.warnings.dedup_by_key(|warning| warning.code);
+        (metrics.delay_tail, metrics.delay_quantile) = batches.tail_and_quantile(
+            "delay",
+            |t| &t.delays,
+            model.delay_question,
+            run,
+            &mut metrics.warnings,
+        );
         metrics
     };
     Ok(models.iter().map(answer).collect())
@@ -109,6 +121,9 @@ fn means(model: &Model, batches: &Batches<Tally>) -> Metrics {
             (t.input_cell_slots + t.output_cell_slots, (ports as u64 * t.slots) as f64)
         }),
         delay_tail: None,
+        delay_quantile: None,
+        schedule_first: model.schedule.timetable().first.clone(),
+        schedule_count: model.schedule.timetable().count.clone(),
         frame: model.schedule.frame(),
         frame_bound: model.schedule.frame_bound(),
         warnings: [model.warnings(), batches.warnings()].concat(),

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use markov_core::Result;
 use markov_core::simulation::{
-    Categorical, Moments, Pace, Rarities, Simulator, SlotSampler, Stream, Tails,
+    Categorical, Census, Moments, Pace, Rarities, Simulator, SlotSampler, Stream,
 };
 
 use crate::Model;
@@ -21,7 +21,7 @@ pub(crate) struct Rules<'a> {
     /// By arrival slot: the queues that own its service slots, in order on each wavelength.
     pub(crate) owners: Vec<Vec<u32>>,
     /// Empty counts of the delays, if their tails are measured.
-    pub(crate) delays: Option<Tails>,
+    pub(crate) delays: Option<Census>,
     /// Whether a run's error refers to the loss, or else to the mean delay.
     pub(crate) watches_loss: bool,
 }
@@ -86,7 +86,7 @@ pub(crate) struct Tally {
     pub(crate) input_cell_slots: f64,
     pub(crate) output_cell_slots: f64,
     cells: Moments,
-    pub(crate) delays: Tails,
+    pub(crate) delays: Census,
 }
 
 impl Tally {

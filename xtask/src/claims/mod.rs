@@ -22,10 +22,6 @@ pub struct Paper {
     /// The model that implements it.
     #[serde(skip)]
     pub model: &'static str,
-    /// Who wrote it.
-    pub authors: String,
-    /// Its title.
-    pub title: String,
     /// The numbers of its figures that plot no data.
     pub diagrams: Vec<u32>,
     /// What it says.
@@ -157,6 +153,11 @@ pub struct Erratum {
 }
 
 impl Paper {
+    /// Its authors, title and place.
+    pub fn citation(&self) -> &'static str {
+        switchq::Model::named(self.model).map_or("", |model| model.about().citation)
+    }
+
     /// Reads the claims about `model` and computes their checks. `figures` must hold all of its.
     pub fn judge(model: &'static str, figures: &[Figure], runner: &Runner) -> Result<Self> {
         let file = format!("fixtures/claims/{model}.toml");

@@ -113,8 +113,8 @@ fn generated(figures: &[Figure], papers: &[Paper]) -> String {
     });
     text += &table(["Figure", "Method", "Metric", "Ratio", "In the 95% interval"], agreements);
     for paper in papers {
-        let Paper { model, authors, title, .. } = paper;
-        text += &format!("\n## {model}\n\n{authors}, \"{title}\". {}\n", paper.left_out());
+        let (model, citation) = (paper.model, paper.citation());
+        text += &format!("\n## {model}\n\n{citation}. {}\n", paper.left_out());
         text += &table(["Where", "Claim", "Ours", "Verdict"], paper.claims.iter().map(claim_row));
         let errata = paper.errata.iter().map(|erratum| {
             [

@@ -99,7 +99,7 @@ fn section(figures: &[Figure], paper: Option<&Paper>) -> Markup {
     let model = figures[0].scenario.model();
     html! {
         h2 id=(model) { (model) }
-        @if let Some(paper) = paper { p { (paper.authors) ", " cite { (paper.title) } ". " (paper.left_out()) } }
+        @if let Some(paper) = paper { p { (paper.citation()) ". " (paper.left_out()) } }
         div.figures { @for each in figures { (figure(each)) } }
         @if let Some(paper) = paper {
             h3 { "Claims" }
@@ -130,6 +130,7 @@ fn figure(figure: &Figure) -> Markup {
             figcaption {
                 p { code { (figure.name()) } " · " a href={ (figure.name()) ".csv" } { "CSV" } " · " a href={ (figure.name()) ".svg" } { "SVG" } }
                 p { (prose(&comments.collect::<Vec<_>>().join(" "))) }
+                @if let Some(citation) = figure.scenario.citation() { p.aside { cite { (citation) } } }
                 @if !agreements.is_empty() {
                     table.counts title=(AGREEMENT) {
                         tr { th { "Analysis" } th { "Over simulation" } th { "In its 95% interval" } }

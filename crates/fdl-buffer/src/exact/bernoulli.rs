@@ -9,8 +9,25 @@ use crate::Model;
 use crate::overlap::overlap;
 
 pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
+    add_lines(model, |_| {})
+}
+
+/// The law of the line that an accepted burst takes.
+pub(crate) fn line_law(model: &Model) -> Result<Vec<f64>> {
+    let mut shares = vec![(0.0, 1.0)];
+    add_lines(model, |share| shares.push(share))?;
+    // Each line keeps its own share, times those that the later lines leave to the old ones.
+    let (mut law, mut left) = (vec![0.0; shares.len()], 1.0);
+    for (mass, (old, new)) in law.iter_mut().zip(shares).rev() {
+        (*mass, left) = (left * new, flushed(left * old));
+    }
+    Ok(law)
+}
+
+/// `seen` is told the [`balance`] of each new line.
+fn add_lines(model: &Model, mut seen: impl FnMut((f64, f64))) -> Result<PerAccepted> {
     let (sizes, p, delays) = (&model.sizes, model.arrivals.rate(), &model.delays);
-    let Some(max_size) = sizes.max() else { return Ok(geometric(model)) };
+    let Some(max_size) = sizes.max() else { return Ok(geometric(model, seen)) };
     let lines = model.lines() as f64;
     let terms = model.granularity.map_or(max_size.min(model.longest_delay()), |d| max_size / d);
     let work =
@@ -34,10 +51,11 @@ pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
             balance((first..=top).map(|i| law[i] * c(i)).sum(), none_of(p, gap as f64));
         law[first..].iter_mut().for_each(|mass| *mass = flushed(*mass * old));
         law.push(new);
+        seen((old, new));
         delay = old * delay + new * pair[1] as f64;
     }
     let beyond = |i: usize| law[i] * sizes.excess(model.longest_delay() - delays[i] + 1);
-    Ok(PerAccepted { lost: p * (first..law.len()).map(beyond).sum::<f64>(), delay })
+    Ok(PerAccepted { lost: p * (first..law.len()).map(beyond).sum::<f64>(), delay, lines: None })
 }
 
 /// The shares of the old lines and of a new top line, from the flows up to it and down from it.
@@ -51,14 +69,15 @@ fn flushed(mass: f64) -> f64 {
 }
 
 /// Geometric sizes need only Σ π_i·β^(a_n − a_i) of the law.
-fn geometric(model: &Model) -> PerAccepted {
+fn geometric(model: &Model, mut seen: impl FnMut((f64, f64))) -> PerAccepted {
     let (sizes, p) = (&model.sizes, model.arrivals.rate());
     let (mut reach, mut delay) = (1.0, 0.0);
     for pair in model.delays.windows(2) {
         let gap = pair[1] - pair[0];
         let (old, new) = balance(reach * overlap(sizes, p, 0, gap), none_of(p, gap as f64));
         reach = flushed(old * reach * sizes.tail(gap) + new);
+        seen((old, new));
         delay = old * delay + new * pair[1] as f64;
     }
-    PerAccepted { lost: p * sizes.excess(1) * reach, delay }
+    PerAccepted { lost: p * sizes.excess(1) * reach, delay, lines: None }
 }

@@ -4,11 +4,11 @@
 pub(crate) mod bernoulli;
 mod modulated;
 
-use markov_core::{Result, Warning};
+use markov_core::{Result, Warning, law};
 use serde::Serialize;
 
-use crate::Model;
 use crate::capacity::Capacity;
+use crate::{Laws, Model, horizon};
 
 /// What [`solve`] finds.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -24,6 +24,10 @@ pub struct Metrics {
     pub equivalent_load: Option<f64>,
     /// The load at which ρ_eq is 1. Needs a `granularity` and Bernoulli arrivals.
     pub max_load: Option<f64>,
+    /// The share of the accepted bursts with a delay above `delay_bound`.
+    pub delay_tail: Option<f64>,
+    /// The quantile of that delay at `tail_probability`.
+    pub delay_quantile: Option<usize>,
     /// Empty: the method is exact.
     pub warnings: Vec<Warning>,
 }
@@ -33,6 +37,8 @@ pub(crate) struct PerAccepted {
     /// L: the bursts lost before the next is accepted.
     pub(crate) lost: f64,
     delay: f64,
+    /// The law of their lines, if the method has it anyway.
+    lines: Option<Vec<f64>>,
 }
 
 impl PerAccepted {
@@ -58,7 +64,16 @@ impl PerAccepted {
 pub fn solve(model: &Model) -> Result<Metrics> {
     let accepted = per_accepted(model)?;
     let capacity = model.granularity.map(|granularity| Capacity::new(&model.sizes, granularity));
+    let (last_line, epsilon) = model.line_question();
+    let tails = match &accepted.lines {
+        _ if (last_line, epsilon) == (None, None) => Vec::new(),
+        Some(lines) => law::tails(lines),
+        None => law::tails(&bernoulli::line_law(model)?),
+    };
     Ok(Metrics {
+        delay_tail: last_line.map(|line| tails[line as usize]),
+        delay_quantile: epsilon
+            .map(|epsilon| model.delays[tails.partition_point(|&tail| tail > epsilon)]),
         loss: accepted.loss(),
         mean_delay: accepted.delay,
         throughput: (model.load() / (1.0 + accepted.lost)).min(1.0),
@@ -69,6 +84,15 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         max_load: capacity.filter(|_| model.is_bernoulli()).map(|c| c.max_load()).transpose()?,
         warnings: Vec::new(),
     })
+}
+
+/// The law of the horizon in the finite buffer, which needs Bernoulli arrivals. Up to the longest
+/// delay it is in proportion to that of [`published::laws`](crate::published::laws).
+///
+/// # Errors
+/// As [`solve`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries.
+pub fn laws(model: &Model) -> Result<Laws> {
+    Ok(Laws { horizon_law: model.is_bernoulli().then(|| horizon::law(model)).transpose()? })
 }
 
 pub(crate) fn per_accepted(model: &Model) -> Result<PerAccepted> {

@@ -42,6 +42,9 @@ pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
     Ok(PerAccepted {
         lost: (0..states).map(|i| law[i] * entry(i, states)).sum(),
         delay: (0..states).map(|i| law[i] * model.delays[i / m] as f64).sum(),
+        lines: Some(
+            (0..=lines).map(|line| law.slice(s![line * m..(line + 1) * m]).sum()).collect(),
+        ),
     })
 }
 

@@ -37,6 +37,14 @@ impl Value {
     pub fn entries(&self) -> &[Self] {
         if let Self::List(entries) = self { entries } else { std::slice::from_ref(self) }
     }
+
+    /// The entry that these `indices` lead to, through lists of lists.
+    pub fn at(&self, indices: impl IntoIterator<Item = usize>) -> Option<&Self> {
+        indices.into_iter().try_fold(self, |value, index| match value {
+            Self::List(entries) => entries.get(index),
+            _ => None,
+        })
+    }
 }
 
 /// A field of a method's results.

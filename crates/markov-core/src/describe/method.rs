@@ -74,10 +74,24 @@ pub type Replay<M> = fn(&M, &mut dyn Iterator<Item = (u64, u64)>) -> Result<Answ
 /// | Form | Calls |
 /// |---|---|
 /// | `method!(exact::solve, Exact, "Everything", [loss])` | `solve(&model)`, an analysis of that [`Nature`] |
+/// | `method!(exact::solve, Exact, "Everything", [loss], laws [queue_law])` | also `laws(&model)`, if one of its fields is named |
 /// | `method!(simulation::run, "Everything", [loss])` | `run(&model, &run)`, which no question changes |
 /// | `method!(simulation::run_for_each, "Everything", [tail])` | `run_for_each(&[&model], &run)`, with a result for each |
 #[macro_export]
 macro_rules! method {
+    ($name:ident::solve, $nature:ident, $covers:expr, [$($metric:ident),+ $(,)?], laws [$($law:ident),+ $(,)?]) => {
+        $crate::method!(@new $name, $nature, $covers, [$($metric,)+ $($law),+], |models, run| {
+            let answer = |model| {
+                let mut answer = $crate::answer!($name::solve(model)?, [$($metric),+]);
+                if [$(stringify!($law)),+].iter().any(|law| run.names(law)) {
+                    let laws = $name::laws(model)?;
+                    $(answer.metrics.extend($crate::describe::IntoValue::into_value(laws.$law).map(|law| (stringify!($law), law)));)+
+                }
+                Ok(answer)
+            };
+            models.iter().copied().map(answer).collect()
+        })
+    };
     ($name:ident::solve, $nature:ident, $covers:expr, $metrics:tt) => {
         $crate::method!(@new $name, $nature, $covers, $metrics, |models, _| {
             models.iter().map(|model| Ok($crate::answer!($name::solve(model)?, $metrics))).collect()

@@ -122,7 +122,8 @@ pub enum Shape {
     Number,
     /// One for each of these, such as "input".
     Per(&'static str),
-    /// Entry k is the probability of k. It is given only if it is asked for by name.
+    /// Entry k is the probability of k. There may be one for each port, or pair of ports. It is given
+    /// only if it is asked for by name.
     Law,
 }
 
@@ -216,6 +217,8 @@ pub struct About {
     pub name: &'static str,
     /// What it gives for which system, in one line.
     pub summary: &'static str,
+    /// The paper that it comes from; empty if there is none.
+    pub citation: &'static str,
     /// Its parameters.
     pub parameters: &'static [Parameter],
     /// Its metrics, in the order of their columns.
@@ -237,7 +240,22 @@ impl About {
         metrics: &'static [Metric],
         starter: &'static str,
     ) -> Self {
-        Self { name, summary, parameters, metrics, starter, warnings: &[], knobs: &[] }
+        Self {
+            name,
+            summary,
+            citation: "",
+            parameters,
+            metrics,
+            starter,
+            warnings: &[],
+            knobs: &[],
+        }
+    }
+
+    /// The same after this paper.
+    #[must_use]
+    pub const fn citation(self, citation: &'static str) -> Self {
+        Self { citation, ..self }
     }
 
     /// The same with these `warnings`.

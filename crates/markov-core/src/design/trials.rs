@@ -234,9 +234,8 @@ impl<M> Trials<'_, M> {
             Goal::Minimum => return false,
         };
         let dies_away = |&[a, b, c, d]: &[f64; 4]| {
-            b - c <= 0.5 * (a - b)
-                && c - d <= 0.5 * (b - c)
-                && d - GAINS_TO_COME * (c - d).abs() > bound
+            let [first, second, last] = [a - b, b - c, c - d].map(f64::abs);
+            second <= 0.5 * first && last <= 0.5 * second && d - GAINS_TO_COME * last > bound
         };
         has_levelled(scores) || (self.span.is_smooth && scores.last_chunk().is_some_and(dies_away))
     }

@@ -82,7 +82,7 @@ impl Estimate {
             let variance: f64 = clumps.iter().map(|clump| clump * clump).sum();
             // A handful of clumps understates how large the next can be, hence the 2. The expected
             // size counts for less with each clump that was seen.
-            let expected = (clump - 1.0) / count / (1 + clumps.len()) as f64;
+            let expected = (clump - 1.0) / count / ((1 + clumps.len()) as f64).sqrt();
             let missed = (2.0 * clumps.iter().copied().fold(0.0, f64::max)).max(expected);
             low = low.min(gamma_quantile(1.0, variance, 0.025));
             high = gamma_quantile(1.0 + missed, variance + missed * missed, 0.975)

@@ -4,6 +4,7 @@
 //! and no logarithm is the system's.
 
 mod batches;
+mod census;
 mod estimate;
 mod lanes;
 mod logarithm;
@@ -17,6 +18,7 @@ mod stream;
 mod tails;
 
 pub use batches::Batches;
+pub use census::{Census, TailQuestion};
 pub use estimate::Estimate;
 pub use rarities::Rarities;
 pub use run::{Pace, Run};
@@ -24,4 +26,3 @@ pub use samplers::{Categorical, Chance, GapSampler, Geometric, SizeSampler, Slot
 pub use simulator::{Moments, Simulator};
 pub use splitting::{Need, RareLoss, Split, Splittable};
 pub use stream::Stream;
-pub use tails::Tails;

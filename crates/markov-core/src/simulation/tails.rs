@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 /// Counts the observations above each of some thresholds, so that one run answers for them all.
 #[derive(Clone, Debug, Default)]
-pub struct Tails {
+pub(super) struct Tails {
     /// In rising order.
     thresholds: Arc<[u64]>,
     lowest: u64,
@@ -13,7 +13,7 @@ pub struct Tails {
 
 impl Tails {
     /// Empty counts for these `thresholds`.
-    pub fn new(thresholds: impl IntoIterator<Item = u64>) -> Self {
+    pub(super) fn new(thresholds: impl IntoIterator<Item = u64>) -> Self {
         let mut thresholds: Vec<u64> = thresholds.into_iter().collect();
         thresholds.sort_unstable();
         thresholds.dedup();
@@ -23,7 +23,7 @@ impl Tails {
 
     /// Counts one `value`.
     #[inline(always)]
-    pub fn observe(&mut self, value: u64) {
+    pub(super) fn observe(&mut self, value: u64) {
         self.above_lowest += u64::from(value > self.lowest);
         if self.thresholds.len() > 1 && value > self.thresholds[1] {
             let bin = self.thresholds.partition_point(|&k| k < value) - 2;
@@ -35,7 +35,7 @@ impl Tails {
     }
 
     /// The observations above `threshold`, which must be one of those given.
-    pub fn above(&self, threshold: u64) -> u64 {
+    pub(super) fn above(&self, threshold: u64) -> u64 {
         match self.thresholds.partition_point(|&k| k < threshold) {
             0 => self.above_lowest,
             n => self.above_more.iter().skip(n - 1).sum(),

@@ -10,6 +10,7 @@ mod demand;
 mod region;
 mod saddle;
 
+use markov_core::warnings::UNMEASURED_RANGE;
 use markov_core::{Error, ErrorKind, Result, Warning, check, search};
 use serde::Serialize;
 
@@ -61,9 +62,30 @@ pub struct Metrics {
 /// # Ok::<(), meanfield_optical::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
+    let mut metrics = with_like_pools(model)?;
+    if let Some(alone) = model.unlike_pools() {
+        let each = alone.iter().map(with_like_pools).collect::<Result<Vec<_>>>()?;
+        (metrics.loss, metrics.port_loss) = model.weighed(each.iter().map(|class| class.loss));
+        // The factor of the measured region holds only if it does for every class.
+        let doubts = each
+            .into_iter()
+            .flat_map(|class| class.warnings)
+            .filter(|doubt| !doubt.is(&TARGET_UNREACHABLE));
+        if let Some(worst) = doubts.max_by_key(|doubt| doubt.is(&UNMEASURED_RANGE))
+            && !metrics.warnings.iter().any(|doubt| doubt.is(&UNMEASURED_RANGE))
+        {
+            metrics.warnings.retain(|doubt| doubt.is(&TARGET_UNREACHABLE));
+            metrics.warnings.push(worst);
+        }
+    }
+    Ok(metrics)
+}
+
+/// With every pool as large as the first.
+fn with_like_pools(model: &Model) -> Result<Metrics> {
     let switch = Switch::new(model)?;
     let (served, target) = (model.pool_wavelengths()?, model.target_loss);
-    let here = switch.losses(model.converters()?)?;
+    let here = switch.losses(model.converters(&model.classes[0])?)?;
     let ((loss, port_loss), mut needed) = (model.losses(&here.lost), Basis::Exact);
     let full_conversion_loss = switch.loss(served)?;
     let (mut min_converters, mut warnings) = (None, Vec::new());

@@ -29,11 +29,11 @@ const MAX_WAVELENGTHS: f64 = 20_000.0;
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     let all = (model.ports() * model.wavelengths()?) as f64;
     check::affordable(all, MAX_WAVELENGTHS, "wavelengths", "use `refined`")?;
-    let rules = Rules::new(model)?;
+    let (rules, served) = (Rules::new(model)?, model.pool_wavelengths()?);
     // A pool with a converter for every wavelength refuses nothing, and without one no port fills.
     let resources = [
-        (Resource::Port, rules.converters > 0),
-        (Resource::Pool, rules.converters < model.pool_wavelengths()?),
+        (Resource::Port, rules.converters.iter().any(|&pool| pool > 0)),
+        (Resource::Pool, rules.converters.iter().any(|&pool| pool < served)),
     ];
     let outlooks = resources
         .iter()

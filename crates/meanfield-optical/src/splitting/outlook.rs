@@ -135,11 +135,12 @@ impl Outlook {
     /// The least I over the times, and over the ports or pools.
     fn cost(&self, switch: &Switch, part: usize) -> f32 {
         let rules = switch.rules;
-        let (servers, ports) = match self.resource {
-            Resource::Port => (rules.wavelengths, 1),
-            Resource::Pool => (rules.converters, rules.ports_per_pool),
-        };
+        let ports = if self.resource == Resource::Port { 1 } else { rules.ports_per_pool };
         let of_group = |first: usize| {
+            let servers = match self.resource {
+                Resource::Port => rules.wavelengths,
+                Resource::Pool => rules.converters[switch.ports[first].class],
+            };
             let (mut room, mut psi) = ([servers as f32 + 1.0; TIMES], [[0.0; TIMES]; TILTS]);
             (first..first + ports)
                 .for_each(|port| self.add_port(switch, port, part, &mut room, &mut psi));

@@ -48,7 +48,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     let most = MAX_BUFFER.min(MAX_WORK / ports.pow(3) as f64).floor();
     check::affordable(buffer as f64, most, "levels", "lower `buffer`, or use `simulation`")?;
     if ports == 1 {
-        return Ok(Metrics::of(&[1.0, 0.0], 1, load));
+        return Ok(Metrics::of_one_port(buffer, load));
     }
     let mut levels = Levels::new(buffer);
     let mut log_lengths = Vec::new();

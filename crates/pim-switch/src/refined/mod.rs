@@ -52,7 +52,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     let most = (MAX_STATES / ports as f64).floor();
     check::affordable(buffer as f64, most, "levels", "lower `buffer`, or use `simulation`")?;
     if ports == 1 {
-        return Ok(Metrics::of(&[1.0, 0.0], 1, load));
+        return Ok(Metrics::of_one_port(buffer, load));
     }
     let capacity = saturation::solve(model)?.throughput;
     let lengths = fixed_point::lengths(ports, model.iterations, buffer, load)

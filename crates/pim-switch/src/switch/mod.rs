@@ -1,16 +1,18 @@
 //! The physical switch, which moves from slot to slot.
 
 mod crossbar;
+mod delays;
 mod ports;
 mod yardsticks;
 
 use markov_core::Result;
 use markov_core::simulation::{
-    Categorical, Moments, Pace, Rarities, Simulator, SlotSampler, Splittable, Stream,
+    Categorical, Census, Moments, Pace, Rarities, Simulator, SlotSampler, Splittable, Stream,
 };
 
 use crate::{Model, Scheduler};
 use crossbar::Crossbar;
+use delays::Delays;
 use yardsticks::{Fifo, OutputQueued};
 
 /// Where cells wait, and which are sent.
@@ -91,6 +93,7 @@ pub(crate) struct Lengths {
     cells: u64,
     empty: u64,
     tally: Tally,
+    delays: Option<Box<Delays>>,
 }
 
 impl Lengths {
@@ -104,6 +107,11 @@ impl Lengths {
         self.empty -= u64::from(length == 0);
         self.tally.offered += 1;
         self.tally.lost += u64::from(!fits);
+        if let Some(delays) = &mut self.delays
+            && fits
+        {
+            delays.join(queue);
+        }
         fits
     }
 
@@ -115,6 +123,9 @@ impl Lengths {
         self.cells -= 1;
         self.empty += u64::from(left == 0);
         self.tally.sent += 1;
+        if let Some(delays) = &mut self.delays {
+            delays.leave(queue);
+        }
         left
     }
 }
@@ -149,9 +160,17 @@ impl<'a, F: Fabric> Switch<'a, F> {
                 cells: 0,
                 empty: queues as u64,
                 tally: Tally::default(),
+                delays: None,
             },
             watches_loss: true,
         }
+    }
+
+    /// The same empty switch, counting its delays in copies of an empty `census`.
+    pub(crate) fn timing(mut self, census: Option<&Census>) -> Self {
+        self.lengths.delays =
+            census.map(|census| Box::new(Delays::new(self.lengths.of.len(), census)));
+        self
     }
 
     /// The same switch, run to an error in the loss or else in the mean delay.
@@ -171,6 +190,7 @@ impl<'a, F: Fabric> Switch<'a, F> {
             }
         }
         fabric.serve(lengths, stream);
+        lengths.delays.iter_mut().for_each(|delays| delays.tick());
         lengths.tally.slots += 1;
         lengths.tally.cells.observe(lengths.cells as i64 as f64);
         lengths.tally.empty_slots += lengths.empty;
@@ -204,25 +224,26 @@ impl<F: Fabric> Splittable for Switch<'_, F> {
 }
 
 impl<F: Fabric> Simulator for Switch<'_, F> {
-    type Tally = Tally;
+    type Tally = (Tally, Census);
 
     fn pace(&self) -> Pace {
         self.rules.pace
     }
 
-    fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
+    fn advance(&mut self, steps: u64, stream: &mut Stream) -> Self::Tally {
         (0..steps).for_each(|_| self.slot(stream));
-        std::mem::take(&mut self.lengths.tally)
+        let delays = self.lengths.delays.as_mut().map(|delays| delays.take());
+        (std::mem::take(&mut self.lengths.tally), delays.unwrap_or_default())
     }
 
-    fn watched(&self, tally: &Tally) -> (f64, f64) {
+    fn watched(&self, (tally, _): &Self::Tally) -> (f64, f64) {
         match self.watches_loss {
             true => (tally.lost as f64, tally.offered as f64),
             false => (tally.cells.sum(), tally.sent as f64),
         }
     }
 
-    fn backlog(&self, tally: &Tally) -> Moments {
+    fn backlog(&self, (tally, _): &Self::Tally) -> Moments {
         tally.cells
     }
 

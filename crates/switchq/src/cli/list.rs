@@ -20,8 +20,9 @@ pub(super) fn describe(model: Option<&str>) -> Result<String> {
         ]
     });
     let text = format!(
-        "{}\nParameters\n{}\nMethods\n{}\nMetrics\n{}\nKeys that `size` can vary\n{}\nScenarios\n{}",
+        "{}  after {}\n\nParameters\n{}\nMethods\n{}\nMetrics\n{}\nKeys that `size` can vary\n{}\nScenarios\n{}",
         heading(&model),
+        about.citation,
         indented(about.parameters.iter().flat_map(parameter)),
         indented(methods),
         indented(about.metrics.iter().map(metric)),

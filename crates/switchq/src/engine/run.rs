@@ -5,12 +5,13 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 
 use markov_core::Watch;
 use markov_core::describe::Answer;
+use markov_core::simulation::Run;
 
 use super::Runner;
 use super::outcome::{Outcome, check_answers};
 use super::results::Table;
 use crate::base::value::inline;
-use crate::scenario::{Point, Task};
+use crate::scenario::Task;
 use crate::{Result, Scenario};
 
 /// Without `methods`, a point takes the first of these that covers it and gives its metrics.
@@ -130,27 +131,18 @@ pub(super) fn jobs(
     jobs
 }
 
-fn answer(
-    scenario: &Scenario,
-    point: Point,
-    method: &str,
-    watch: &Watch,
-) -> markov_core::Result<Answer> {
-    let params = scenario.params(point, None)?;
-    (scenario.model.answer_each)(
-        method,
-        &[params],
-        &scenario.simulation.clone().with_watch(watch.clone()),
-    )
-    .remove(0)
-}
-
 /// One analysis for equal orders. An order without a method is left open if it needs the simulation.
 fn solve(orders: &[Order], watch: &Watch) -> Vec<Option<Outcome>> {
     let Order { scenario, task } = orders[0];
+    let named =
+        orders.iter().flat_map(|order| &order.scenario.metrics).map(|column| column.metric.name);
+    let run = Run::default().with_metrics(named).with_watch(watch.clone());
+    let answer = |method: &str| {
+        (scenario.model.answer_each)(method, &[scenario.params(task.point, None)?], &run).remove(0)
+    };
     let solved = match task.method {
-        Some(method) => Some((method.name, answer(scenario, task.point, method.name, watch))),
-        None => by_default(scenario, task.point, watch),
+        Some(method) => Some((method.name, answer(method.name))),
+        None => by_default(scenario, answer),
     };
     let outcome = |order: &Order| {
         solved.as_ref().map(|(method, answer)| Outcome::of(order.scenario, method, answer))
@@ -162,15 +154,14 @@ fn solve(orders: &[Order], watch: &Watch) -> Vec<Option<Outcome>> {
 /// analysis that gave most.
 fn by_default(
     scenario: &Scenario,
-    point: Point,
-    watch: &Watch,
+    answer: impl Fn(&str) -> markov_core::Result<Answer>,
 ) -> Option<(&'static str, markov_core::Result<Answer>)> {
     let (model, wanted) = (scenario.model, &scenario.metrics);
     let given =
         |answer: &Answer| wanted.iter().filter(|column| column.of(answer).is_some()).count();
     let mut tried = Vec::new();
     for name in DEFAULT_ANALYSES.into_iter().filter(|name| model.method(name).is_some()) {
-        match answer(scenario, point, name, watch) {
+        match answer(name) {
             Ok(answer) if given(&answer) == wanted.len() => return Some((name, Ok(answer))),
             Err(error) if !crate::Error::from(error.clone()).is_the_methods() => {
                 return Some((name, Err(error)));

@@ -73,6 +73,30 @@ pub(super) fn gather(sheet: &Sheet, x: &str, metrics: &[String]) -> Vec<Curve> {
     curves
 }
 
+/// Each curve of a law and one of its tail, both down to the `least` height.
+pub(super) fn with_tails(laws: Vec<Curve>, least: f64) -> Vec<Curve> {
+    let both = |law: Curve| {
+        let masses: Vec<f64> = law.samples.iter().map(|sample| sample.y.unwrap_or(0.0)).collect();
+        let tails = markov_core::law::tails(&masses);
+        let shown = tails.partition_point(|&tail| tail >= least) + 1;
+        [("P(X = k)", masses), ("P(X > k)", tails)].map(|(name, heights)| {
+            let sample = |(sample, y): (&Sample, f64)| Sample {
+                x: sample.x,
+                y: Some(y).filter(|&y| y >= least),
+                interval: None,
+            };
+            Curve {
+                traits: [law.traits.clone(), vec![("law".into(), name.into())]].concat(),
+                samples: law.samples.iter().zip(heights).take(shown).map(sample).collect(),
+            }
+        })
+    };
+    laws.into_iter()
+        .flat_map(both)
+        .filter(|curve| curve.samples.iter().any(|sample| sample.y.is_some()))
+        .collect()
+}
+
 /// `loss_low` for `loss`, and `port_loss_low.0` for `port_loss.0`.
 fn with_bound(column: &str, bound: &str) -> String {
     let (name, index) = column.split_at(column.find('.').unwrap_or(column.len()));

@@ -6,12 +6,16 @@ mod draw;
 mod fit;
 mod look;
 
-use markov_core::describe::{About, Unit};
+use markov_core::describe::{About, Metric, Unit};
 
 use crate::base::decode::choices;
 use crate::scenario::PlotOptions as Options;
+use crate::table::LAW_INDEX;
 use crate::{Error, Result, Scenario, Sheet};
 use axis::Axis;
+
+/// A law is drawn down to here, unless `y_range` says otherwise.
+const LEAST_MASS: f64 = 1e-15;
 
 /// How a scenario's results are drawn.
 #[derive(Clone)]
@@ -22,16 +26,26 @@ pub struct Plot {
     /// The first metric of the results if empty.
     y: Vec<String>,
     options: Options,
+    /// The law that is drawn against its entries, if it is one.
+    law: Option<&'static Metric>,
 }
 
 impl Plot {
     /// The plot that `[plot]` describes. By default the first metric is drawn against the swept
-    /// key with the most values.
+    /// key with the most values. A law is drawn against its entries, with its tail.
     ///
     /// # Errors
-    /// If nothing is swept, or `plot.x` or `plot.colour` names no swept key.
+    /// If nothing is swept and no law is drawn, or `plot.x` or `plot.colour` names no swept key.
     pub fn of(scenario: &Scenario) -> Result<Self> {
-        let (keys, options) = (scenario.swept_keys(), scenario.plot.clone());
+        let (mut keys, options) = (scenario.swept_keys(), scenario.plot.clone());
+        let named =
+            options.metrics()?.first().map(|name| scenario.model.column("plot.y", name).ok());
+        let drawn = named
+            .unwrap_or_else(|| scenario.metrics.iter().copied().find(|column| column.is_law()));
+        let law = drawn.filter(|column| {
+            column.is_law() && options.x.as_deref().is_none_or(|x| x == LAW_INDEX)
+        });
+        keys.extend(law.map(|_| (LAW_INDEX, usize::MAX)));
         let Some(&(longest, _)) = keys.iter().max_by_key(|(_, values)| values) else {
             return Err(Error::input(format!(
                 "{}: a plot needs a [sweep] for its x axis",
@@ -53,7 +67,10 @@ impl Plot {
             about: scenario.model.about(),
             title: scenario.title().map(Into::into),
             x,
-            y: options.metrics()?,
+            y: law
+                .filter(|_| options.y.is_none())
+                .map_or(options.metrics()?, |column| vec![column.name("")]),
+            law: law.map(|column| column.metric),
             options,
         })
     }
@@ -77,7 +94,14 @@ impl Plot {
     pub fn to_svg(&self, sheet: &Sheet) -> Result<String> {
         let first = sheet.columns.get(sheet.key_columns()).into_iter().cloned().collect();
         let metrics = if self.y.is_empty() { first } else { self.y.clone() };
-        let curves = curves::gather(sheet, &self.x, &metrics);
+        let mut curves = curves::gather(sheet, &self.x, &metrics);
+        let law = self.law.filter(|_| sheet.column(LAW_INDEX).is_some());
+        if law.is_some() {
+            curves = curves::with_tails(
+                curves,
+                self.options.y_range.map_or(LEAST_MASS, |range| range[0]),
+            );
+        }
         if curves.is_empty() {
             return Err(Error::input(format!(
                 "nothing to plot: no row has numbers for both `{}` and `{}`",
@@ -87,14 +111,18 @@ impl Plot {
         }
         let options = &self.options;
         let samples = || curves.iter().flat_map(|curve| &curve.samples);
-        let is_small = metrics[0].contains("loss") || metrics[0].contains("tail");
+        let is_small = law.is_some() || metrics[0].contains("loss") || metrics[0].contains("tail");
         let heights: Vec<f64> = samples().flat_map(curves::Sample::extent).collect();
         let log_y =
             options.log_y.unwrap_or(is_small && options.y_range.is_none_or(|range| range[0] > 0.0));
+        let (x_title, y_title) = match law {
+            Some(law) => (format!("k ({})", law.unit.name()), law.meaning.into()),
+            None => (axis_title(self.about, &self.x), axis_title(self.about, &metrics[0])),
+        };
         let frame = draw::Frame {
             title: self.title.clone(),
-            x_title: options.x_label.clone().unwrap_or_else(|| axis_title(self.about, &self.x)),
-            y_title: options.y_label.clone().unwrap_or_else(|| axis_title(self.about, &metrics[0])),
+            x_title: options.x_label.clone().unwrap_or(x_title),
+            y_title: options.y_label.clone().unwrap_or(y_title),
             x: Axis::around(&samples().map(|sample| sample.x).collect::<Vec<_>>(), options.log_x),
             y: options.y_range.map_or_else(
                 || Axis::rounded_out(&heights, log_y),

@@ -1,15 +1,17 @@
 //! The models, as scenarios see them: from TOML values to their typed functions.
 
+mod column;
 mod erased;
 
 use std::fmt;
 
-use markov_core::describe::{self, About, Answer, MethodInfo, Metric, Role, Value};
+use markov_core::describe::{self, About, Answer, MethodInfo, Role, Value};
 use markov_core::design::{Design, Goal, Span};
 use markov_core::simulation::Run;
 use markov_core::{Error, Result, WarningKind};
 
 use crate::base::decode::choices;
+pub(crate) use column::Column;
 
 /// The only place that names a model's crate.
 static MODELS: &[Model] = &[
@@ -136,50 +138,19 @@ impl Model {
 
     /// The column of a `name` such as `loss` or `port_loss.0`. An error is about `key`.
     pub(crate) fn column(&self, key: &str, name: &str) -> Result<Column> {
-        let (metric, index) =
-            name.split_once('.').map_or((name, None), |(a, b)| (a, Some(b.parse())));
-        match (self.about.metric(metric), index.transpose()) {
-            (Some(metric), Ok(index)) => Ok(Column { metric, index }),
-            _ => Err(Error::invalid(
-                key,
-                name,
-                choices(name, self.about.metrics.iter().map(|m| m.name)),
-            )),
-        }
+        let mut parts = name.split('.');
+        let metric = parts.next().and_then(|metric| self.about.metric(metric));
+        let indices: Option<Vec<u32>> = parts.map(|part| part.parse().ok()).collect();
+        let column =
+            metric.zip(indices).and_then(|(metric, indices)| Column::new(metric, &indices));
+        column.ok_or_else(|| {
+            Error::invalid(key, name, choices(name, self.about.metrics.iter().map(|m| m.name)))
+        })
     }
 }
 
 impl fmt::Debug for Model {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())
-    }
-}
-
-/// A metric, or one entry of it.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Column {
-    pub(crate) metric: &'static Metric,
-    pub(crate) index: Option<usize>,
-}
-
-impl Column {
-    /// Its name with a `suffix`: `loss_low`, or `port_loss_low.0`.
-    pub(crate) fn name(self, suffix: &str) -> String {
-        let index = self.index.map_or(String::new(), |index| format!(".{index}"));
-        format!("{}{suffix}{index}", self.metric.name)
-    }
-
-    pub(crate) fn of(self, answer: &Answer) -> Option<&Value> {
-        match (answer.get(self.metric.name)?, self.index) {
-            (value, None) => Some(value),
-            (Value::List(entries), Some(index)) => entries.get(index),
-            _ => None,
-        }
-    }
-}
-
-impl PartialEq for Column {
-    fn eq(&self, other: &Self) -> bool {
-        (self.metric.name, self.index) == (other.metric.name, other.index)
     }
 }

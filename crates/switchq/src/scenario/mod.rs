@@ -158,7 +158,7 @@ impl Scenario {
             return self.metrics.clone();
         }
         let shown = self.model.about().metrics.iter().filter(|metric| metric.shape != Shape::Law);
-        shown.map(|metric| Column { metric, index: None }).collect()
+        shown.map(Column::whole).collect()
     }
 
     /// An error at the line that sets the parameter at fault.

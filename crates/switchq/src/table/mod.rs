@@ -8,6 +8,8 @@ use serde_json::{Map, Value as Json};
 use crate::engine::parts::{Part, to_json, to_toml};
 use crate::registry::Column;
 use crate::{Row, Table};
+#[cfg(feature = "plot")]
+pub(crate) use sheet::LAW_INDEX;
 pub use sheet::{Cell, Sheet};
 #[cfg(feature = "cli")]
 pub(crate) use text::aligned;

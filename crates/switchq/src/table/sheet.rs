@@ -1,12 +1,17 @@
 //! Results with one number or text per cell: the form of CSV files and the input of plots.
 
+use std::collections::BTreeSet;
+
 use markov_core::describe::Value as Metric;
 use markov_core::math::rounded;
 use toml::Value;
 
 use super::{Field, Heading};
 use crate::base::value::{as_number, inline, number_text};
-use crate::{Error, Result, Table};
+use crate::{Error, Result, Row, Table};
+
+/// The column that counts the entries of laws.
+pub(crate) const LAW_INDEX: &str = "k";
 
 /// One entry of a [`Sheet`].
 #[derive(Clone, Debug, PartialEq)]
@@ -24,20 +29,6 @@ impl Cell {
     /// The number, if it is one.
     pub fn number(&self) -> Option<f64> {
         if let Self::Number(x) = self { Some(*x) } else { None }
-    }
-
-    fn of(field: Option<Field>, index: Option<usize>) -> Self {
-        match field {
-            None => Self::Empty,
-            Some(Field::Given(Value::String(text))) => Self::Text(text),
-            Some(Field::Given(value)) => {
-                as_number(&value).map_or_else(|| Self::Text(inline(&value)), Self::Number)
-            }
-            Some(Field::Metric(value, part)) => {
-                let entry = value.entries().get(index.unwrap_or(0));
-                entry.and_then(|entry| part.of(entry)).map_or(Self::Empty, Self::Number)
-            }
-        }
     }
 }
 
@@ -62,31 +53,100 @@ pub struct Sheet {
     pub rows: Vec<Vec<Cell>>,
 }
 
-impl Table {
-    /// The results as a grid.
-    pub fn sheet(&self) -> Sheet {
-        // A heading, and which entry of its lists a column takes.
-        let mut sources: Vec<(Heading, Option<usize>)> = Vec::new();
-        for heading in self.headings() {
-            let length = |row| match heading.field(row)? {
-                Field::Metric(Metric::List(entries), _) => Some(entries.len()),
-                _ => None,
-            };
-            match self.rows().filter_map(length).max() {
-                Some(length) => sources.extend((0..length).map(|i| (heading, Some(i)))),
-                None => sources.push((heading, None)),
+/// Where the cells of a column come from.
+struct Source<'a> {
+    heading: Heading<'a>,
+    /// The way into a metric's lists.
+    indices: Vec<usize>,
+    /// Whether that leads to a law, which runs down the rows.
+    is_law: bool,
+}
+
+impl Source<'_> {
+    fn law<'a>(&self, row: Row<'a>) -> &'a [Metric] {
+        match self.heading.field(row).filter(|_| self.is_law) {
+            Some(Field::Metric(value, _)) => {
+                value.at(self.indices.iter().copied()).map_or(&[], Metric::entries)
+            }
+            _ => &[],
+        }
+    }
+
+    fn cell(&self, row: Row, k: usize) -> Cell {
+        match self.heading.field(row) {
+            None => Cell::Empty,
+            Some(Field::Given(Value::String(text))) => Cell::Text(text),
+            Some(Field::Given(value)) => {
+                as_number(&value).map_or_else(|| Cell::Text(inline(&value)), Cell::Number)
+            }
+            Some(Field::Metric(value, part)) => {
+                let entry = value.at(self.indices.iter().copied().chain(self.is_law.then_some(k)));
+                entry.and_then(|entry| part.of(entry)).map_or(Cell::Empty, Cell::Number)
             }
         }
-        let name = |&(heading, index): &(Heading, Option<usize>)| {
-            index.map_or(heading.name(), |i| format!("{}.{i}", heading.name()))
-        };
-        let cells = |row| {
-            sources.iter().map(|&(heading, index)| Cell::of(heading.field(row), index)).collect()
-        };
-        Sheet {
-            columns: sources.iter().map(name).collect(),
-            rows: self.rows().map(cells).collect(),
+    }
+}
+
+/// Adds the way to each number of `value`, or to each of its laws, and whether it is a law.
+fn collect_paths(
+    value: &Metric,
+    holds_laws: bool,
+    path: &mut Vec<usize>,
+    all: &mut BTreeSet<(Vec<usize>, bool)>,
+) {
+    match value {
+        Metric::List(entries)
+            if !holds_laws || entries.iter().all(|entry| entry.number().is_none()) =>
+        {
+            for (index, entry) in entries.iter().enumerate() {
+                path.push(index);
+                collect_paths(entry, holds_laws, path, all);
+                path.pop();
+            }
         }
+        _ => drop(all.insert((path.clone(), value.number().is_none()))),
+    }
+}
+
+impl Table {
+    /// The results as a grid. With a law, each row becomes one for each of its entries, which the
+    /// column `k` counts.
+    pub fn sheet(&self) -> Sheet {
+        let sources = self.sources();
+        let name = |source: &Source| {
+            source.indices.iter().fold(source.heading.name(), |name, i| format!("{name}.{i}"))
+        };
+        let mut columns: Vec<String> = sources.iter().map(name).collect();
+        let has_law = sources.iter().any(|source| source.is_law);
+        let place_of_k =
+            sources.iter().position(|source| source.heading == Heading::Method).filter(|_| has_law);
+        place_of_k.into_iter().for_each(|place| columns.insert(place, LAW_INDEX.into()));
+        let mut rows = Vec::with_capacity(self.rows().len());
+        for row in self.rows() {
+            for k in 0..sources.iter().map(|source| source.law(row).len()).fold(1, usize::max) {
+                let mut cells: Vec<Cell> =
+                    sources.iter().map(|source| source.cell(row, k)).collect();
+                place_of_k
+                    .into_iter()
+                    .for_each(|place| cells.insert(place, Cell::Number(k as f64)));
+                rows.push(cells);
+            }
+        }
+        Sheet { columns, rows }
+    }
+
+    fn sources(&self) -> Vec<Source<'_>> {
+        let of_heading = |heading| {
+            let Heading::Metric(column, _) = heading else {
+                return vec![Source { heading, indices: Vec::new(), is_law: false }];
+            };
+            let mut paths = BTreeSet::new();
+            for value in self.rows().filter_map(|row| row.outcome.get(column)) {
+                collect_paths(value, column.is_law(), &mut Vec::new(), &mut paths);
+            }
+            paths.into_iter().map(|(indices, is_law)| Source { heading, indices, is_law }).collect()
+        };
+        self.headings().into_iter().flat_map(of_heading).collect()
     }
 }
 

@@ -43,7 +43,16 @@ impl Table {
 
 fn metric(value: &Value) -> String {
     match value {
-        Value::List(entries) => list(entries.iter().map(metric).collect()),
+        Value::List(entries) => {
+            let entry = |entry: &Value| {
+                if entry.number().is_some() {
+                    metric(entry)
+                } else {
+                    format!("[{}]", metric(entry))
+                }
+            };
+            list(entries.iter().map(entry).collect())
+        }
         Value::Count(count) => count.to_string(),
         Value::Estimate(estimate) => interval(*estimate),
         _ => value.number().map_or(String::new(), |x| short(x, 5)),
@@ -62,7 +71,8 @@ fn list(mut entries: Vec<String>) -> String {
 fn interval(Estimate { value, low, high, .. }: Estimate) -> String {
     let is_symmetric = ((high - value) - (value - low)).abs() <= 0.1 * (high - low);
     match high {
-        f64::MAX => "unseen".into(),
+        f64::MAX if value == 0.0 => "unseen".into(),
+        f64::MAX => format!("{} [{}, no bound]", short(value, 3), short(low, 3)),
         0.0 => "0".into(),
         _ if value == 0.0 => format!("< {}", short(high, 2)),
         _ if is_symmetric => format!("{} ± {}", short(value, 5), short(0.5 * (high - low), 2)),

@@ -6,17 +6,27 @@ use super::Metrics;
 use crate::Model;
 use crate::single_queue::{Bursts, Decay};
 
-pub(super) fn solve(model: &Model, bursts: Bursts) -> Result<Metrics> {
+/// The mean delay, and the geometric law of the wait under FIFO.
+fn waits(model: &Model, bursts: Bursts) -> (f64, Decay) {
     let (load, service) = (model.load, model.params.service);
     let delay = bursts.mean_burst() * (1.0 - load) * (1.0 - service) / (service - load);
-    let waits = Decay { rate: delay / (1.0 + delay), complement: 1.0 / (1.0 + delay) };
-    let decay = bursts.decay(1.0, delay);
+    (delay, Decay { rate: delay / (1.0 + delay), complement: 1.0 / (1.0 + delay) })
+}
 
+/// P(Q = 0), P(Q > 0), and the decay of the geometric law beyond 0.
+pub(super) fn content(model: &Model, bursts: Bursts) -> (f64, f64, Decay) {
+    let ((delay, waits), load, service) = (waits(model, bursts), model.load, model.params.service);
+    let empty = ((service - load + load * waits.complement) / service).min(1.0);
+    (empty, load * waits.rate / service, bursts.decay(1.0, delay))
+}
+
+pub(super) fn solve(model: &Model, bursts: Bursts) -> Result<Metrics> {
+    let ((delay, waits), (empty, busy, decay), load) =
+        (waits(model, bursts), content(model, bursts), model.load);
     let mut metrics = Metrics::of_means(0.0, load, load * delay);
-    metrics.empty = Some(((service - load + load * waits.complement) / service).min(1.0));
-    metrics.queue_decay = Some(decay.rate);
+    (metrics.empty, metrics.queue_decay) = (Some(empty), Some(decay.rate));
     (metrics.queue_tail, metrics.queue_quantile) =
-        model.tail_and_quantile(|k| load * waits.rate / service * decay.power(k))?;
+        model.tail_and_quantile(|k| busy * decay.power(k))?;
     if model.is_fifo() {
         // Q0 ≥ m while port 0's m-th latest cell waits, and later arrivals do not delay it. So
         // equations (22) and (23) are exact, with the service that gives the true mean delay.

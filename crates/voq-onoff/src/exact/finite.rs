@@ -48,13 +48,15 @@ impl Law {
     }
 }
 
+pub(super) fn content(model: &Model, buffer: usize) -> Result<Vec<f64>> {
+    Ok(Law::new(model, buffer)?.content)
+}
+
 pub(super) fn solve(model: &Model, buffer: usize) -> Result<Metrics> {
     let law = Law::new(model, buffer)?;
     let accepted = &law.arrivals[..buffer];
     let throughput = accepted.iter().sum();
-    // P(Q > n), summed from the top.
-    let mut tails = vec![0.0; buffer + 1];
-    (0..buffer).rev().for_each(|n| tails[n] = tails[n + 1] + law.content[n + 1]);
+    let tails = markov_core::law::tails(&law.content);
 
     let mut metrics = Metrics::of_means(law.loss(), throughput, mean(&law.content));
     metrics.empty = Some(law.content[0].min(1.0));

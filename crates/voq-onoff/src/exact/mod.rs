@@ -2,6 +2,7 @@
 
 mod bursts;
 mod finite;
+mod laws;
 mod unlimited;
 
 use markov_core::qbd::Blocks;
@@ -11,6 +12,7 @@ use serde::Serialize;
 
 use crate::Model;
 use crate::single_queue::Bursts;
+pub use laws::{Laws, laws};
 
 /// What an analysis finds. Q is the content of the input after service, Q0 that of port 0's queue,
 /// and D a cell's delay. A tail needs a `threshold`, and a quantile a `tail_probability`.

@@ -1,16 +1,14 @@
 //! Slot-by-slot simulation of the physical input, under any arbiter.
 
-mod census;
 mod queued_input;
 mod queues;
 
-use markov_core::simulation::{Batches, Categorical, Estimate, Run, Tails};
+use markov_core::simulation::{Batches, Categorical, Census, Estimate, Run};
 use markov_core::{Result, Warning};
 use serde::Serialize;
 
 use crate::input::Rules;
 use crate::{Model, Params};
-use census::Census;
 use queued_input::{QueuedInput, Setup, Tally};
 
 /// What [`run`] measures, with 95% intervals. [`exact::Metrics`](crate::exact::Metrics) has the
@@ -76,10 +74,7 @@ pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>>
         model,
         rules: Rules::new(model),
         destinations: Categorical::new(&model.shares)?,
-        blank: Census::new(
-            Tails::new(questions().filter_map(|params| params.threshold)),
-            questions().any(|params| params.tail_probability.is_some()),
-        ),
+        blank: Census::new(questions().map(|params| (params.threshold, params.tail_probability))),
         watches_loss: model.params.buffer.is_some() && run.asks_for_a_loss(),
     };
     let batches = Batches::run_parallel(run, |stream| QueuedInput::empty(&setup, stream))?;
@@ -91,17 +86,17 @@ impl Metrics {
     fn of_means(batches: &Batches<Tally>, params: &Params) -> Self {
         let room = params.buffer.map_or(f64::MAX, |cells| cells as f64);
         let mean = |sum: fn(&Tally) -> f64| {
-            batches.real_ratio(|t| (sum(t), t.content.count as f64)).at_most(room)
+            batches.real_ratio(|t| (sum(t), t.content.count() as f64)).at_most(room)
         };
         let loss = batches.probability(|t| (t.offered - t.accepted, t.offered));
         Self {
             loss: if params.buffer.is_some() { loss } else { loss.at_most(0.0) },
-            throughput: batches.probability(|t| (t.delay.count, t.content.count)),
+            throughput: batches.probability(|t| (t.delay.count(), t.content.count())),
             mean_queue: mean(|t| t.cells.sum()),
-            mean_delay: batches.ratio(|t| (t.total_delay(), t.delay.count)),
-            mean_backlog: mean(|t| t.cells.sum() + t.delay.count as f64),
-            mean_sojourn: batches.ratio(|t| (t.total_delay() + t.delay.count, t.delay.count)),
-            empty: batches.probability(|t| (t.empty, t.content.count)),
+            mean_delay: batches.ratio(|t| (t.total_delay(), t.delay.count())),
+            mean_backlog: mean(|t| t.cells.sum() + t.delay.count() as f64),
+            mean_sojourn: batches.ratio(|t| (t.total_delay() + t.delay.count(), t.delay.count())),
+            empty: batches.probability(|t| (t.empty, t.content.count())),
             queue_tail: None,
             queue_quantile: None,
             voq_tail: None,
@@ -117,32 +112,13 @@ impl Metrics {
 
     /// The same with the tails and quantiles that `params` asks for.
     fn answering(mut self, params: &Params, batches: &Batches<Tally>, run: &Run) -> Self {
-        let mut answer = |name: &str, census: fn(&Tally) -> &Census| {
-            let (tail_name, quantile_name) = (format!("{name}_tail"), format!("{name}_quantile"));
-            let tail = params
-                .threshold
-                .map(|k| batches.probability(|t| (census(t).tails.above(k), census(t).count)));
-            self.warnings.extend(
-                tail.filter(|_| run.asks_for(&tail_name)).and_then(|tail| tail.unseen(&tail_name)),
-            );
-            let Some(epsilon) = params.tail_probability else { return (tail, None) };
-            let quantile = census::quantile(batches, census, epsilon);
-            let doubt = match &quantile {
-                None => Some("is left out"),
-                Some(quantile) => {
-                    quantile.is_extrapolated.then_some("has an extrapolated upper bound")
-                }
-            };
-            self.warnings.extend(doubt.filter(|_| run.asks_for(&quantile_name)).map(|doubt| {
-                let message = format!("the run is too short to resolve `tail_probability`, so `{quantile_name}` {doubt}");
-                crate::warnings::QUANTILE_UNRESOLVED.raise(message)
-            }));
-            (tail, quantile.map(|quantile| quantile.estimate))
+        let question = (params.threshold, params.tail_probability);
+        let mut answer = |name, census: fn(&Tally) -> &Census| {
+            batches.tail_and_quantile(name, census, question, run, &mut self.warnings)
         };
         let (queue_tail, queue_quantile) = answer("queue", |t| &t.content);
         let (voq_tail, voq_quantile) = answer("voq", |t| &t.first_queue);
         let (delay_tail, delay_quantile) = answer("delay", |t| &t.delay);
-        self.warnings.dedup_by_key(|warning| warning.code);
         Self {
             queue_tail,
             queue_quantile,

@@ -1,8 +1,7 @@
 //! The input with its cells sorted into queues.
 
-use markov_core::simulation::{Categorical, Moments, Pace, Rarities, Simulator, Stream};
+use markov_core::simulation::{Categorical, Census, Moments, Pace, Rarities, Simulator, Stream};
 
-use super::census::Census;
 use super::queues::Queues;
 use crate::Model;
 use crate::input::{Input, Rules};
@@ -109,7 +108,7 @@ impl Simulator for QueuedInput<'_> {
     fn watched(&self, tally: &Tally) -> (f64, f64) {
         match self.setup.watches_loss {
             true => ((tally.offered - tally.accepted) as f64, tally.offered as f64),
-            false => (tally.total_delay() as f64, tally.delay.count as f64),
+            false => (tally.total_delay() as f64, tally.delay.count() as f64),
         }
     }
 

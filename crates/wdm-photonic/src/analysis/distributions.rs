@@ -1,7 +1,7 @@
 //! The laws that an analysis finds, and the metrics that follow from them (section 4).
 
-use markov_core::Warning;
 use markov_core::math::{convolve, mean, normalize, share};
+use markov_core::{Warning, search};
 use serde::Serialize;
 
 use super::{Input, Layout, Output, OutputLaw};
@@ -33,6 +33,14 @@ pub struct Metrics {
     pub mean_queue: f64,
     /// P(delay > `delay_bound`), with the delays at input and output taken as independent.
     pub delay_tail: Option<f64>,
+    /// The quantile of that delay at `tail_probability`.
+    pub delay_quantile: Option<u64>,
+    /// Ω_ic of equations (15) to (18): `input_loss` by input and wavelength; 0 without traffic.
+    pub queue_input_loss: Vec<Vec<f64>>,
+    /// By input and wavelength: the service slot at which its block starts, as in [`Timetable`](crate::Timetable).
+    pub schedule_first: Vec<Vec<usize>>,
+    /// By input and wavelength: the service slots of its block.
+    pub schedule_count: Vec<Vec<usize>>,
     /// M: the length of the frame.
     pub frame: usize,
     /// The least frame that these blocks could fit in.
@@ -135,6 +143,11 @@ impl Distributions {
         share(late, all).min(1.0)
     }
 
+    fn queue_loss(&self, port: usize, wavelength: usize) -> f64 {
+        self.input(port, wavelength)
+            .map_or(0.0, |queue| share(queue.lost, queue.lost + queue.accepted))
+    }
+
     /// By output: lost over reaching.
     pub(crate) fn output_losses(&self) -> Vec<f64> {
         let loss = |(output, law): (&Output, &OutputLaw)| {
@@ -179,7 +192,18 @@ impl Distributions {
             mean_input_delay,
             mean_output_delay,
             mean_queue: (input_cells + output_cells) / ports.len() as f64,
-            delay_tail: model.delay_bound.map(|bound| self.delay_tail(bound)),
+            delay_tail: model.delay_question.0.map(|bound| self.delay_tail(bound)),
+            delay_quantile: model.delay_question.1.and_then(|epsilon| {
+                search::first(0..=u64::MAX - 1, |bound| Ok(self.delay_tail(bound) <= epsilon))
+                    .ok()?
+            }),
+            queue_input_loss: ports
+                .clone()
+                .map(|i| (0..model.wavelengths()).map(|c| self.queue_loss(i, c)).collect())
+                .collect(),
+            schedule_first: model.schedule.timetable().first.clone(),
+            schedule_count: model.schedule.timetable().count.clone(),
+
             frame: model.schedule.frame(),
             frame_bound: model.schedule.frame_bound(),
             warnings: model.warnings(),

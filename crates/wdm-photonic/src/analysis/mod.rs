@@ -2,11 +2,13 @@
 
 mod distributions;
 mod input;
+mod laws;
 mod layout;
 mod turn;
 
 pub use distributions::{Distributions, Metrics};
 pub(crate) use input::{Input, Queue};
+pub use laws::Laws;
 pub(crate) use layout::{Feeder, Layout, Output};
 pub(crate) use turn::{Frame, Turn, settle};
 

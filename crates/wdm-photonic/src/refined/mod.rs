@@ -16,7 +16,7 @@ use markov_core::{ErrorKind, Result, Warning, check};
 pub use crate::analysis::Metrics;
 use crate::analysis::{Frame, Input, Layout, Output, OutputLaw};
 use crate::warnings::TOO_FEW_LEVELS;
-use crate::{Distributions, Model, exact};
+use crate::{Distributions, Laws, Model, exact};
 use chain::Levels;
 
 /// The multiplications of one frame of all outputs. Settling takes some hundred frames.
@@ -53,6 +53,14 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     let mut metrics = distributions.metrics(model);
     metrics.warnings.extend(warnings);
     Ok(metrics)
+}
+
+/// The laws of [`distributions`] for all queues at once.
+///
+/// # Errors
+/// As [`distributions`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries in all.
+pub fn laws(model: &Model) -> Result<Laws> {
+    Laws::of(model, &distributions(model)?, true)
 }
 
 /// The laws of every queue's length and delay.

@@ -25,7 +25,7 @@ impl Problem<'_> {
             return Err(Error::new(ErrorKind::NotApplicable, message));
         }
         let read = |answer: &Answer| Ok(self.worst(answer)?.value);
-        let run = Run::default().with_watch(self.watch.clone());
+        let run = self.analysis_run();
         let list = ListSearch {
             key: &self.path,
             goal: self.question.goal,
@@ -50,6 +50,13 @@ impl Problem<'_> {
         Ok(found.map(as_value))
     }
 
+    /// Tells an analysis which laws to give.
+    fn analysis_run(&self) -> Run {
+        let named =
+            self.scenario.metrics.iter().chain([&self.column]).map(|column| column.metric.name);
+        Run::default().with_metrics(named).with_watch(self.watch.clone())
+    }
+
     /// Whether the key is a knob without a span of numbers.
     pub(super) fn takes_list(&self, point: Point) -> bool {
         let span = |params| (self.scenario.model.span)(&params, &self.path);
@@ -58,8 +65,7 @@ impl Problem<'_> {
 
     /// The answer of an analysis at `value`, if it has the metric.
     pub(super) fn solve(&self, point: Point, method: &MethodInfo, value: f64) -> Result<Answer> {
-        let (params, run) =
-            (self.params(point, &number(value))?, Run::default().with_watch(self.watch.clone()));
+        let (params, run) = (self.params(point, &number(value))?, self.analysis_run());
         let answer = (self.scenario.model.answer_each)(method.name, &[params], &run).remove(0)?;
         self.worst(&answer).map(|_| answer)
     }

@@ -38,7 +38,11 @@ impl<'a> Problem<'a> {
             .column(if minimizes { "--minimize" } else { "--target" }, &question.metric)?;
         let in_each =
             about.parameters.iter().find(|parameter| parameter.key.ends_with(&format!(".*.{key}")));
-        let path = in_each.map_or(key.as_str(), |parameter| parameter.key).to_owned();
+        let path = about
+            .parameter(key)
+            .or(in_each)
+            .map_or(key.as_str(), |parameter| parameter.key)
+            .to_owned();
         let root = path.split('.').next().unwrap_or("");
         if about.parameter(root).is_none() && !given.is_link_term(&path) {
             let known = about.parameters.iter().map(|parameter| parameter.key);
@@ -112,8 +116,9 @@ impl<'a> Problem<'a> {
         let worse = |a: Estimate, b: Estimate| {
             Estimate::new(pick(a.value, b.value), pick(a.low, b.low), pick(a.high, b.high))
         };
-        let entries = self.column.of(answer).map_or(&[][..], Value::entries);
-        entries.iter().filter_map(Value::estimate).reduce(worse).ok_or_else(|| {
+        let entries =
+            self.column.of(answer).map_or(&[][..], Value::entries).iter().flat_map(Value::entries);
+        entries.filter_map(Value::estimate).reduce(worse).ok_or_else(|| {
             Error::new(
                 ErrorKind::NotApplicable,
                 format!("this method gives no `{}` here", self.question.metric),

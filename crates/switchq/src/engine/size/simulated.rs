@@ -105,7 +105,8 @@ impl Problem<'_> {
 
     /// `splitting` leaves out a cause of loss that cannot occur.
     fn reading(&self, answer: &Answer) -> Result<Estimate> {
-        let cannot_occur = self.column.metric.name.ends_with("loss") && self.column.index.is_none();
+        let cannot_occur =
+            self.column.metric.name.ends_with("loss") && self.column.indices().is_empty();
         self.worst(answer).or_else(|error| {
             if cannot_occur { Ok(Estimate::new(0.0, 0.0, 0.0)) } else { Err(error) }
         })

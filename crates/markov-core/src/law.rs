@@ -1,0 +1,34 @@
+//! Laws as lists, whose entry k is the probability of k.
+
+use crate::{Result, check};
+
+/// A law without an end is cut where this much is left, so that its tails keep three digits at 1e-15.
+pub const CUT: f64 = 1e-18;
+/// The most entries of a law: 16 MB as numbers, and some 100 MB as text.
+const MAX_ENTRIES: f64 = 2e6;
+
+/// Checks the `entries` that laws would have, before they are made.
+///
+/// # Errors
+/// [`TooLarge`](crate::ErrorKind::TooLarge) above two million.
+pub fn check_length(entries: f64) -> Result<usize> {
+    check::affordable(entries, MAX_ENTRIES, "entries of a law", "leave it out of `metrics`")?;
+    Ok(entries.ceil() as usize)
+}
+
+/// Entry k is P(X > k), summed from the top.
+///
+/// ```
+/// assert_eq!(markov_core::law::tails(&[0.5, 0.5, 1e-20]), [0.5, 1e-20, 0.0]);
+/// ```
+pub fn tails(law: &[f64]) -> Vec<f64> {
+    let mut tails = vec![0.0; law.len()];
+    (1..law.len()).rev().for_each(|k| tails[k - 1] = (tails[k] + law[k]).min(1.0));
+    tails
+}
+
+/// The law up to the first entry beyond which at most [`CUT`] is left.
+pub fn cut(mut law: Vec<f64>) -> Vec<f64> {
+    law.truncate(tails(&law).partition_point(|&tail| tail > CUT) + 1);
+    law
+}
