@@ -8,6 +8,7 @@ mod capacity;
 mod describe;
 pub mod design;
 pub mod exact;
+mod horizon;
 mod model;
 mod overlap;
 pub mod published;
@@ -16,8 +17,10 @@ pub mod simulation;
 pub mod splitting;
 #[doc = include_str!("../THEORY.md")]
 pub mod theory {}
+mod unlimited;
 pub mod warnings;
 
+pub use horizon::Laws;
 pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Arrivals, Error, ErrorKind, Result, Sizes, Warning};

@@ -19,7 +19,7 @@ mod switch;
 pub mod theory {}
 pub mod warnings;
 
-pub use analysis::Distributions;
+pub use analysis::{Distributions, Laws};
 pub use each::OneOrEach;
 pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};
