@@ -52,6 +52,16 @@ fn wdm_photonic() {
 }
 
 #[test]
+fn fdl_buffer_with_wavelengths() {
+    check("fdl-buffer-wavelengths", 4);
+}
+
+#[test]
+fn pim_switch() {
+    check("pim-switch-splitting", 6);
+}
+
+#[test]
 fn splitting_finds_every_way_to_a_loss() {
     check("fdl-buffer-huge-sizes", 4);
     check("wdm-photonic-lesser-cause", 4);

@@ -7,6 +7,20 @@ use markov_core::{Result, check};
 
 use crate::Model;
 
+/// A look at one more wavelength costs about this share of an arrival.
+const WAVELENGTH_COST: f64 = 0.2;
+
+/// What takes the bursts: one channel, or a port of several wavelengths.
+pub(crate) trait Outlet: Clone {
+    fn model(&self) -> &Model;
+
+    /// The slots until all is sent, counted from the latest arrival.
+    fn horizon(&self) -> u64;
+
+    /// Takes a burst `gap` slots after the one before, and returns its delay unless it is lost.
+    fn take(&mut self, gap: u64, size: u64, stream: &mut Stream, tally: &mut Tally) -> Option<u64>;
+}
+
 /// The delay lines and the channel behind them.
 #[derive(Clone, Copy)]
 pub(crate) struct Channel<'a> {
@@ -24,6 +38,19 @@ pub(crate) struct Tally {
     pub(crate) delay: f64,
     pub(crate) carried: u64,
     waits: Moments,
+}
+
+impl Tally {
+    /// Counts a burst that found so much `work`.
+    #[inline(always)]
+    pub(crate) fn count(&mut self, gap: u64, work: u64, accepted: bool, delay: u64, size: u64) {
+        self.slots += gap as i64 as f64;
+        self.offered += 1;
+        self.waits.observe(work as i64 as f64);
+        self.accepted += u64::from(accepted);
+        self.delay += (u64::from(accepted) * delay) as i64 as f64;
+        self.carried += u64::from(accepted) * size;
+    }
 }
 
 impl<'a> Channel<'a> {
@@ -45,13 +72,23 @@ impl<'a> Channel<'a> {
             }
         };
         self.horizon = std::hint::select_unpredictable(accepted, delay + size, wait);
-        tally.slots += gap as i64 as f64;
-        tally.offered += 1;
-        tally.waits.observe(wait as i64 as f64);
-        tally.accepted += u64::from(accepted);
-        tally.delay += (u64::from(accepted) * delay) as i64 as f64;
-        tally.carried += u64::from(accepted) * size;
+        tally.count(gap, wait, accepted, delay, size);
         accepted
+    }
+}
+
+impl Outlet for Channel<'_> {
+    fn model(&self) -> &Model {
+        self.model
+    }
+
+    fn horizon(&self) -> u64 {
+        self.horizon
+    }
+
+    #[inline(always)]
+    fn take(&mut self, gap: u64, size: u64, _: &mut Stream, tally: &mut Tally) -> Option<u64> {
+        self.offer(gap, size, tally).then(|| self.horizon - size)
     }
 }
 
@@ -67,35 +104,31 @@ impl Traffic {
         let gaps = GapSampler::new(&model.arrivals);
         let events = gaps.event_rate() / model.arrivals.rate();
         check::affordable(events, 1e4, "changes of phase per arrival", "use `exact`")?;
-        let pace = Pace::new(1.0 / model.arrivals.rate(), 1.0, events);
+        let pace = Pace::new(
+            1.0 / model.arrivals.rate(),
+            1.0,
+            events + (model.wavelengths - 1) as f64 * WAVELENGTH_COST,
+        );
         Ok(Self { gaps, sizes: SizeSampler::new(&model.sizes), pace })
     }
 }
 
-/// A channel fed by sampled traffic. One step is one arrival.
-#[derive(Clone, Copy)]
-pub(crate) struct Buffer<'a> {
+/// An outlet fed by sampled traffic. One step is one arrival.
+#[derive(Clone)]
+pub(crate) struct Buffer<'a, O> {
     pub(crate) traffic: &'a Traffic,
-    pub(crate) channel: Channel<'a>,
+    pub(crate) outlet: O,
     pub(crate) phase: usize,
     pub(crate) watches_loss: bool,
     /// An empty census of the lines, if they are counted.
     pub(crate) lines: Option<&'a Census>,
 }
 
-impl<'a> Buffer<'a> {
-    pub(crate) fn new(model: &'a Model, traffic: &'a Traffic, stream: &mut Stream) -> Self {
-        Self {
-            traffic,
-            channel: Channel::empty(model),
-            phase: traffic.gaps.start(stream),
-            watches_loss: true,
-            lines: None,
-        }
+impl<'a, O: Outlet> Buffer<'a, O> {
+    pub(crate) fn new(outlet: O, traffic: &'a Traffic, stream: &mut Stream) -> Self {
+        Self { traffic, outlet, phase: traffic.gaps.start(stream), watches_loss: true, lines: None }
     }
-}
 
-impl Buffer<'_> {
     /// `accepted` is told the delay of each burst that is.
     #[inline(always)]
     fn offer_bursts(
@@ -105,20 +138,18 @@ impl Buffer<'_> {
         mut accepted: impl FnMut(u64),
     ) -> Tally {
         // Local copies stay in registers.
-        let (mut tally, mut this, mut draws) = (Tally::default(), *self, stream.clone());
+        let (mut tally, mut this, mut draws) = (Tally::default(), self.clone(), stream.clone());
         for _ in 0..steps {
             let gap = this.traffic.gaps.sample(&mut this.phase, &mut draws);
             let size = this.traffic.sizes.sample(&mut draws);
-            if this.channel.offer(gap, size, &mut tally) {
-                accepted(this.channel.horizon - size);
-            }
+            this.outlet.take(gap, size, &mut draws, &mut tally).into_iter().for_each(&mut accepted);
         }
         (*self, *stream) = (this, draws);
         tally
     }
 }
 
-impl Simulator for Buffer<'_> {
+impl<O: Outlet> Simulator for Buffer<'_, O> {
     type Tally = (Tally, Census);
 
     fn pace(&self) -> Pace {
@@ -129,7 +160,7 @@ impl Simulator for Buffer<'_> {
         let Some(mut lines) = self.lines.cloned() else {
             return (self.offer_bursts(steps, stream, |_| {}), Census::default());
         };
-        let delays = &self.channel.model.delays;
+        let delays = self.outlet.model().delays.clone();
         let count = |delay| {
             lines.observe(delays.partition_point(|&shorter| (shorter as u64) < delay) as u64)
         };
@@ -148,7 +179,7 @@ impl Simulator for Buffer<'_> {
     }
 
     fn rarities(&self) -> Rarities {
-        let Model { arrivals, sizes, .. } = self.channel.model;
+        let Model { arrivals, sizes, .. } = self.outlet.model();
         Rarities::of_phases(arrivals, 1).and(Rarities::of_sizes(sizes, arrivals.rate()))
     }
 }

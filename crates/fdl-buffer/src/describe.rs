@@ -9,7 +9,7 @@ use markov_core::{Error, ErrorKind, Result, answer, method};
 use crate::{Model, Params, design, exact, published, replay, simulation, splitting, warnings};
 
 const PARAMETERS: &[Parameter] = &[
-    Parameter::new("load", "Arrival rate times mean size", "1e-12 to the mean size")
+    Parameter::new("load", "Offered load per wavelength", "1e-12 to the mean size over `wavelengths`")
         .required("unless `arrivals` is `mmbp` or `dmap`"),
     Parameter::new("granularity", "Step between delays, D", "1 to 1000000")
         .unit(Unit::Slots)
@@ -22,10 +22,12 @@ const PARAMETERS: &[Parameter] = &[
         .unit(Unit::Slots),
     Parameter::new(
         "arrivals",
-        "Arrival process",
+        "Arrival process of the whole port",
         "`bernoulli`, `on-off`, `mmbp`, `dmap`, `scaled`",
     )
     .default("`bernoulli`"),
+    Parameter::new("wavelengths", "Wavelengths of the port, c", "1 to 1024").default("1"),
+    Parameter::new("assignment", "How a burst is given a wavelength", "`random`, `round-robin`, `shortest-queue`, `minimum-gap`, `minimum-length`, `void-filling`").default("`minimum-gap`"),
     Parameter::new("delay_bound", "The delay beyond which `delay_tail` counts", "from 0")
         .unit(Unit::Slots)
         .required("for `delay_tail`")
@@ -43,7 +45,7 @@ const METRICS: &[Metric] = &[
     Metric::new("loss", "Burst loss probability"),
     Metric::new("loss_high_load", "Loss by equation (11)"),
     Metric::new("mean_delay", "Mean delay").unit(Unit::Slots),
-    Metric::new("throughput", "Carried load"),
+    Metric::new("throughput", "Carried load per wavelength"),
     Metric::new("equivalent_load", "Load with voids, equation (10)"),
     Metric::new("max_load", "Greatest load of an unlimited buffer"),
     Metric::new("delay_tail", "Tail of the delay"),
@@ -59,6 +61,7 @@ const METRICS: &[Metric] = &[
 
 const KNOBS: &[Knob] = &[
     Knob::new("load", "The greatest"),
+    Knob::new("wavelengths", "The least. The traffic grows with them if it has a `load`").ignored_by(&["published"]),
     Knob::new("lines", "The least"),
     Knob::new("granularity", "Every value up to the greatest size, or 8 geometric means"),
     Knob::new(
@@ -75,7 +78,7 @@ impl describe::Model for Model {
 
     const ABOUT: &'static About = &About::new(
         "fdl-buffer",
-        "Loss and delay of one wavelength behind fibre delay lines",
+        "Loss and delay of one or more wavelengths behind fibre delay lines",
         PARAMETERS,
         METRICS,
         include_str!("../starter.toml"),
@@ -88,7 +91,7 @@ impl describe::Model for Model {
         method!(
             published::solve,
             Approximate,
-            "Bernoulli arrivals and a `granularity`, also above the maximum load. Its horizon is that of an unlimited buffer, below that load",
+            "One wavelength, Bernoulli arrivals and a `granularity`, also above the maximum load. Its horizon is that of an unlimited buffer, below that load",
             [
                 loss,
                 loss_high_load,
@@ -102,9 +105,9 @@ impl describe::Model for Model {
             laws[horizon_law]
         ),
         method!(
-            exact::solve,
+            exact::solve_watched,
             Exact,
-            "Everything; with modulated arrivals, up to 4000 pairs of line and phase, and no `horizon_law`",
+            "Every rule but `void-filling`. With modulated arrivals or `round-robin`, up to 4000 pairs of line and phase; for a rule that looks, up to 5e6 sorted horizons and phases. `horizon_law` needs one wavelength and Bernoulli arrivals",
             [loss, mean_delay, throughput, equivalent_load, max_load, delay_tail, delay_quantile],
             laws[horizon_law]
         ),

@@ -3,6 +3,7 @@
 //!
 #![doc = include_str!("../README.md")]
 
+mod assignment;
 mod buffer;
 mod capacity;
 mod describe;
@@ -11,6 +12,7 @@ pub mod exact;
 mod horizon;
 mod model;
 mod overlap;
+mod port;
 pub mod published;
 pub mod replay;
 pub mod simulation;
@@ -20,6 +22,7 @@ pub mod theory {}
 mod unlimited;
 pub mod warnings;
 
+pub use assignment::Assignment;
 pub use horizon::Laws;
 pub use markov_core::design::{Aim, Design, Span};
 pub use markov_core::simulation::{Estimate, Run};

@@ -1,8 +1,11 @@
 use derive_setters::Setters;
 use markov_core::simulation::TailQuestion;
-use markov_core::{Arrivals, Dmap, Error, Result, SizeLaw, Sizes, check};
+use markov_core::{Arrivals, Dmap, Error, ErrorKind, Result, SizeLaw, Sizes, check};
 use serde::{Deserialize, Serialize};
 
+use crate::Assignment;
+
+pub(crate) const MAX_WAVELENGTHS: usize = 1024;
 pub(crate) const MAX_LINES: usize = 100_000;
 pub(crate) const MAX_GRANULARITY: usize = 1_000_000;
 
@@ -12,7 +15,7 @@ pub(crate) const MAX_GRANULARITY: usize = 1_000_000;
 #[setters(prefix = "with_", strip_option)]
 #[non_exhaustive]
 pub struct Params {
-    /// ρ: the arrival rate times the mean size.
+    /// ρ, per wavelength: the arrival rate times the mean size, over the wavelengths.
     pub load: Option<f64>,
     /// D: the step between delays, in slots.
     pub granularity: Option<usize>,
@@ -22,9 +25,14 @@ pub struct Params {
     pub delays: Option<Vec<usize>>,
     /// The law of the burst size B.
     pub sizes: Sizes,
-    /// The arrival process.
+    /// The arrival process of the whole port.
     #[serde(default)]
     pub arrivals: Arrivals,
+    /// c: the wavelengths of the port, which all pass every delay line; 1 if absent.
+    pub wavelengths: Option<usize>,
+    /// How a burst is given one of them.
+    #[serde(default)]
+    pub assignment: Assignment,
     /// The delay, in slots, beyond which `delay_tail` counts.
     pub delay_bound: Option<u64>,
     /// The ε of `delay_quantile`: the least k with P(delay > k) ≤ ε.
@@ -41,9 +49,27 @@ impl Params {
             delays: None,
             sizes,
             arrivals: Arrivals::Bernoulli,
+            wavelengths: None,
+            assignment: Assignment::default(),
             delay_bound: None,
             tail_probability: None,
         }
+    }
+
+    fn port_arrivals(&self, mean_size: f64, wavelengths: usize) -> Result<Dmap> {
+        let crowded = self.load.filter(|&load| {
+            let rate = load * wavelengths as f64 / mean_size;
+            self.arrivals.takes_load() && load <= mean_size && check::unrounded(rate) > 1.0
+        });
+        let Some(load) = crowded.filter(|_| wavelengths > 1) else {
+            return self.arrivals.active_dmap(self.load, mean_size / wavelengths as f64);
+        };
+        let allowed = format!(
+            "at most {}, since a slot brings at most one burst to all {wavelengths} wavelengths: take a \
+             shorter slot, by multiplying sizes, delays and periods alike",
+            markov_core::math::rounded(mean_size / wavelengths as f64, 6)
+        );
+        Err(Error::invalid("load", load, allowed).with_kind(ErrorKind::Infeasible))
     }
 
     fn delay_set(&self) -> Result<Vec<usize>> {
@@ -82,6 +108,8 @@ pub struct Model {
     pub(crate) granularity: Option<usize>,
     pub(crate) sizes: SizeLaw,
     pub(crate) arrivals: Dmap,
+    pub(crate) wavelengths: usize,
+    pub(crate) assignment: Assignment,
     pub(crate) delay_question: TailQuestion,
 }
 
@@ -100,12 +128,16 @@ impl Model {
     /// ```
     pub fn new(params: &Params) -> Result<Self> {
         let sizes = params.sizes.law()?;
-        let arrivals = params.arrivals.active_dmap(params.load, sizes.mean())?;
+        let wavelengths =
+            check::within("wavelengths", params.wavelengths.unwrap_or(1), 1..=MAX_WAVELENGTHS)?;
+        let arrivals = params.port_arrivals(sizes.mean(), wavelengths)?;
         Ok(Self {
             delays: params.delay_set()?,
             granularity: params.granularity,
             sizes,
             arrivals,
+            wavelengths,
+            assignment: params.assignment,
             delay_question: (
                 params.delay_bound,
                 params
@@ -131,8 +163,27 @@ impl Model {
         (self.delay_question.0.map(last_within), self.delay_question.1)
     }
 
+    /// The least delay that is not below `horizon`, if there is one.
+    #[inline(always)]
+    pub(crate) fn delay_for(&self, horizon: u64) -> Option<u64> {
+        match self.granularity {
+            Some(step) => Some(horizon.next_multiple_of(step as u64))
+                .filter(|&delay| delay <= self.longest_delay() as u64),
+            None => self
+                .delays
+                .get(self.delays.partition_point(|&delay| (delay as u64) < horizon))
+                .map(|&delay| delay as u64),
+        }
+    }
+
+    /// Whether it is the paper's buffer: one wavelength, whose voids stay empty.
+    pub(crate) fn is_single(&self) -> bool {
+        self.wavelengths == 1 && self.assignment != Assignment::VoidFilling
+    }
+
+    /// Per wavelength.
     pub(crate) fn load(&self) -> f64 {
-        self.arrivals.rate() * self.sizes.mean()
+        self.arrivals.rate() * self.sizes.mean() / self.wavelengths as f64
     }
 
     pub(crate) fn is_bernoulli(&self) -> bool {

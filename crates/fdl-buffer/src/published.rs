@@ -54,6 +54,10 @@ pub struct Metrics {
 pub fn solve(model: &Model) -> Result<Metrics> {
     let (p, granularity) = (model.arrivals.rate(), model.granularity.unwrap_or(0));
     check::applicable(
+        model.is_single(),
+        "`published` needs one wavelength and no `void-filling`: use `exact` or `simulation`",
+    )?;
+    check::applicable(
         granularity > 0,
         "`published` needs `granularity` and `lines`: use `exact` for `delays`",
     )?;

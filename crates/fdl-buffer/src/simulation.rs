@@ -5,7 +5,8 @@ use markov_core::{Result, Warning};
 use serde::Serialize;
 
 use crate::Model;
-use crate::buffer::{Buffer, Traffic};
+use crate::buffer::{Buffer, Channel, Outlet, Tally, Traffic};
+use crate::port::{Port, Rules};
 
 /// What [`run`] measures, with 95% intervals.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -15,7 +16,7 @@ pub struct Metrics {
     pub loss: Estimate,
     /// The mean delay of accepted bursts in slots, without their transmission.
     pub mean_delay: Estimate,
-    /// The carried load.
+    /// The carried load, per wavelength.
     pub throughput: Estimate,
     /// The share of the accepted bursts with a delay above `delay_bound`.
     pub delay_tail: Option<Estimate>,
@@ -46,21 +47,17 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
 /// One run for `models` that differ only in their questions.
 pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>> {
     let Some(&model) = models.first() else { return Ok(Vec::new()) };
-    let (traffic, lines) =
-        (Traffic::new(model)?, Census::if_asked(models.iter().map(|model| model.line_question())));
-    // Without lines nothing waits, so only the loss can tell how long to run.
-    let watches_loss = run.asks_for_a_loss() || model.lines() == 0;
-    let start = |stream: &mut _| Buffer {
-        watches_loss,
-        lines: lines.as_ref(),
-        ..Buffer::new(model, &traffic, stream)
+    let lines = Census::if_asked(models.iter().map(|model| model.line_question()));
+    let batches = match model.is_single() {
+        true => batches(Channel::empty(model), lines.as_ref(), run)?,
+        false => batches(Port::empty(&Rules::new(model)), lines.as_ref(), run)?,
     };
-    let batches = Batches::run_parallel(run, start)?;
     let loss = batches.probability(|(t, _)| (t.offered - t.accepted, t.offered));
     let mean_delay = batches
         .real_ratio(|(t, _)| (t.delay, t.accepted as f64))
         .at_most(model.longest_delay() as f64);
-    let throughput = batches.real_probability(|(t, _)| (t.carried as f64, t.slots));
+    let throughput =
+        batches.real_probability(|(t, _)| (t.carried as f64, t.slots * model.wavelengths as f64));
     let delay = |line: f64| model.delays[model.lines().min(line as usize)] as f64;
     let answer = |asking: &&Model| {
         let mut warnings = batches.warnings();
@@ -76,4 +73,19 @@ pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>>
         Metrics { loss, mean_delay, throughput, delay_tail, delay_quantile, warnings }
     };
     Ok(models.iter().map(answer).collect())
+}
+
+fn batches<O: Outlet + Send>(
+    empty: O,
+    lines: Option<&Census>,
+    run: &Run,
+) -> Result<Batches<(Tally, Census)>> {
+    let traffic = Traffic::new(empty.model())?;
+    // Without lines nothing waits, so only the loss can tell how long to run.
+    let watches_loss = run.asks_for_a_loss() || empty.model().lines() == 0;
+    Batches::run_parallel(run, |stream| Buffer {
+        watches_loss,
+        lines,
+        ..Buffer::new(empty.clone(), &traffic, stream)
+    })
 }

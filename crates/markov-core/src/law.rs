@@ -27,6 +27,20 @@ pub fn tails(law: &[f64]) -> Vec<f64> {
     tails
 }
 
+/// The law of a chain that was built one level at a time. `shares` has, for each level, what it left
+/// to all the older ones together and what it took itself.
+///
+/// ```
+/// assert_eq!(markov_core::law::from_shares(&[(0.0, 1.0), (0.5, 0.5), (0.8, 0.2)]), [0.4, 0.4, 0.2]);
+/// ```
+pub fn from_shares(shares: &[(f64, f64)]) -> Vec<f64> {
+    let (mut law, mut left) = (vec![0.0; shares.len()], 1.0);
+    for (mass, (old, new)) in law.iter_mut().zip(shares).rev() {
+        (*mass, left) = (left * new, left * old);
+    }
+    law
+}
+
 /// The law up to the first entry beyond which at most [`CUT`] is left.
 pub fn cut(mut law: Vec<f64>) -> Vec<f64> {
     law.truncate(tails(&law).partition_point(|&tail| tail > CUT) + 1);

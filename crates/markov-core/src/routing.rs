@@ -24,6 +24,15 @@ pub enum Routing {
         /// The chance of each output (column) for each input (row).
         rows: Vec<Vec<f64>>,
     },
+    /// Input i sends 2/3 to output i, and 1/3 to output i + 1, cyclically.
+    #[serde(deserialize_with = "no_other_keys")]
+    Diagonal,
+    /// Input i sends most to output i, and to each next one half as much as to the one before.
+    #[serde(deserialize_with = "no_other_keys")]
+    LogDiagonal,
+    /// Input i sends 1/2 to output i, and the rest evenly to the others.
+    #[serde(deserialize_with = "no_other_keys")]
+    QuasiDiagonal,
 }
 
 impl Routing {
@@ -40,7 +49,18 @@ impl Routing {
     /// ```
     pub fn routes(&self, ports: usize) -> Result<Routes> {
         check::within("ports", ports, 1..=1_000_000)?;
-        Ok(Routes(match *self {
+        let rows = match *self {
+            Self::Diagonal => {
+                return Routes::rotating(ports, |offset| [2.0, 1.0, 0.0][offset.min(2)]);
+            }
+            Self::LogDiagonal => {
+                return Routes::rotating(ports, |offset| 0.5f64.powi(offset as i32));
+            }
+            Self::QuasiDiagonal => {
+                return Routes::rotating(ports, |offset| {
+                    if offset == 0 { (ports - 1).max(1) as f64 } else { 1.0 }
+                });
+            }
             Self::Uniform => vec![vec![1.0 / ports as f64; ports]],
             Self::HotSpot { output, fraction } => {
                 check::within("routing.output", output, 0..=ports - 1)?;
@@ -61,25 +81,37 @@ impl Routing {
                 };
                 rows.iter().enumerate().map(law).collect::<Result<_>>()?
             }
-        }))
+        };
+        Ok(Routes { rows, rotates: false })
     }
 }
 
 /// A validated [`Routing`].
 #[derive(Clone, Debug, PartialEq)]
-pub struct Routes(
+pub struct Routes {
     /// One row if all inputs share it.
-    Vec<Vec<f64>>,
-);
+    rows: Vec<Vec<f64>>,
+    /// Whether each input has that row moved on by one. It is then held twice over, to be cut anywhere.
+    rotates: bool,
+}
 
 impl Routes {
+    /// From the `weight` of the output that is so far after the input's own.
+    fn rotating(ports: usize, weight: impl Fn(usize) -> f64) -> Result<Self> {
+        let row = check::weights("routing", &(0..ports).map(weight).collect::<Vec<_>>())?;
+        Ok(Self { rows: vec![row.repeat(2)], rotates: true })
+    }
+
     /// The law of the output for a cell of `input`.
     pub fn from(&self, input: usize) -> &[f64] {
-        &self.0[input % self.0.len()]
+        let row = &self.rows[input % self.rows.len()];
+        let ports = row.len() / 2;
+        if self.rotates { &row[ports - input % ports..][..ports] } else { row }
     }
 
     /// Whether every output is equally likely, up to rounding.
     pub fn is_uniform(&self) -> bool {
-        self.0.iter().all(|row| row.iter().all(|p| (p * row.len() as f64 - 1.0).abs() < 1e-14))
+        let is_even = |row: &[f64]| row.iter().all(|p| (p * row.len() as f64 - 1.0).abs() < 1e-14);
+        (0..self.rows.len()).all(|input| is_even(self.from(input)))
     }
 }

@@ -23,6 +23,9 @@ warning_kinds! {
     SHORT_RUN = "short-run",
         "The system has not settled, or a phase or size of its traffic is too rare for the run. The intervals are widened, for `splitting` to 0 and 1",
         "Raise `simulation.slots`";
+    UNSTABLE = "unstable",
+        "Unlimited queues grew for the whole run, so lengths and delays are left out",
+        "Lower the load or set `buffer`. Very near saturation, a longer run may settle";
     QUANTILE_UNRESOLVED = "quantile-unresolved",
         "The run is too short for `tail_probability`. A quantile is left out, or its upper bound is extrapolated or absent",
         "Raise `simulation.slots`";

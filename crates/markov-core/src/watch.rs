@@ -21,6 +21,7 @@ struct State {
     total: AtomicU64,
     steps: AtomicU64,
     stage: Mutex<String>,
+    parent: Option<Watch>,
 }
 
 /// How far the work has come.
@@ -60,8 +61,14 @@ impl Watch {
     pub fn check(&self) -> Result<()> {
         match self.0.is_cancelled.load(Relaxed) {
             true => Err(Error::new(ErrorKind::Cancelled, "the work was cancelled")),
-            false => Ok(()),
+            false => self.0.parent.as_ref().map_or(Ok(()), Self::check),
         }
+    }
+
+    /// For the worker: a watch on one simulation, which can be cancelled alone. Its steps count here too.
+    #[must_use]
+    pub fn child(&self) -> Self {
+        Self(Arc::new(State { parent: Some(self.clone()), ..State::default() }))
     }
 
     /// For the worker: so many more `rows` are to be done.
@@ -81,6 +88,7 @@ impl Watch {
 
     pub(crate) fn add_steps(&self, steps: u64) {
         self.0.steps.fetch_add(steps, Relaxed);
+        self.0.parent.iter().for_each(|parent| parent.add_steps(steps));
     }
 }
 

@@ -136,3 +136,19 @@ fn the_longest_cycle_finds_a_rare_group_of_quick_phases() {
     // A million slots to enter, and a thousand rounds of two slots to leave.
     assert!((dmap.longest_cycle() / 1_002_000.0 - 1.0).abs() < 1e-9);
 }
+
+#[test]
+fn the_diagonal_patterns_move_on_with_the_input() {
+    use markov_core::Routing::{Diagonal, LogDiagonal, QuasiDiagonal};
+    for (routing, weights) in [
+        (Diagonal, [1.0, 0.0, 2.0]),
+        (LogDiagonal, [2.0, 1.0, 4.0]),
+        (QuasiDiagonal, [1.0, 1.0, 2.0]),
+    ] {
+        assert_eq!(
+            routing.routes(3).unwrap().from(2),
+            weights.map(|weight| weight / weights.iter().sum::<f64>())
+        );
+        assert_eq!(routing.routes(1).unwrap().from(0), [1.0]);
+    }
+}

@@ -12,19 +12,23 @@ const RATE: Unit = Unit::Named("cells per input and slot");
 
 const PARAMETERS: &[Parameter] = &[
     Parameter::new("ports", "Number of ports, N", "1 to 4096"),
-    Parameter::new("iterations", "Matching iterations, K", "1 to 1000000; more than N act as N")
-        .unit(Unit::Named("per slot"))
-        .required("except for `fifo` and `output-queued`"),
+    Parameter::new(
+        "iterations",
+        "Matching iterations, K",
+        "1 to 1000000, and more than N act as N; for `qps` 1 to 1000",
+    )
+    .unit(Unit::Named("per slot"))
+    .required("except for `fifo`, `output-queued` and `max-weight`"),
     Parameter::new("buffer", "Room in one queue, b", "1 to 100000")
         .unit(Unit::Cells)
-        .required("except for `saturation`"),
+        .default("unlimited"),
     Parameter::new("load", "Offered load", "1e-12 to 1; at most B/(B+1) with `mean_burst`")
         .unit(RATE)
         .required("except for `saturation`, and unless `arrivals` is `mmbp` or `dmap`"),
     Parameter::new(
         "scheduler",
         "How ports are matched",
-        "`pim`, `pim-mirrored`, `islip`, `fifo`, `output-queued`",
+        "`pim`, `pim-mirrored`, `islip`, `ilqf`, `qps`, `max-weight`, `fifo`, `output-queued`",
     )
     .default("`pim`"),
     Parameter::new("mean_burst", "Mean length of a burst for one output, B", "1 to 1e9")
@@ -36,8 +40,12 @@ const PARAMETERS: &[Parameter] = &[
         "`bernoulli`, `on-off`, `mmbp`, `dmap`, `scaled`",
     )
     .default("`bernoulli`"),
-    Parameter::new("routing", "Where cells go", "`uniform`, `hot-spot`, `matrix`")
-        .default("`uniform`"),
+    Parameter::new(
+        "routing",
+        "Where cells go",
+        "`uniform`, `hot-spot`, `diagonal`, `log-diagonal`, `quasi-diagonal`, `matrix`",
+    )
+    .default("`uniform`"),
     Parameter::new("delay_bound", "The delay beyond which `delay_tail` counts", "from 0")
         .unit(Unit::Slots)
         .required("for `delay_tail`")
@@ -73,7 +81,7 @@ impl describe::Model for Model {
 
     const ABOUT: &'static About = &About::new(
         "pim-switch",
-        "Throughput, delay and loss of a crossbar under parallel iterative matching (PIM)",
+        "Throughput, delay and loss of a crossbar under parallel iterative matching (PIM) and other schedulers",
         PARAMETERS,
         METRICS,
         include_str!("../starter.toml"),
@@ -99,7 +107,7 @@ impl describe::Model for Model {
         method!(
             exact::solve,
             Exact,
-            "Either PIM on 2 ports, up to a buffer of 10",
+            "Either PIM on 2 ports, up to a buffer of 10. `output-queued` at any size, with any routing and with or without a `buffer`",
             [loss, throughput, mean_queue, mean_delay, empty_probability, queue_law]
         ),
         method!(
@@ -115,7 +123,7 @@ impl describe::Model for Model {
                 delay_quantile
             ]
         ),
-        method!(splitting::run, "Everything, up to 256 ports, down to rare losses", [loss]),
+        method!(splitting::run, "A finite `buffer`, up to 256 ports, down to rare losses", [loss]),
     ];
 
     fn from_params(params: &Params) -> Result<Self> {

@@ -11,7 +11,7 @@ use markov_core::Result;
 use markov_core::design::{Aim, Design, Span};
 
 use crate::model::MAX_BUFFER;
-use crate::{Model, Params};
+use crate::{Model, Params, Scheduler};
 
 /// More iterations change no digit: each leaves at most a quarter of the requests, on average.
 const MAX_USEFUL_ITERATIONS: usize = 40;
@@ -35,7 +35,10 @@ fn buffers(params: &Params) -> Span {
 }
 
 fn iterations(params: &Params) -> Span {
-    Span::whole(1, params.ports.clamp(1, MAX_USEFUL_ITERATIONS))
+    match params.scheduler {
+        Scheduler::Qps => Span::whole(1, MAX_USEFUL_ITERATIONS).cut(),
+        _ => Span::whole(1, params.ports.clamp(1, MAX_USEFUL_ITERATIONS)),
+    }
 }
 
 /// The least `buffer` that meets `aim`.

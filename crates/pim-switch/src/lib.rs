@@ -6,6 +6,7 @@
 mod describe;
 pub mod design;
 pub mod exact;
+pub mod matcher;
 mod metrics;
 mod model;
 pub mod published;

@@ -5,6 +5,8 @@ use serde::{Deserialize, Serialize};
 
 /// Beyond about 5200 ports, underflow spoils the recursion of `saturation`.
 const MAX_PORTS: usize = 4096;
+/// QPS cannot tell when it has nothing more to match, so every iteration costs.
+const MAX_QPS_ITERATIONS: usize = 1000;
 pub(crate) const MAX_BUFFER: usize = 100_000;
 
 /// How inputs are matched with outputs.
@@ -23,6 +25,16 @@ pub enum Scheduler {
     Fifo,
     /// One queue per output, which any number of cells can reach in a slot.
     OutputQueued,
+    /// The matching of greatest total queue length.
+    MaxWeight,
+    /// As [`Pim`](Self::Pim), but an output grants its longest queue, and an input accepts its longest.
+    Ilqf,
+    /// QPS-r: a free input proposes to an output drawn in proportion to its queues, taken or not. A
+    /// free output accepts the longest queue that proposed.
+    Qps,
+    /// A [`Matcher`](crate::matcher::Matcher) that is given to `run_with`. A scenario cannot name it.
+    #[serde(skip_deserializing)]
+    Custom,
 }
 
 /// A switch and its traffic, as a user states them. The [front page](crate#parameters) has the ranges.
@@ -33,9 +45,9 @@ pub enum Scheduler {
 pub struct Params {
     /// N: the number of inputs, and of outputs.
     pub ports: usize,
-    /// K: the matching iterations per slot. More than N act as N.
+    /// K: the matching iterations per slot. More than N act as N, except under [`Scheduler::Qps`].
     pub iterations: Option<usize>,
-    /// b: the cells that one queue holds, its head included.
+    /// b: the cells that one queue holds, its head included; unlimited if absent.
     pub buffer: Option<usize>,
     /// Nλ: cells per input and slot.
     pub load: Option<f64>,
@@ -80,11 +92,13 @@ pub struct Model {
     pub(crate) ports: usize,
     /// At most `ports`.
     pub(crate) iterations: usize,
+    /// The iterations as given: under QPS one can match nothing, so more than N still help.
+    pub(crate) rounds: usize,
     pub(crate) scheduler: Scheduler,
     pub(crate) has_bursts: bool,
     pub(crate) delay_question: TailQuestion,
     pub(crate) routes: Routes,
-    buffer: Option<usize>,
+    pub(crate) buffer: Option<usize>,
     source: Option<Dmap>,
 }
 
@@ -105,15 +119,25 @@ impl Model {
         let ports = check::within("ports", params.ports, 1..=MAX_PORTS)?;
         let iterations = match (params.iterations, scheduler) {
             (Some(iterations), _) => check::within("iterations", iterations, 1..=1_000_000)?,
-            (None, Scheduler::Fifo | Scheduler::OutputQueued) => 1,
+            (
+                None,
+                Scheduler::Fifo
+                | Scheduler::OutputQueued
+                | Scheduler::MaxWeight
+                | Scheduler::Custom,
+            ) => 1,
             (None, _) => return Err(Error::missing("iterations", "give 1 or more per slot")),
         };
+        if scheduler == Scheduler::Qps {
+            check::within("iterations", iterations, 1..=MAX_QPS_ITERATIONS)?;
+        }
         let has_traffic = load.is_some() || mean_burst.is_some() || arrivals.is_some();
         let source = has_traffic.then(|| Arrivals::bursts_or(mean_burst, arrivals.as_ref(), load));
         let buffer = params.buffer.map(|cells| check::within("buffer", cells, 1..=MAX_BUFFER));
         Ok(Self {
             ports,
             iterations: iterations.min(ports),
+            rounds: iterations,
             scheduler,
             has_bursts: mean_burst.is_some(),
             delay_question: (
@@ -130,7 +154,9 @@ impl Model {
     }
 
     pub(crate) fn buffer(&self) -> Result<usize> {
-        self.buffer.ok_or_else(|| Error::missing("buffer", "only `saturation` does without it"))
+        let advice = "unlimited queues need `simulation`, or `exact` for `output-queued`";
+        self.buffer
+            .ok_or_else(|| Error::missing("buffer", advice).with_kind(ErrorKind::NotApplicable))
     }
 
     pub(crate) fn source(&self) -> Result<&Dmap> {
@@ -140,15 +166,20 @@ impl Model {
 
     /// Refuses what only the simulator covers.
     pub(crate) fn check_analytic(&self, method: &str) -> Result<()> {
-        let needs = |holds: bool, key: &str, what: &str| {
-            let message = format!("must be {what} for `{method}`: use `simulation`");
-            if holds { Ok(()) } else { Err(Error::about(ErrorKind::NotApplicable, key, message)) }
-        };
         let is_pim = matches!(self.scheduler, Scheduler::Pim | Scheduler::PimMirrored);
-        needs(is_pim, "scheduler", "`pim` or `pim-mirrored`")?;
-        needs(!self.has_bursts, "mean_burst", "left out")?;
-        needs(self.source.iter().all(|source| source.order() == 1), "arrivals", "`bernoulli`")?;
-        needs(self.routes.is_uniform(), "routing", "`uniform`")
+        needs(is_pim, "scheduler", "`pim` or `pim-mirrored`", method)?;
+        self.check_bernoulli(method)?;
+        needs(self.routes.is_uniform(), "routing", "`uniform`", method)
+    }
+
+    pub(crate) fn check_bernoulli(&self, method: &str) -> Result<()> {
+        needs(!self.has_bursts, "mean_burst", "left out", method)?;
+        needs(
+            self.source.iter().all(|source| source.order() == 1),
+            "arrivals",
+            "`bernoulli`",
+            method,
+        )
     }
 
     /// Refuses more `ports` than `method` can take.
@@ -159,4 +190,9 @@ impl Model {
         let allowed = format!("at most {most} for `{method}`: {advice}");
         Err(Error::invalid("ports", self.ports, allowed).with_kind(ErrorKind::TooLarge))
     }
+}
+
+fn needs(holds: bool, key: &str, what: &str, method: &str) -> Result<()> {
+    let message = format!("must be {what} for `{method}`: use `simulation`");
+    if holds { Ok(()) } else { Err(Error::about(ErrorKind::NotApplicable, key, message)) }
 }

@@ -5,12 +5,14 @@ pub use markov_core::simulation::RareLoss as Metrics;
 use markov_core::simulation::{Need, Run, Split};
 
 use crate::Model;
-use crate::switch::{Experiment, Fabric, Rules, Switch, conduct};
+use crate::matcher::Matcher;
+use crate::switch::{Experiment, Fabric, Rules, Switch, conduct, conduct_with};
 
 /// Measures the loss by multilevel splitting.
 ///
 /// # Errors
-/// As [`simulation::run`](crate::simulation::run), with a limit of 256 ports.
+/// As [`simulation::run`](crate::simulation::run), with a limit of 256 ports;
+/// [`NotApplicable`](crate::ErrorKind::NotApplicable) without a `buffer`.
 ///
 /// ```
 /// use pim_switch::{Model, Params, Run, exact, splitting};
@@ -20,18 +22,28 @@ use crate::switch::{Experiment, Fabric, Rules, Switch, conduct};
 /// # Ok::<(), pim_switch::Error>(())
 /// ```
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
-    conduct(model, Splitting(run))
+    model.buffer()?;
+    conduct(model, run, Splitting)
 }
 
-struct Splitting<'a>(&'a Run);
+/// As [`run`] under a scheduler of your own, in place of the model's. See [`matcher`](crate::matcher).
+///
+/// # Errors
+/// As [`run`]; [`Invalid`](crate::ErrorKind::Invalid) if a matching is none.
+pub fn run_with(model: &Model, run: &Run, matcher: impl Matcher) -> Result<Metrics> {
+    model.buffer()?;
+    conduct_with(model, run, Splitting, matcher)
+}
 
-impl Experiment for Splitting<'_> {
+struct Splitting;
+
+impl Experiment for Splitting {
     const METHOD: &'static str = "splitting";
     const MAX_PORTS: usize = 256;
     type Outcome = Metrics;
 
-    fn on<F: Fabric>(self, rules: &Rules, fabric: F) -> Result<Metrics> {
-        Split::run_parallel(self.0, &[Need::Total], |_, stream| {
+    fn on<F: Fabric>(self, rules: &Rules, fabric: F, run: &Run) -> Result<Metrics> {
+        Split::run_parallel(run, &[Need::Total], |_, stream| {
             Switch::empty(rules, fabric.clone(), stream)
         })
         .map(Metrics::from)

@@ -13,8 +13,7 @@ const ARRIVALS: &str = "|||{kind='on-off',mean_on=1,mean_off=1}|{kind='on-off',m
     |{kind='on-off',mean_on=1e9,mean_off=1}|{kind='mmbp',transitions=[[0,1],[1,0]],rates=[1,0]}\
     |{kind='mmbp',transitions=[[0.9,0.1],[1e-9,0.999999999]],rates=[1,1e-3]}|{kind='dmap',d0=[[0]],d1=[[1]]}\
     |{kind='scaled',of={kind='mmbp',transitions=[[0.9,0.1],[0.5,0.5]],rates=[0.1,0.2]}}";
-const ROUTING: &str =
-    "||{kind='hot-spot',output=0,fraction=1}|{kind='hot-spot',output=0,fraction=0.4}";
+const ROUTING: &str = "||{kind='hot-spot',output=0,fraction=1}|{kind='hot-spot',output=0,fraction=0.4}|{kind='diagonal'}|{kind='log-diagonal'}";
 
 /// The values to try, parted by `|`. An empty one leaves the key out. A key that is not known here
 /// gets the starter's value, or a number that may well be out of range.
@@ -31,6 +30,7 @@ fn values(model: Model, key: &str) -> Option<&'static str> {
         "routing" => ROUTING,
         "granularity" => "1|2|6|300",
         "lines" => "0|1|5|40",
+        "assignment" => "|'random'|'round-robin'|'shortest-queue'|'minimum-length'|'void-filling'",
         "service" => "1e-12|0.5|0.5|0.9|1",
         "mean_burst" => "||||1|8|1e9",
         "buffer" => "|1|2|4",
@@ -38,7 +38,7 @@ fn values(model: Model, key: &str) -> Option<&'static str> {
         "threshold" | "delay_bound" | "slot" => "|0|9",
         "tail_probability" | "target_loss" => "|||0.5|1e-12",
         "iterations" => "1|2|1000",
-        "scheduler" => "|||'pim-mirrored'|'islip'|'fifo'|'output-queued'",
+        "scheduler" => "|||'pim-mirrored'|'islip'|'ilqf'|'qps'|'max-weight'|'fifo'|'output-queued'",
         "wavelengths" => "1|1|2|3",
         "conversion_ratio" => "0|1e-9|0.3|1",
         "pool" => "|'per-port'",

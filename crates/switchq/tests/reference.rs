@@ -51,6 +51,16 @@ fn fdl_buffer() {
 }
 
 #[test]
+fn fdl_buffer_with_wavelengths() {
+    check("fdl-wavelengths");
+}
+
+#[test]
+fn pim_switch_schedulers() {
+    check("pim-schedulers");
+}
+
+#[test]
 fn voq_onoff() {
     check("voq-onoff");
 }

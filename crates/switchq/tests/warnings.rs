@@ -25,6 +25,7 @@ const RUNS: &[(&str, &str, &str)] = &[
         "wdm-photonic",
         "methods=splitting; input_buffer=2; output_buffer=400; simulation.slots=1e6",
     ),
+    ("unstable", "pim-switch", "buffer=; iterations=1; simulation.slots=1e4"),
     ("approximation", "pim-switch", "methods=refined"),
     ("unmeasured-range", "pim-switch", "methods=refined; load=1e-6"),
     ("heuristic-high-loss", "fdl-buffer", "methods=published; load=0.9"),

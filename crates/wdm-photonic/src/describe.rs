@@ -25,8 +25,12 @@ const PARAMETERS: &[Parameter] = &[
         "`bernoulli`, `on-off`, `mmbp`, `dmap`, `scaled`; one or N",
     )
     .default("`bernoulli`"),
-    Parameter::new("routing", "Where cells go", "`uniform`, `hot-spot`, `matrix`")
-        .default("`uniform`"),
+    Parameter::new(
+        "routing",
+        "Where cells go",
+        "`uniform`, `hot-spot`, `diagonal`, `log-diagonal`, `quasi-diagonal`, `matrix`",
+    )
+    .default("`uniform`"),
     Parameter::new("receivers", "Wavelength of each output", "N numbers below C")
         .default("j mod C"),
     Parameter::new("input_buffer", "Room in one input queue", "1 to 100000; one number or N by C")

@@ -13,7 +13,7 @@ mod gaps;
 use markov_core::design::{Aim, Design, Span};
 use markov_core::{Error, Result, check};
 
-use crate::model::{MAX_GRANULARITY, MAX_LINES};
+use crate::model::{MAX_GRANULARITY, MAX_LINES, MAX_WAVELENGTHS};
 use crate::{Model, Params, exact};
 
 /// The values that a search gives the parameter `key`, if it is one to search over.
@@ -23,6 +23,7 @@ use crate::{Model, Params, exact};
 pub fn span(params: &Params, key: &str) -> Result<Option<Span>> {
     Ok(match key {
         "lines" => Some(lines()),
+        "wavelengths" => Some(wavelengths(params)),
         "load" => Some(loads(params)?),
         "granularity" => Some(granularities(params)?),
         _ => None,
@@ -34,7 +35,14 @@ fn lines() -> Span {
 }
 
 fn loads(params: &Params) -> Result<Span> {
-    Ok(Span::load(params.sizes.law()?.mean()))
+    Ok(Span::load(params.sizes.law()?.mean() / params.wavelengths.unwrap_or(1).max(1) as f64))
+}
+
+/// Up to as many as one arrival per slot can load.
+fn wavelengths(params: &Params) -> Span {
+    let is_crowded = |c: u64| Ok(Model::new(&params.clone().with_wavelengths(c as usize)).is_err());
+    let most = markov_core::search::first(2..=MAX_WAVELENGTHS as u64, is_crowded).ok().flatten();
+    Span::whole(1, most.map_or(MAX_WAVELENGTHS, |c| c as usize - 1)).monotone()
 }
 
 /// Up to the greatest size, beyond which a step only adds voids, or to eight geometric means.
@@ -50,6 +58,15 @@ fn granularities(params: &Params) -> Result<Span> {
 /// As [`Aim::search`].
 pub fn least_lines<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<usize, M>> {
     aim.search_whole(lines(), |lines| Model::new(&params.clone().with_lines(lines)))
+}
+
+/// The least `wavelengths` that meet `aim`. A `load` is per wavelength, so the traffic grows with
+/// them; `mmbp` and `dmap` arrivals stay as they are.
+///
+/// # Errors
+/// As [`Aim::search`].
+pub fn least_wavelengths<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<usize, M>> {
+    aim.search_whole(wavelengths(params), |c| Model::new(&params.clone().with_wavelengths(c)))
 }
 
 /// The greatest `load` that meets `aim`.
@@ -91,8 +108,8 @@ pub fn best_delays(params: &Params) -> Result<Design<Vec<usize>, exact::Metrics>
     let traffic = Params { granularity: None, lines: None, delays: None, ..params.clone() };
     let model = Model::new(&traffic.clone().with_granularity(1).with_lines(lines))?;
     check::applicable(
-        model.is_bernoulli(),
-        "the search for `delays` needs `bernoulli` arrivals: vary `granularity` instead",
+        model.is_bernoulli() && model.is_single(),
+        "the search for `delays` needs `bernoulli` arrivals, one wavelength and no `void-filling`: vary `granularity` instead",
     )?;
     let (delays, warning) = gaps::best(&model.sizes, model.arrivals.rate(), lines)?;
     let model = Model::new(&traffic.with_delays(delays.clone()))?;

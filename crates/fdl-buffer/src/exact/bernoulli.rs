@@ -15,12 +15,7 @@ pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
 pub(crate) fn line_law(model: &Model) -> Result<Vec<f64>> {
     let mut shares = vec![(0.0, 1.0)];
     add_lines(model, |share| shares.push(share))?;
-    // Each line keeps its own share, times those that the later lines leave to the old ones.
-    let (mut law, mut left) = (vec![0.0; shares.len()], 1.0);
-    for (mass, (old, new)) in law.iter_mut().zip(shares).rev() {
-        (*mass, left) = (left * new, flushed(left * old));
-    }
-    Ok(law)
+    Ok(markov_core::law::from_shares(&shares))
 }
 
 /// `seen` is told the [`balance`] of each new line.

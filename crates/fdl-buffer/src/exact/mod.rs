@@ -2,9 +2,11 @@
 //! are given.
 
 pub(crate) mod bernoulli;
+mod horizons;
 mod modulated;
+mod port;
 
-use markov_core::{Result, Warning, law};
+use markov_core::{Result, Warning, Watch, law};
 use serde::Serialize;
 
 use crate::capacity::Capacity;
@@ -18,7 +20,7 @@ pub struct Metrics {
     pub loss: f64,
     /// The mean delay of accepted bursts in slots, without their transmission.
     pub mean_delay: f64,
-    /// The carried load.
+    /// The carried load, per wavelength.
     pub throughput: f64,
     /// ρ_eq of equation (10), for any arrivals. Needs a `granularity`.
     pub equivalent_load: Option<f64>,
@@ -45,13 +47,26 @@ impl PerAccepted {
     pub(crate) fn loss(&self) -> f64 {
         self.lost / (1.0 + self.lost)
     }
+
+    /// The same with the tail and the quantile of the line, if they are asked for.
+    fn with_line_answers(self, model: &Model) -> Result<(Self, Option<f64>, Option<usize>)> {
+        let (last_line, epsilon) = model.line_question();
+        let tails = match &self.lines {
+            _ if (last_line, epsilon) == (None, None) => Vec::new(),
+            Some(lines) => law::tails(lines),
+            None => law::tails(&bernoulli::line_law(model)?),
+        };
+        let quantile = epsilon.map(|epsilon| tails.partition_point(|&tail| tail > epsilon));
+        Ok((self, last_line.map(|line| tails[line as usize]), quantile))
+    }
 }
 
-/// Solves any buffer: any size law, delay set and arrival process.
+/// Solves any size law, delay set and arrival process, under any rule but void filling.
 ///
 /// # Errors
 /// [`TooLarge`](crate::ErrorKind::TooLarge) for modulated arrivals with over 4000 pairs of line and
-/// phase, or about a minute of work; [`Reducible`](crate::ErrorKind::Reducible) if periodic
+/// phase, for a rule that looks at the horizons with over 5e6 states,
+/// or for about a minute of work; [`NotApplicable`](crate::ErrorKind::NotApplicable) for void filling; [`Reducible`](crate::ErrorKind::Reducible) if periodic
 /// arrivals make the long run depend on the first phase.
 ///
 /// ```
@@ -62,18 +77,26 @@ impl PerAccepted {
 /// # Ok::<(), fdl_buffer::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
-    let accepted = per_accepted(model)?;
-    let capacity = model.granularity.map(|granularity| Capacity::new(&model.sizes, granularity));
-    let (last_line, epsilon) = model.line_question();
-    let tails = match &accepted.lines {
-        _ if (last_line, epsilon) == (None, None) => Vec::new(),
-        Some(lines) => law::tails(lines),
-        None => law::tails(&bernoulli::line_law(model)?),
+    solve_watched(model, &Watch::default())
+}
+
+/// As [`solve`]. The long iteration for several wavelengths reports its bounds to `watch`, and stops
+/// if that is cancelled.
+///
+/// # Errors
+/// As [`solve`].
+pub fn solve_watched(model: &Model, watch: &Watch) -> Result<Metrics> {
+    let (accepted, delay_tail, quantile) = match model.is_single() {
+        true => per_accepted(model)?.with_line_answers(model)?,
+        false => port::solve(model, watch)?,
     };
+    let capacity = model
+        .granularity
+        .filter(|_| model.is_single())
+        .map(|step| Capacity::new(&model.sizes, step));
     Ok(Metrics {
-        delay_tail: last_line.map(|line| tails[line as usize]),
-        delay_quantile: epsilon
-            .map(|epsilon| model.delays[tails.partition_point(|&tail| tail > epsilon)]),
+        delay_tail,
+        delay_quantile: quantile.map(|line| model.delays[line]),
         loss: accepted.loss(),
         mean_delay: accepted.delay,
         throughput: (model.load() / (1.0 + accepted.lost)).min(1.0),
@@ -86,13 +109,17 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     })
 }
 
-/// The law of the horizon in the finite buffer, which needs Bernoulli arrivals. Up to the longest
+/// The law of the horizon in the finite buffer, which needs Bernoulli arrivals and one wavelength. Up to the longest
 /// delay it is in proportion to that of [`published::laws`](crate::published::laws).
 ///
 /// # Errors
 /// As [`solve`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries.
 pub fn laws(model: &Model) -> Result<Laws> {
-    Ok(Laws { horizon_law: model.is_bernoulli().then(|| horizon::law(model)).transpose()? })
+    Ok(Laws {
+        horizon_law: (model.is_bernoulli() && model.is_single())
+            .then(|| horizon::law(model))
+            .transpose()?,
+    })
 }
 
 pub(crate) fn per_accepted(model: &Model) -> Result<PerAccepted> {

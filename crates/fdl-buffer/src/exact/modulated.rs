@@ -1,12 +1,15 @@
 //! D-MAP arrivals. The state is the line of an accepted burst and the phase of the next slot, and
 //! A(s) is as in [theory](crate::theory).
 
-use markov_core::{Result, StochasticMatrix, Transient, check};
+use markov_core::{Error, ErrorKind, Result, StochasticMatrix, Transient, check};
 use ndarray::linalg::general_mat_mul;
 use ndarray::{Array1, Array2, Axis, s};
 
 use super::PerAccepted;
 use crate::Model;
+
+/// Two copies of A(s) with so many entries take 800 MB.
+const MAX_ENTRIES: f64 = 5e7;
 
 pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
     let (m, lines) = (model.arrivals.order(), model.lines());
@@ -19,12 +22,20 @@ pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
     )?;
     let max_size = model.sizes.max().unwrap_or(1);
     let support = (1..=max_size).filter(|&size| model.sizes.pmf(size) > 0.0).count();
-    let work = (model.longest_delay() + max_size) as f64 * (states * m * m + 200) as f64
+    let work = (model.longest_delay() + max_size) as f64
+        * (model.wavelengths * (states * m * m + 200)) as f64
         + (states * states) as f64 * support as f64;
     check::affordable(work, 5e10, "operations", "use a longer slot, or `simulation`")?;
 
+    check::affordable(
+        (model.wavelengths * m * states) as f64,
+        MAX_ENTRIES,
+        "entries",
+        "use fewer lines, or `simulation`",
+    )?;
+
     let mut horizon = Horizon::idle(model)?;
-    let from_empty = model.arrivals.stationary().dot(&horizon.next_state);
+    let from_empty = model.arrivals.stationary().dot(&horizon.next_state[0]);
     let starts: Vec<usize> = (0..m).filter(|&phase| from_empty[phase] > 0.0).collect();
     let mut rows = vec![Array2::zeros((m, states + 1)); lines + 1];
     match model.sizes.max() {
@@ -46,20 +57,31 @@ pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
     })
 }
 
-/// A(s), for s counting up from 0.
+/// A(s), for s counting up from 0. Under `round-robin` a wavelength gets every c-th arrival, and
+/// there is a block for each count of the arrivals since its own.
 struct Horizon<'a> {
     model: &'a Model,
     slots: usize,
-    next_state: Array2<f64>,
-    previous: Array2<f64>,
+    next_state: Vec<Array2<f64>>,
+    previous: Vec<Array2<f64>>,
 }
 
 impl<'a> Horizon<'a> {
     fn idle(model: &'a Model) -> Result<Self> {
         let (arrivals, m) = (&model.arrivals, model.arrivals.order());
-        let quiet = Transient::new(arrivals.d0(), arrivals.phase_rates())?;
-        let mut next_state = Array2::zeros((m, model.delays.len() * m + 1));
-        next_state.slice_mut(s![.., ..m]).assign(&quiet.visits().dot(arrivals.d1()));
+        let to_arrival =
+            Transient::new(arrivals.d0(), arrivals.phase_rates())?.visits().dot(arrivals.d1());
+        let mut next_state =
+            vec![Array2::zeros((m, model.delays.len() * m + 1)); model.wavelengths];
+        let mut to_own = Array2::eye(m);
+        for block in next_state.iter_mut().rev() {
+            to_own = to_arrival.dot(&to_own);
+            block.slice_mut(s![.., ..m]).assign(&to_own);
+        }
+        if model.wavelengths > 1 && StochasticMatrix::new(to_own)?.classes().closed.len() > 1 {
+            let message = "repeat with the turn of `round-robin`, so the wavelengths get unlike traffic: use `simulation`";
+            return Err(Error::about(ErrorKind::Reducible, "arrivals", message));
+        }
         Ok(Self { model, slots: 0, previous: next_state.clone(), next_state })
     }
 
@@ -67,16 +89,25 @@ impl<'a> Horizon<'a> {
         let (arrivals, m) = (&self.model.arrivals, self.model.arrivals.order());
         self.slots += 1;
         std::mem::swap(&mut self.next_state, &mut self.previous);
-        let line = self.model.delays.partition_point(|&delay| delay < self.slots);
+        let (line, turns) =
+            (self.model.delays.partition_point(|&delay| delay < self.slots), self.previous.len());
         let accepts = line < self.model.delays.len();
-        let step = if accepts { arrivals.d0() } else { arrivals.transitions().as_array() };
-        general_mat_mul(1.0, step, &self.previous, 0.0, &mut self.next_state);
-        if accepts {
-            self.next_state
-                .slice_mut(s![.., line * m..(line + 1) * m])
-                .scaled_add(1.0, arrivals.d1());
-        } else {
-            self.next_state.column_mut(line * m).scaled_add(1.0, arrivals.phase_rates());
+        for (k, next) in self.next_state.iter_mut().enumerate() {
+            let (is_own, after_arrival) = (k + 1 == turns, &self.previous[(k + 1) % turns]);
+            if turns == 1 && !accepts {
+                general_mat_mul(1.0, arrivals.transitions().as_array(), after_arrival, 0.0, next);
+            } else {
+                general_mat_mul(1.0, arrivals.d0(), &self.previous[k], 0.0, next);
+                match is_own && accepts {
+                    true => next
+                        .slice_mut(s![.., line * m..(line + 1) * m])
+                        .scaled_add(1.0, arrivals.d1()),
+                    false => general_mat_mul(1.0, arrivals.d1(), after_arrival, 1.0, next),
+                }
+            }
+            if is_own && !accepts {
+                next.column_mut(line * m).scaled_add(1.0, arrivals.phase_rates());
+            }
         }
     }
 }
@@ -93,31 +124,37 @@ fn average_bounded(
         for i in (first..rows.len()).take_while(|&i| model.delays[i] <= slots) {
             let weight = model.sizes.pmf(slots - model.delays[i] + 1);
             if weight > 0.0 {
-                rows[i].scaled_add(weight, &horizon.next_state);
+                rows[i].scaled_add(weight, &horizon.next_state[0]);
             }
         }
         horizon.grow();
     }
 }
 
-/// The same with the unbounded part summed in closed form, by W = (I − βP)⁻¹.
+/// The same with the unbounded part summed in closed form, over the rounds of c arrivals.
 fn average_geometric(model: &Model, horizon: &mut Horizon, rows: &mut [Array2<f64>]) -> Result<()> {
     let (sizes, arrivals, lines) = (&model.sizes, &model.arrivals, model.lines());
     let gap = |i: usize| model.delays[i + 1] - model.delays[i];
     for i in 0..lines {
         for size in 1..=gap(i) {
-            rows[i].scaled_add(sizes.pmf(size), &horizon.next_state);
+            rows[i].scaled_add(sizes.pmf(size), &horizon.next_state[0]);
             horizon.grow();
         }
     }
     let (beta, end) = (sizes.tail(1), sizes.pmf(1));
-    let w = Transient::new(
-        &(beta * arrivals.transitions().as_array()),
-        &Array1::from_elem(arrivals.order(), end),
-    )?;
-    rows[lines] = end * w.visits().dot(&horizon.next_state);
+    // Y counts the slots up to an arrival or the burst's end, and Z leads to the phase after an arrival.
+    let y = Transient::new(&(beta * arrivals.d0()), &(end + beta * arrivals.phase_rates()))?;
+    let z = beta * y.visits().dot(arrivals.d1());
+    let (mut round, mut ending) = (Array2::eye(arrivals.order()), Array1::zeros(arrivals.order()));
     let losses = rows[lines].len_of(Axis(1)) - 1;
-    rows[lines].column_mut(losses).assign(&(beta * w.solve(arrivals.phase_rates())));
+    for block in &horizon.next_state {
+        let slots = round.dot(y.visits());
+        rows[lines].scaled_add(end, &slots.dot(block));
+        rows[lines].column_mut(losses).assign(&(beta * slots.dot(arrivals.phase_rates())));
+        ending.scaled_add(end, &slots.sum_axis(Axis(1)));
+        round = round.dot(&z);
+    }
+    rows[lines] = Transient::new(&round, &ending)?.visits().dot(&rows[lines]);
     for i in (0..lines).rev() {
         let outlasting = sizes.tail(gap(i)) * &rows[i + 1];
         rows[i] += &outlasting;

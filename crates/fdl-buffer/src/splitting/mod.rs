@@ -4,6 +4,7 @@
 //! rare and huge burst are a cause of their own, whose importance is the stage.
 
 mod bands;
+mod port;
 mod stages;
 
 use markov_core::Result;
@@ -11,7 +12,8 @@ pub use markov_core::simulation::RareLoss as Metrics;
 use markov_core::simulation::{Need, Pace, Run, Split, Splittable, Stream};
 
 use crate::Model;
-use crate::buffer::{Buffer, Tally, Traffic};
+use crate::buffer::{Buffer, Channel, Tally, Traffic};
+use crate::port::{Port, Rules};
 use bands::Aftermath;
 use stages::{Draw, Stages};
 
@@ -38,15 +40,29 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     let (longest, mean) = (model.longest_delay() as f64, model.sizes.mean());
     // Cause n counts the losses after a size between ends n and n + 1, unless a greater one came too.
     let ends = [vec![0], bands::thresholds(model), vec![u64::MAX]].concat();
-    let guide = Guide {
+    let mut guide = Guide {
         promises: stages.promises(ends[1], (longest + mean) as u64),
         levels_per_slot: LEVELS / (longest + MEANS_BEYOND * mean),
         memory: bands::longest_burst(model)
             .max(model.arrivals.longest_cycle() * model.arrivals.rate()),
         stages,
     };
+    if !model.is_single() {
+        // With no cause of their own here, rare huge bursts must come often enough in every run.
+        let rarest =
+            ends[1..ends.len() - 1].last().map_or(1.0, |&size| model.sizes.tail(size as usize));
+        guide.memory = guide.memory.max(rarest.recip());
+        guide.promises = guide.stages.promises(u64::MAX, (longest + mean) as u64);
+        let rules = Rules::new(model);
+        let start = |_, stream: &mut Stream| port::Climber {
+            buffer: Buffer::new(Port::empty(&rules), &traffic, stream),
+            guide: &guide,
+            pending: None,
+        };
+        return Split::run_parallel(run, &[Need::Total], start).map(Metrics::from);
+    }
     let start = |cause: usize, stream: &mut Stream| Climber {
-        buffer: Buffer::new(model, &traffic, stream),
+        buffer: Buffer::new(Channel::empty(model), &traffic, stream),
         guide: &guide,
         stage: None,
         band: (cause > 0)
@@ -68,7 +84,7 @@ struct Guide<'a> {
 
 #[derive(Clone)]
 struct Climber<'a> {
-    buffer: Buffer<'a>,
+    buffer: Buffer<'a, Channel<'a>>,
     guide: &'a Guide<'a>,
     /// The stage of the latest burst, if its size is still to be added to the horizon.
     stage: Option<usize>,
@@ -103,7 +119,7 @@ impl Splittable for Climber<'_> {
     fn step(&mut self, stream: &mut Stream) -> (u64, f64) {
         let offered = f64::from(self.stage.is_none());
         if self.stage.is_none() {
-            let Buffer { traffic, channel, phase, .. } = &mut self.buffer;
+            let Buffer { traffic, outlet: channel, phase, .. } = &mut self.buffer;
             let is_accepted =
                 channel.offer(traffic.gaps.sample(phase, stream), 0, &mut Tally::default());
             let horizon = channel.horizon;
@@ -112,19 +128,19 @@ impl Splittable for Climber<'_> {
                 return (self.counts_losses().into(), offered);
             }
         }
-        let (stage, horizon) = (self.stage.take().unwrap_or(0), self.buffer.channel.horizon);
+        let (stage, horizon) = (self.stage.take().unwrap_or(0), self.buffer.outlet.horizon);
         match self.guide.stages.draw(stage, stream) {
             Draw::Deeper => self.stage = Some(stage + 1),
             Draw::Size(size) => {
                 self.each_aftermath(|aftermath| aftermath.note_burst(size, horizon));
-                self.buffer.channel.horizon += size;
+                self.buffer.outlet.horizon += size;
             }
         }
         (0, offered)
     }
 
     fn backlog(&self) -> f64 {
-        self.buffer.channel.horizon as f64
+        self.buffer.outlet.horizon as f64
     }
 
     #[inline(always)]
@@ -136,7 +152,7 @@ impl Splittable for Climber<'_> {
             (Some((_, stages)), _) => self.stage.unwrap_or(0).min(stages),
             (None, None) => 0,
             (None, Some(promise)) => {
-                let horizon = self.buffer.channel.horizon + promise;
+                let horizon = self.buffer.outlet.horizon + promise;
                 (levels_per_slot * horizon as i64 as f64).min(2.0 * LEVELS) as usize
             }
         }

@@ -71,9 +71,10 @@ impl IntoValue for usize {
     }
 }
 
+/// An infinite estimate, as of the delay in an unstable queue, counts as absent.
 impl IntoValue for Estimate {
     fn into_value(self) -> Option<Value> {
-        Some(Value::Estimate(self))
+        (self.value != f64::INFINITY).then_some(Value::Estimate(self))
     }
 }
 

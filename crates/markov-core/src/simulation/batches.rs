@@ -183,6 +183,11 @@ impl<T> Batches<T> {
         self.as_seen(sums).widened(self.unseen.share, self.unseen.share).at_most_one()
     }
 
+    /// Whether the batches are far longer than the system's memory, as they are not while it fills.
+    pub fn has_settled(&self) -> bool {
+        self.memory.has_settled
+    }
+
     /// Every tally, batch by batch.
     pub fn tallies(&self) -> impl Iterator<Item = &T> {
         self.batches.iter().flatten()

@@ -44,22 +44,9 @@ impl<const W: usize> Fabric for Crossbar<W> {
         self.wanted.len().pow(2)
     }
 
-    /// A queue grows when rivals at its two ports keep it waiting, so their cells count in part:
-    /// less as its room runs out, since they then have less time to matter.
     #[inline(always)]
     fn pressure(&self, lengths: &Lengths) -> f32 {
-        let (ports, of) = (self.wanted.len(), &lengths.of);
-        let most = |lengths: &[u32]| lengths.iter().fold(0, |a, &b| b.max(a));
-        let (longest, mut rivalry) = (most(of), 0.0f32);
-        for row in of.chunks_exact(ports).filter(|row| longest > 1 && most(row) == longest) {
-            let at_picker = row.iter().sum::<u32>() - longest;
-            for accepter in (0..ports).filter(|&accepter| row[accepter] == longest) {
-                let at_accepter = of[accepter..].iter().step_by(ports).sum::<u32>() - longest;
-                rivalry = rivalry.max(0.2 * at_picker as f32 + 0.1 * at_accepter as f32);
-            }
-        }
-        let room = (lengths.buffer - longest) as f32;
-        longest as f32 + rivalry * room / (room + 3.0)
+        pressure(self.wanted.len(), lengths)
     }
 
     #[inline(always)]
@@ -102,4 +89,22 @@ impl<const W: usize> Fabric for Crossbar<W> {
             }
         }
     }
+}
+
+/// A queue grows when rivals at its two ports keep it waiting, so their cells count in part:
+/// less as its room runs out, since they then have less time to matter.
+#[inline(always)]
+pub(super) fn pressure(ports: usize, lengths: &Lengths) -> f32 {
+    let of = &lengths.of;
+    let most = |lengths: &[u32]| lengths.iter().fold(0, |a, &b| b.max(a));
+    let (longest, mut rivalry) = (most(of), 0.0f32);
+    for row in of.chunks_exact(ports).filter(|row| longest > 1 && most(row) == longest) {
+        let at_picker = row.iter().sum::<u32>() - longest;
+        for accepter in (0..ports).filter(|&accepter| row[accepter] == longest) {
+            let at_accepter = of[accepter..].iter().step_by(ports).sum::<u32>() - longest;
+            rivalry = rivalry.max(0.2 * at_picker as f32 + 0.1 * at_accepter as f32);
+        }
+    }
+    let room = (lengths.buffer - longest) as f32;
+    longest as f32 + rivalry * room / (room + 3.0)
 }

@@ -4,6 +4,9 @@ use std::collections::VecDeque;
 
 use markov_core::simulation::Census;
 
+/// The most cells whose arrival is kept: 270 MB.
+pub(super) const MAX_TIMED: u64 = 1 << 25;
+
 #[derive(Clone)]
 pub(super) struct Delays {
     now: u64,

@@ -1,7 +1,9 @@
 //! The physical switch, which moves from slot to slot.
 
+mod conduct;
 mod crossbar;
 mod delays;
+mod matched;
 mod ports;
 mod yardsticks;
 
@@ -11,9 +13,8 @@ use markov_core::simulation::{
 };
 
 use crate::{Model, Scheduler};
-use crossbar::Crossbar;
+pub(crate) use conduct::{Experiment, conduct, conduct_with};
 use delays::Delays;
-use yardsticks::{Fifo, OutputQueued};
 
 /// Where cells wait, and which are sent.
 pub(crate) trait Fabric: Clone + Send + Sync {
@@ -26,25 +27,9 @@ pub(crate) trait Fabric: Clone + Send + Sync {
     }
 }
 
-/// Something to do with a switch of any fabric.
-pub(crate) trait Experiment {
-    const METHOD: &str;
-    const MAX_PORTS: usize;
-    type Outcome;
-    fn on<F: Fabric>(self, rules: &Rules, fabric: F) -> Result<Self::Outcome>;
-}
-
-pub(crate) fn conduct<E: Experiment>(model: &Model, experiment: E) -> Result<E::Outcome> {
-    model.check_ports(E::METHOD, E::MAX_PORTS, "use `saturation`")?;
-    let rules = &Rules::new(model)?;
-    match (model.scheduler, model.ports) {
-        (Scheduler::Fifo, ports) => experiment.on(rules, Fifo::new(ports)),
-        (Scheduler::OutputQueued, ports) => experiment.on(rules, OutputQueued(ports)),
-        (_, ..=64) => experiment.on(rules, Crossbar::<1>::new(model)),
-        (_, ..=128) => experiment.on(rules, Crossbar::<2>::new(model)),
-        _ => experiment.on(rules, Crossbar::<16>::new(model)),
-    }
-}
+/// Queues without a limit still have one, so that memory stays bounded and sums of lengths fit 32
+/// bits: so many cells for one input, or in all if each cell is stored.
+const UNLIMITED: (usize, usize) = (1 << 31, 1 << 25);
 
 /// The samplers and limits of a model.
 pub(crate) struct Rules {
@@ -61,6 +46,9 @@ pub(crate) struct Rules {
 impl Rules {
     fn new(model: &Model) -> Result<Self> {
         let (source, ports) = (model.source()?, model.ports as f64);
+        let unlimited =
+            (if model.scheduler == Scheduler::Fifo { UNLIMITED.1 } else { UNLIMITED.0 })
+                / model.ports;
         Ok(Self {
             source: SlotSampler::new(source),
             outputs: (0..model.ports)
@@ -69,9 +57,15 @@ impl Rules {
             has_bursts: model.has_bursts,
             memory: source.longest_cycle(),
             rarities: Rarities::of_phases(source, model.ports),
-            buffer: model.buffer()? as u32,
+            buffer: model.buffer.unwrap_or(unlimited) as u32,
             pace: Pace::new(1.0, ports * source.rate(), ports * (2.0 + ports / 64.0)),
         })
+    }
+
+    /// The same for a scheduler that looks at every queue in every slot.
+    fn matched(self) -> Self {
+        let ports = self.outputs.len() as f64;
+        Self { pace: Pace::new(1.0, self.pace.arrivals(), ports * (4.0 + ports / 2.0)), ..self }
     }
 }
 
@@ -190,7 +184,10 @@ impl<'a, F: Fabric> Switch<'a, F> {
             }
         }
         fabric.serve(lengths, stream);
-        lengths.delays.iter_mut().for_each(|delays| delays.tick());
+        if let Some(delays) = &mut lengths.delays {
+            delays.tick();
+            lengths.delays.take_if(|_| lengths.cells > delays::MAX_TIMED);
+        }
         lengths.tally.slots += 1;
         lengths.tally.cells.observe(lengths.cells as i64 as f64);
         lengths.tally.empty_slots += lengths.empty;

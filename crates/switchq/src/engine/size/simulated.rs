@@ -105,6 +105,11 @@ impl Problem<'_> {
 
     /// `splitting` leaves out a cause of loss that cannot occur.
     fn reading(&self, answer: &Answer) -> Result<Estimate> {
+        if let Some(unstable) =
+            answer.warnings.iter().find(|warning| warning.is(&markov_core::warnings::UNSTABLE))
+        {
+            return self.worst(answer).map_err(|_| Error::new(ErrorKind::Unstable, unstable));
+        }
         let cannot_occur =
             self.column.metric.name.ends_with("loss") && self.column.indices().is_empty();
         self.worst(answer).or_else(|error| {
@@ -172,7 +177,11 @@ impl Problem<'_> {
             if precision != Precision::Rough { &EFFORTS[1..] } else { &EFFORTS[..ROUGH_EFFORTS] };
         let (shorter, longest) = (&efforts[..efforts.len() - 1], efforts[efforts.len() - 1]);
         for &effort in shorter {
-            let Ok((estimate, answer)) = once(&run.clone().with_effort(effort)) else { continue };
+            let (estimate, answer) = match once(&run.clone().with_effort(effort)) {
+                // A longer run may still settle, or resolve a quantile.
+                Err(error) if error.kind() == ErrorKind::NotApplicable || effort <= 1.0 => continue,
+                reading => reading?,
+            };
             let is_sound = answer
                 .warnings
                 .iter()

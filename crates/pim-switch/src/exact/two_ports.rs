@@ -4,7 +4,7 @@ use markov_core::qbd::{Blocks, finite_stationary};
 use markov_core::{Error, ErrorKind, Result};
 use ndarray::Array2;
 
-pub use crate::metrics::Metrics;
+use super::Metrics;
 use crate::{Model, Scheduler};
 
 /// The work grows as the tenth power of the buffer, and is some seconds here.
@@ -15,19 +15,7 @@ type Queues = usize;
 const OF_INPUT: [Queues; 2] = [0b0011, 0b1100];
 const OF_OUTPUT: [Queues; 2] = [0b0101, 0b1010];
 
-/// Solves the chain of (b + 1)⁴ states, under either form of PIM.
-///
-/// # Errors
-/// [`ErrorKind::NotApplicable`] unless there are 2 ports, PIM and uniform Bernoulli traffic;
-/// [`ErrorKind::TooLarge`] for a buffer above 10; [`ErrorKind::Invalid`] without buffer or load.
-///
-/// ```
-/// use pim_switch::{Model, Params, exact};
-/// let params = Params::new(2).with_iterations(1).with_buffer(3).with_load(0.6);
-/// assert!((exact::solve(&Model::new(&params)?)?.loss - 5.825e-3).abs() < 1e-6);
-/// # Ok::<(), pim_switch::Error>(())
-/// ```
-pub fn solve(model: &Model) -> Result<Metrics> {
+pub(super) fn solve(model: &Model) -> Result<Metrics> {
     model.check_analytic("exact")?;
     let (buffer, load) = (model.buffer()?, model.source()?.rate());
     if model.ports != 2 {

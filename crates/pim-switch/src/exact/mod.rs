@@ -1,0 +1,33 @@
+//! The two switches that have a small exact chain: PIM on 2 ports, and output queues on any number.
+
+mod output_queued;
+mod two_ports;
+
+use markov_core::Result;
+
+pub use crate::metrics::Metrics;
+use crate::{Model, Scheduler};
+
+/// Solves either form of PIM on 2 ports under uniform Bernoulli traffic, with (b + 1)⁴ states. Solves
+/// `output-queued` under Bernoulli traffic with any routing, with or without a `buffer`.
+///
+/// # Errors
+/// [`NotApplicable`](crate::ErrorKind::NotApplicable) for any other switch;
+/// [`TooLarge`](crate::ErrorKind::TooLarge) for PIM with a buffer above 10;
+/// [`Unstable`](crate::ErrorKind::Unstable) if an unlimited output is offered a cell per slot or more;
+/// [`Invalid`](crate::ErrorKind::Invalid) without a load.
+///
+/// ```
+/// use pim_switch::{Model, Params, Scheduler, exact};
+/// let params = Params::new(2).with_iterations(1).with_buffer(3).with_load(0.6);
+/// assert!((exact::solve(&Model::new(&params)?)?.loss - 5.825e-3).abs() < 1e-6);
+/// let params = Params::new(16).with_scheduler(Scheduler::OutputQueued).with_load(0.9);
+/// assert!((exact::solve(&Model::new(&params)?)?.mean_delay - 4.21875).abs() < 1e-12);
+/// # Ok::<(), pim_switch::Error>(())
+/// ```
+pub fn solve(model: &Model) -> Result<Metrics> {
+    match model.scheduler {
+        Scheduler::OutputQueued => output_queued::solve(model),
+        _ => two_ports::solve(model),
+    }
+}
