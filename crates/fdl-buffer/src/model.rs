@@ -181,6 +181,12 @@ impl Model {
         self.wavelengths == 1 && self.assignment != Assignment::VoidFilling
     }
 
+    /// Whether a burst has always left before c more have come, so that an idle wavelength is found.
+    pub(crate) fn never_waits(&self) -> bool {
+        self.assignment != Assignment::Random
+            && self.sizes.max().is_some_and(|max| max <= self.wavelengths)
+    }
+
     /// Per wavelength.
     pub(crate) fn load(&self) -> f64 {
         self.arrivals.rate() * self.sizes.mean() / self.wavelengths as f64

@@ -33,7 +33,16 @@ fn without_pool(params: &Params) -> Params {
     Params { conversion_ratio: None, converters: None, ..params.clone() }
 }
 
+fn check_one_ratio(params: &Params) -> Result<()> {
+    let message = "every class has its own `conversion_ratio`, so the switch's changes nothing: vary that of one class";
+    markov_core::check::applicable(
+        params.ports.is_empty() || params.ports.iter().any(|port| port.conversion_ratio.is_none()),
+        message,
+    )
+}
+
 fn served(params: &Params) -> Result<usize> {
+    check_one_ratio(params)?;
     Model::new(&without_pool(params).with_conversion_ratio(0.0))?.pool_wavelengths()
 }
 
@@ -43,6 +52,7 @@ fn converters(params: &Params) -> Result<Span> {
 
 /// A finite pool has whole converters.
 fn ratios(params: &Params) -> Result<Span> {
+    check_one_ratio(params)?;
     Ok(match params.wavelengths {
         Some(_) => Span::fractions(served(params)?).monotone(),
         None => Span::real(0.0, 1.0),

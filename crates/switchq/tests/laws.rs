@@ -82,6 +82,18 @@ fn a_law_is_plotted_with_its_tail_without_a_sweep() {
 }
 
 #[test]
+fn one_entry_of_a_law_is_plotted_against_the_sweep() {
+    let table = run("voq-onoff", &["metrics=queue_law.3", "sweep.load=[0.3, 0.5]"]);
+    assert!(
+        Plot::of(table.scenario())
+            .unwrap()
+            .to_svg(&table.sheet())
+            .unwrap()
+            .contains("Offered load")
+    );
+}
+
+#[test]
 fn the_voq_law_has_the_tails_and_the_mean_of_its_queue() {
     let on_off = "arrivals={ kind = 'on-off', mean_on = 9, mean_off = 3 }";
     for system in [&["buffer=30"][..], &["buffer="], &["buffer=", "mean_burst=", on_off]] {

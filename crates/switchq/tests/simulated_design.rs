@@ -110,3 +110,25 @@ fn fitted_traffic_is_scaled_to_a_load() {
     };
     assert!((load(fitted) / load(on_off) - 1.0).abs() < 1e-6);
 }
+
+#[test]
+fn a_metric_that_improves_towards_the_wanted_end_is_followed_there() {
+    let islip = scenario("pim-switch", &["ports=2", "scheduler=islip", "simulation.slots=5e4"]);
+    assert_eq!(found(&size(&islip, "load", "throughput>=0.7")), 1.0);
+    // Bursts of 8 carry a load of 8/9 at most.
+    let load = found(&size(
+        &scenario("voq-onoff", &["methods=simulation", "simulation.slots=5e4"]),
+        "load",
+        "throughput>=0.5",
+    ));
+    assert!((0.88..=8.0 / 9.0).contains(&load), "{load}");
+}
+
+#[test]
+fn a_very_steep_loss_gets_the_digits_that_it_needs() {
+    let idle = |method| {
+        1.0 - found(&size(&scenario("voq-onoff", &["buffer=3", method]), "service", "loss<=1e-5"))
+    };
+    let ratio = idle("methods=splitting") / idle("methods=exact");
+    assert!((0.8..=1.0).contains(&ratio), "{ratio}");
+}

@@ -29,6 +29,10 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     };
     let (rules, importance) =
         (Rules::new(model), Importance::new(model, model.params.buffer.ok_or_else(unlimited)?));
+    if model.params.service == 1.0 {
+        // Every cell then leaves in its slot of arrival.
+        return Ok(Metrics::none());
+    }
     let start = |_, stream: &mut Stream| Climber {
         input: Input::empty(&rules, stream),
         importance: &importance,

@@ -28,8 +28,7 @@ pub(super) fn solve(
             };
             per_accepted(&alone)?.with_line_answers(&alone)
         }
-        // A burst has left before c more have come, so a wavelength is always idle.
-        _ if model.sizes.max().is_some_and(|max| max <= c) => Ok((
+        _ if model.never_waits() => Ok((
             PerAccepted { lost: 0.0, delay: 0.0, lines: None },
             last_line.map(|_| 0.0),
             epsilon.map(|_| 0),

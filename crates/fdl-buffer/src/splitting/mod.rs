@@ -48,6 +48,9 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         stages,
     };
     if !model.is_single() {
+        if model.never_waits() {
+            return Ok(Metrics::none());
+        }
         // With no cause of their own here, rare huge bursts must come often enough in every run.
         let rarest =
             ends[1..ends.len() - 1].last().map_or(1.0, |&size| model.sizes.tail(size as usize));

@@ -8,6 +8,7 @@
 //! ```
 
 mod readings;
+mod scale;
 mod simulated;
 mod span;
 mod trials;

@@ -117,6 +117,20 @@ impl<M> Readings<M> {
         self.all.iter().find(|reading| reading.position == position).map(|reading| reading.verdict)
     }
 
+    pub(super) fn is_possible_at(&self, position: f64) -> bool {
+        self.all.iter().any(|reading| reading.position == position && reading.metrics.is_ok())
+    }
+
+    /// If nothing meets the bound: the cheapest position that was read, if it is clearly better than another.
+    pub(super) fn best_if_cheapest(&self) -> Option<f64> {
+        let known = self.by_nearness();
+        let cheapest = known.iter().min_by(|a, b| a.position.total_cmp(&b.position))?;
+        let is_worse = |other: &&Reading<M>| {
+            other.excess - cheapest.excess > DISTINCT * (other.margin + cheapest.margin)
+        };
+        (self.bracket().1.is_none() && known.iter().any(is_worse)).then_some(cheapest.position)
+    }
+
     /// The cheapest reading that meets the bound, and the last position before it that is out.
     pub(super) fn bracket(&self) -> (Option<f64>, Option<&Reading<M>>) {
         let meeting = self.all.iter().filter(|reading| reading.verdict == Verdict::Meets);

@@ -5,6 +5,7 @@
 //! until they are near it.
 
 use super::readings::{Reading, Readings, Verdict};
+use super::scale::Scale;
 use super::{Design, Goal, Span};
 use crate::math::rounded;
 use crate::simulation::Estimate;
@@ -15,8 +16,8 @@ use crate::{Error, ErrorKind, Result, Warning, check};
 const MAX_READINGS: usize = 48;
 /// A span that is not monotone is read value by value, if it has no more than this.
 const MAX_SCAN: u64 = 64;
-/// A simulation cannot tell real values apart beyond these digits.
-const DIGITS: usize = 4;
+/// The halvings that look for a possible system near the cheap end.
+const HALVINGS: usize = 12;
 
 /// An answer lies some two noise widths on the safe side. So the width should be at most this share of it.
 const NOISE_SHARE: f64 = 0.012;
@@ -45,7 +46,7 @@ impl Guess {
     /// The answer `value` of an analysis, and its `metric` at any value.
     pub fn new(value: f64, span: Span, metric: impl Fn(f64) -> Option<f64>) -> Self {
         // A step towards the cheaper side, where an analysis is least likely to refuse.
-        let step = span.per_unit.map_or(0.02 * value, f64::recip);
+        let step = span.per_unit.map_or(1e-4 * value, f64::recip);
         let other = if span.wants_greatest { value + step } else { value - step };
         let at = |value| metric(value).filter(|&x| x > 0.0).map(|x| (value, x));
         Self { value, beside: at(value).zip(at(other)).map(Into::into) }
@@ -84,12 +85,13 @@ pub fn search_simulated<M>(
         return Err(Error::new(ErrorKind::NotApplicable, "a minimum needs an analysis"));
     };
     check::within("target", bound, 1e-300..=1e300)?;
-    let scale = Scale(span);
+    let scale = Scale::new(span);
     let is_floor = matches!(goal, Goal::AtLeast(_));
     let slope = guess.and_then(|guess| guess.beside).map(|[(a, at_a), (b, at_b)]| {
         let fall = (at_a / at_b).ln() / (scale.position(b) - scale.position(a));
         if is_floor { -fall } else { fall }
     });
+    let scale = scale.resolving(slope);
     let mut search = Search {
         scale,
         bound,
@@ -107,68 +109,11 @@ pub fn search_simulated<M>(
             let (start, (first, last)) =
                 (guess.map_or_else(|| scale.blind_start(), |guess| guess.value), scale.ends());
             search.close_in(Some((scale.position(start).clamp(first, last), Precision::Rough)))?;
+            search.turn_round()?;
             search.narrow()?;
         }
     }
     search.finish()
-}
-
-/// Positions grow towards the safe side. They count the steps of a discrete span, and are the
-/// logarithms of a real one.
-#[derive(Clone, Copy)]
-struct Scale(Span);
-
-impl Scale {
-    fn sign(self) -> f64 {
-        if self.0.wants_greatest { -1.0 } else { 1.0 }
-    }
-
-    fn is_discrete(self) -> bool {
-        self.0.per_unit.is_some()
-    }
-
-    fn position(self, value: f64) -> f64 {
-        let real = || value.max(check::MIN_RATE).ln();
-        self.sign() * self.0.per_unit.map_or_else(real, |per_unit| (value * per_unit).round())
-    }
-
-    fn value(self, position: f64) -> f64 {
-        let (x, Span { low, high, .. }) = (self.sign() * position, self.0);
-        self.0
-            .per_unit
-            .map_or_else(|| rounded(x.exp(), DIGITS).clamp(low, high), |per_unit| x / per_unit)
-    }
-
-    /// The positions of the cheapest and of the safest value.
-    fn ends(self) -> (f64, f64) {
-        let [a, b] = match self.0.steps() {
-            Some((first, last)) => [first, last].map(|step| self.sign() * step as f64),
-            None => [self.0.low, self.0.high].map(|value| self.position(value)),
-        };
-        (a.min(b), a.max(b))
-    }
-
-    /// The least distance that is worth a reading: a step, or two units in the last digit.
-    fn resolution(self) -> f64 {
-        if self.is_discrete() { 1.0 } else { 2e-3 }
-    }
-
-    /// The furthest that one move may go from `position`. Rarer losses cost more, so an
-    /// extrapolation must not overshoot by far.
-    fn reach(self, position: f64) -> f64 {
-        if self.is_discrete() { 3.0 * position.abs() + 4.0 } else { std::f64::consts::LN_2 }
-    }
-
-    /// Where losses are likely to be common, and so cheap to read.
-    fn blind_start(self) -> f64 {
-        let Span { low, high, .. } = self.0;
-        match self.is_discrete() {
-            true if self.0.is_open || !self.0.wants_greatest => {
-                self.value(self.position(low) + 2.0 * self.sign())
-            }
-            _ => (0.5 * (low + high.min(1.0))).max(low),
-        }
-    }
 }
 
 struct Search<M, F> {
@@ -198,7 +143,7 @@ impl<M, F: Fn(f64, Precision) -> Result<(Estimate, M)>> Search<M, F> {
             }
             let message = format!(
                 "the run saw nothing at {value}, and bounds the metric only by {:?}, which misses the \
-                 target: use `splitting` for a loss, or run longer",
+                 target: raise `simulation.slots` or leave it out. For a rare loss, use `splitting`",
                 rounded(high, 2)
             );
             return Err(Error::new(ErrorKind::NotApplicable, message));
@@ -230,6 +175,30 @@ impl<M, F: Fn(f64, Precision) -> Result<(Estimate, M)>> Search<M, F> {
         }
         let message = "the metric stopped improving, so the search went no further";
         self.warnings.push(SEARCH_CUT_SHORT.raise(message));
+        Ok(())
+    }
+
+    /// A metric can improve towards the cheap end, as the throughput does with the load. If nothing
+    /// has met the bound and the readings lean that way, the answer is the first system that exists.
+    fn turn_round(&mut self) -> Result<()> {
+        let Some(mut possible) = self.readings.best_if_cheapest() else { return Ok(()) };
+        let (mut impossible, mut position) = (None, self.scale.ends().0);
+        for _ in 0..HALVINGS {
+            if possible - position < self.scale.resolution() {
+                break;
+            }
+            if self.read(position, Precision::Fine(1.0))? == Verdict::Meets {
+                self.warnings.clear();
+                return self.close_in(self.next(position, false));
+            }
+            if self.readings.is_possible_at(position) {
+                possible = position
+            } else {
+                impossible = Some(position)
+            }
+            let Some(impossible) = impossible else { break };
+            position = self.scale.snapped(impossible.midpoint(possible));
+        }
         Ok(())
     }
 
@@ -293,8 +262,7 @@ impl<M, F: Fn(f64, Precision) -> Result<(Estimate, M)>> Search<M, F> {
         };
         let reach = scale.reach(latest);
         let wanted = wanted.clamp(latest - reach, latest + reach);
-        let position =
-            if scale.is_discrete() { wanted.ceil() } else { wanted }.clamp(low, high.max(low));
+        let position = scale.snapped(wanted).clamp(low, high.max(low));
         Some((position, readings.precision_for(position)))
     }
 

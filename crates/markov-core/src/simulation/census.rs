@@ -77,7 +77,7 @@ impl<T> Batches<T> {
             threshold.map(|k| self.probability(|t| (census(t).tails.above(k), census(t).count)));
         let quantile = epsilon.map(|epsilon| self.quantile(&census, epsilon));
         let doubt = match quantile {
-            Some(None) => Some("is left out"),
+            Some(None) => Some("is left out, as it also is above 131071"),
             Some(Some((_, true))) => Some("has an extrapolated upper bound, or none"),
             _ => None,
         };

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::table::LAW_INDEX;
 use crate::{Cell, Sheet};
 
 pub(super) struct Sample {
@@ -34,6 +35,8 @@ impl Curve {
 
 pub(super) fn gather(sheet: &Sheet, x: &str, metrics: &[String]) -> Vec<Curve> {
     let Some(x) = sheet.column(x) else { return Vec::new() };
+    // Beside a law, every other number is repeated for each of its entries.
+    let unused_index = sheet.column(LAW_INDEX).filter(|&k| k != x);
     let is_or_lists = |metric: &String, column: &String| {
         column == metric || column.starts_with(&format!("{metric}."))
     };
@@ -44,7 +47,11 @@ pub(super) fn gather(sheet: &Sheet, x: &str, metrics: &[String]) -> Vec<Curve> {
     for metric in columns {
         let [y, low, high] =
             ["", "_low", "_high"].map(|bound| sheet.column(&with_bound(metric, bound)));
-        for row in &sheet.rows {
+        for row in sheet
+            .rows
+            .iter()
+            .filter(|row| unused_index.is_none_or(|k| row[k].number() == Some(0.0)))
+        {
             let number = |column: Option<usize>| row.get(column?)?.number();
             let Some(at) = number(Some(x)) else { continue };
             let keys = sheet

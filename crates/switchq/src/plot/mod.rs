@@ -45,7 +45,7 @@ impl Plot {
         let law = drawn.filter(|column| {
             column.is_law() && options.x.as_deref().is_none_or(|x| x == LAW_INDEX)
         });
-        keys.extend(law.map(|_| (LAW_INDEX, usize::MAX)));
+        keys.extend(law.map(|_| (LAW_INDEX, 0)));
         let Some(&(longest, _)) = keys.iter().max_by_key(|(_, values)| values) else {
             return Err(Error::input(format!(
                 "{}: a plot needs a [sweep] for its x axis",
@@ -94,8 +94,9 @@ impl Plot {
     pub fn to_svg(&self, sheet: &Sheet) -> Result<String> {
         let first = sheet.columns.get(sheet.key_columns()).into_iter().cloned().collect();
         let metrics = if self.y.is_empty() { first } else { self.y.clone() };
-        let mut curves = curves::gather(sheet, &self.x, &metrics);
+        // One entry of a law is a number like any other, and leaves no such column.
         let law = self.law.filter(|_| sheet.column(LAW_INDEX).is_some());
+        let mut curves = curves::gather(sheet, law.map_or(&self.x, |_| LAW_INDEX), &metrics);
         if law.is_some() {
             curves = curves::with_tails(
                 curves,

@@ -20,7 +20,7 @@ pub struct Laws {
     /// By output.
     pub output_delay_law: Vec<Law>,
     /// By input and output: Φ_ij of equations (26) to (29). `exact` leaves it out, since it takes
-    /// the two delays as independent.
+    /// the two delays as independent. It is also left out above two million entries.
     pub delay_law: Option<Vec<Vec<Law>>>,
 }
 
@@ -36,8 +36,11 @@ impl Laws {
         };
         let at_inputs = model.queues().map(longest_delay).fold(0.0, f64::max);
         let at_outputs = model.output_buffers.iter().copied().max().unwrap_or(0) as f64;
-        let per_input = if with_pairs { ports } else { wavelengths };
-        law::check_length((ports * per_input) as f64 * (at_inputs + at_outputs))?;
+        let entries = |per_input: usize| {
+            law::check_length((ports * per_input) as f64 * (at_inputs + at_outputs))
+        };
+        entries(wavelengths)?;
+        let with_pairs = with_pairs && entries(ports).is_ok();
         let delay = |i, j| laws.delay(i, j).filter(|_| model.routes.from(i)[j] > 0.0);
         Ok(Self {
             input_queue_law: (0..ports)

@@ -85,6 +85,13 @@ pub struct RareLoss {
     pub warnings: Vec<Warning>,
 }
 
+impl RareLoss {
+    /// The result for a system that cannot lose anything.
+    pub fn none() -> Self {
+        Self { loss: Estimate::new(0.0, 0.0, 0.0), warnings: Vec::new() }
+    }
+}
+
 impl From<Split> for RareLoss {
     fn from(Split { loss, warnings, .. }: Split) -> Self {
         Self { loss, warnings }

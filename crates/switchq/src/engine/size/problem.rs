@@ -1,6 +1,6 @@
 //! A question put to a scenario: the varied key set free, and the metric read from an answer.
 
-use markov_core::describe::{Answer, Knob, Value};
+use markov_core::describe::{Answer, Knob, Parameter, Presence, Value};
 use markov_core::design::{Goal, Span};
 use markov_core::simulation::Estimate;
 use markov_core::{Error, ErrorKind, Result, Watch};
@@ -119,10 +119,13 @@ impl<'a> Problem<'a> {
         let entries =
             self.column.of(answer).map_or(&[][..], Value::entries).iter().flat_map(Value::entries);
         entries.filter_map(Value::estimate).reduce(worse).ok_or_else(|| {
-            Error::new(
-                ErrorKind::NotApplicable,
-                format!("this method gives no `{}` here", self.question.metric),
-            )
+            let (name, about) = (self.column.metric.name, self.scenario.model.about());
+            let is_needed = |parameter: &&Parameter| {
+                let kind = name.rsplit('_').next().unwrap_or(name);
+                matches!(parameter.presence, Presence::RequiredWhen(when) if when.starts_with("for") && when.contains(kind))
+            };
+            let hint = about.parameters.iter().find(is_needed).map_or(String::new(), |p| format!("; is `{}` set?", p.key));
+            Error::new(ErrorKind::NotApplicable, format!("this method gives no `{}` here{hint}", self.question.metric))
         })
     }
 }

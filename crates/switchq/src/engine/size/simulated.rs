@@ -45,7 +45,8 @@ impl Problem<'_> {
             Err(_) => None,
         };
         let measure = |value, precision| self.measure(point, method, &number(value), precision);
-        Ok(search_simulated(span, self.question.goal, guess, measure)?.map(as_value))
+        let found = search_simulated(span, self.question.goal, guess, measure);
+        Ok(found.map_err(|error| error.renamed("target", "--target"))?.map(as_value))
     }
 
     /// The design of the most trusted analysis that has one without gaps, or else of any.
@@ -75,6 +76,7 @@ impl Problem<'_> {
                 Err(error) if matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Cancelled) => {
                     return Err(error);
                 }
+                Err(error) if best.is_err() && method.nature == Nature::Exact => best = Err(error),
                 _ => {}
             }
         }
@@ -109,6 +111,13 @@ impl Problem<'_> {
             answer.warnings.iter().find(|warning| warning.is(&markov_core::warnings::UNSTABLE))
         {
             return self.worst(answer).map_err(|_| Error::new(ErrorKind::Unstable, unstable));
+        }
+        if let Some(short) = answer
+            .warnings
+            .iter()
+            .find(|warning| warning.is(&markov_core::warnings::QUANTILE_UNRESOLVED))
+        {
+            return self.worst(answer).map_err(|_| Error::new(ErrorKind::TooLarge, short));
         }
         let cannot_occur =
             self.column.metric.name.ends_with("loss") && self.column.indices().is_empty();
@@ -179,7 +188,12 @@ impl Problem<'_> {
         for &effort in shorter {
             let (estimate, answer) = match once(&run.clone().with_effort(effort)) {
                 // A longer run may still settle, or resolve a quantile.
-                Err(error) if error.kind() == ErrorKind::NotApplicable || effort <= 1.0 => continue,
+                Err(error)
+                    if error.kind() == ErrorKind::TooLarge
+                        || (error.kind() == ErrorKind::Unstable && effort <= 1.0) =>
+                {
+                    continue;
+                }
                 reading => reading?,
             };
             let is_sound = answer
