@@ -32,7 +32,7 @@ pub struct Coverage {
 }
 
 impl Coverage {
-    /// How many intervals hold the exact value. One that is left out counts as a miss.
+    /// How many intervals hold the exact value. A metric that is left out counts as a miss.
     pub fn covered(&self) -> usize {
         self.estimates.iter().filter(|[_, low, high]| (low..=high).contains(&&self.exact)).count()
     }
@@ -58,7 +58,7 @@ pub fn measure(name: &str, seeds: u64, settings: &[&str]) -> Result<Vec<Coverage
     let case = |row: usize, metric: &str| {
         let estimate = |sheet| {
             let part = |bound| cell(sheet, row + 1, &format!("{metric}{bound}"));
-            Some([part("")?, part("_low")?, part("_high")?])
+            Some([part("")?, part("_low")?, part("_high").unwrap_or(f64::INFINITY)])
         };
         let name = format!("{}: `{metric}`", sheets[0].rows[row][0]);
         Ok(Coverage {

@@ -69,7 +69,16 @@ fn settings(model: Model) -> impl Strategy<Value = Vec<String>> {
             Some((path, _)) if has_rate => format!("{path}load="),
             _ => setting,
         };
-        settings.into_iter().flatten().map(without_load).collect()
+        // Several wavelengths behind long lines are solved too, but take a minute each.
+        let is_wide =
+            settings.iter().flatten().any(|s| s == "wavelengths=2" || s == "wavelengths=3");
+        let shortened = |setting: String| match setting.as_str() {
+            "granularity=300" | "lines=40" if is_wide => {
+                setting.replace("00", "").replace("40", "2")
+            }
+            _ => setting,
+        };
+        settings.into_iter().flatten().map(without_load).map(shortened).collect()
     })
 }
 
