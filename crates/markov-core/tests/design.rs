@@ -53,3 +53,16 @@ fn a_minimum_is_found_inside_and_doubted_at_a_stated_end() {
     assert_eq!((cut.value, cut.warnings[0].code), (0.5, "range-end"));
     assert!(aim().with_range(2.0, 1.0).search(Span::real(0.0, 1.0), Ok).is_err());
 }
+
+#[test]
+fn a_simulated_search_does_not_overshoot_a_steep_loss_by_far() {
+    use markov_core::design::{Goal, search_simulated};
+    let measure = |buffer: f64, _| {
+        let loss = 0.01f64.powf(buffer);
+        assert!(loss > 1e-15, "a buffer of {buffer} would take minutes to measure");
+        Ok((markov_core::simulation::Estimate::new(loss, 0.9 * loss, 1.1 * loss), ()))
+    };
+    let found =
+        search_simulated(Span::whole(1, 1000).open().monotone(), Goal::AtMost(1e-9), None, measure);
+    assert_eq!(found.unwrap().value, 5.0);
+}

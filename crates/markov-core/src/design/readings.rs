@@ -117,6 +117,10 @@ impl<M> Readings<M> {
         self.all.iter().find(|reading| reading.position == position).map(|reading| reading.verdict)
     }
 
+    pub(super) fn count(&self) -> usize {
+        self.all.len()
+    }
+
     pub(super) fn is_possible_at(&self, position: f64) -> bool {
         self.all.iter().any(|reading| reading.position == position && reading.metrics.is_ok())
     }

@@ -258,6 +258,9 @@ impl<M, F: Fn(f64, Precision) -> Result<(Estimate, M)>> Search<M, F> {
                 first.max(high - scale.reach(high)).midpoint(high)
             }
             None if meeting.is_some() => f64::MIN,
+            // One reading says nothing of the slope, and under a good scheduler the loss can fall
+            // a thousandfold with each cell.
+            None if readings.count() == 1 => latest + 0.1 * scale.reach(latest),
             None => f64::MAX,
         };
         let reach = scale.reach(latest);
