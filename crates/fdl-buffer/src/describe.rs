@@ -28,17 +28,8 @@ const PARAMETERS: &[Parameter] = &[
     .default("`bernoulli`"),
     Parameter::new("wavelengths", "Wavelengths of the port, c", "1 to 1024").default("1"),
     Parameter::new("assignment", "How a burst is given a wavelength", "`random`, `round-robin`, `shortest-queue`, `minimum-gap`, `minimum-length`, `void-filling`").default("`minimum-gap`"),
-    Parameter::new("delay_bound", "The delay beyond which `delay_tail` counts", "from 0")
-        .unit(Unit::Slots)
-        .required("for `delay_tail`")
-        .question(),
-    Parameter::new(
-        "tail_probability",
-        "The ε of `delay_quantile`: least k with P(delay > k) ≤ ε",
-        "1e-300 to below 1",
-    )
-    .required("for `delay_quantile`")
-    .question(),
+    Parameter::DELAY_BOUND,
+    Parameter::DELAY_TAIL_PROBABILITY,
 ];
 
 const METRICS: &[Metric] = &[

@@ -138,13 +138,7 @@ impl Model {
             arrivals,
             wavelengths,
             assignment: params.assignment,
-            delay_question: (
-                params.delay_bound,
-                params
-                    .tail_probability
-                    .map(|p| check::target("tail_probability", p))
-                    .transpose()?,
-            ),
+            delay_question: (params.delay_bound, check::tail_probability(params.tail_probability)?),
         })
     }
 

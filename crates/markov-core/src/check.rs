@@ -64,6 +64,14 @@ pub fn target(key: &str, value: f64) -> Result<f64> {
     Err(Error::invalid(key, value, "at least 1e-300 and below 1"))
 }
 
+/// Returns the parameter `tail_probability` if it is absent, or can serve as a [`target`].
+///
+/// # Errors
+/// [`ErrorKind::Invalid`] otherwise.
+pub fn tail_probability(value: Option<f64>) -> Result<Option<f64>> {
+    value.map(|epsilon| target("tail_probability", epsilon)).transpose()
+}
+
 /// Checks that a list has `expected` entries, one per `what`.
 ///
 /// # Errors

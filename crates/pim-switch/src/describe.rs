@@ -46,17 +46,8 @@ const PARAMETERS: &[Parameter] = &[
         "`uniform`, `hot-spot`, `diagonal`, `log-diagonal`, `quasi-diagonal`, `matrix`",
     )
     .default("`uniform`"),
-    Parameter::new("delay_bound", "The delay beyond which `delay_tail` counts", "from 0")
-        .unit(Unit::Slots)
-        .required("for `delay_tail`")
-        .question(),
-    Parameter::new(
-        "tail_probability",
-        "The ε of `delay_quantile`: least k with P(delay > k) ≤ ε",
-        "1e-300 to below 1",
-    )
-    .required("for `delay_quantile`")
-    .question(),
+    Parameter::DELAY_BOUND,
+    Parameter::DELAY_TAIL_PROBABILITY,
 ];
 
 const METRICS: &[Metric] = &[

@@ -140,13 +140,7 @@ impl Model {
             rounds: iterations,
             scheduler,
             has_bursts: mean_burst.is_some(),
-            delay_question: (
-                params.delay_bound,
-                params
-                    .tail_probability
-                    .map(|p| check::target("tail_probability", p))
-                    .transpose()?,
-            ),
+            delay_question: (params.delay_bound, check::tail_probability(params.tail_probability)?),
             routes: params.routing.routes(ports)?,
             buffer: buffer.transpose()?,
             source: source.transpose()?,

@@ -135,7 +135,7 @@ impl Model {
         let service = check::within("service", params.service, check::MIN_RATE..=1.0)?;
         params.buffer.map(|cells| check::within("buffer", cells, 1..=MAX_BUFFER)).transpose()?;
         params.threshold.map(|k| check::within("threshold", k, 0..=MAX_COUNT)).transpose()?;
-        params.tail_probability.map(|p| check::target("tail_probability", p)).transpose()?;
+        check::tail_probability(params.tail_probability)?;
         params.target_loss.map(|p| check::target("target_loss", p)).transpose()?;
         let (shares, source) = (params.shares()?, params.source()?);
         let load = params.load.unwrap_or(source.rate());

@@ -52,17 +52,8 @@ const PARAMETERS: &[Parameter] = &[
     Parameter::new("levels", "Levels of each input in `refined`", "1 to 128")
         .default("8")
         .question(),
-    Parameter::new("delay_bound", "The delay beyond which `delay_tail` counts", "from 0")
-        .unit(Unit::Slots)
-        .required("for `delay_tail`")
-        .question(),
-    Parameter::new(
-        "tail_probability",
-        "The ε of `delay_quantile`: least k with P(delay > k) ≤ ε",
-        "1e-300 to below 1",
-    )
-    .required("for `delay_quantile`")
-    .question(),
+    Parameter::DELAY_BOUND,
+    Parameter::DELAY_TAIL_PROBABILITY,
 ];
 
 const METRICS: &[Metric] = &[

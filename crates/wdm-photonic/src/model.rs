@@ -221,13 +221,7 @@ impl Model {
                 .map(output_buffer)
                 .collect::<Result<_>>()?,
             levels: check::within("levels", params.levels.unwrap_or(8), 1..=MAX_LEVELS)?,
-            delay_question: (
-                params.delay_bound,
-                params
-                    .tail_probability
-                    .map(|p| check::target("tail_probability", p))
-                    .transpose()?,
-            ),
+            delay_question: (params.delay_bound, check::tail_probability(params.tail_probability)?),
             schedule: params.schedule()?,
         };
         if let Some((i, c)) = model

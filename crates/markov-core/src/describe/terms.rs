@@ -71,6 +71,22 @@ pub struct Parameter {
 }
 
 impl Parameter {
+    /// `delay_bound`, for a model with the metric `delay_tail`.
+    pub const DELAY_BOUND: Self =
+        Self::new("delay_bound", "The delay beyond which `delay_tail` counts", "from 0")
+            .unit(Unit::Slots)
+            .required("for `delay_tail`")
+            .question();
+
+    /// `tail_probability`, for a model whose only quantile is `delay_quantile`.
+    pub const DELAY_TAIL_PROBABILITY: Self = Self::new(
+        "tail_probability",
+        "The ε of `delay_quantile`: least k with P(delay > k) ≤ ε",
+        "1e-300 to below 1",
+    )
+    .required("for `delay_quantile`")
+    .question();
+
     /// A required parameter of the system, without a unit.
     pub const fn new(key: &'static str, meaning: &'static str, range: &'static str) -> Self {
         Self {
