@@ -6,10 +6,11 @@
 
 use super::readings::{Reading, Readings, Verdict};
 use super::scale::Scale;
+use super::span::range_end;
 use super::{Design, Goal, Span};
 use crate::math::rounded;
 use crate::simulation::Estimate;
-use crate::warnings::{NEIGHBOUR_UNDECIDED, RANGE_END, SEARCH_CUT_SHORT};
+use crate::warnings::{NEIGHBOUR_UNDECIDED, SEARCH_CUT_SHORT};
 use crate::{Error, ErrorKind, Result, Warning, check};
 
 /// Far more than a search needs: bisection alone takes 20 for a million values.
@@ -278,9 +279,7 @@ impl<M, F: Fn(f64, Precision) -> Result<(Estimate, M)>> Search<M, F> {
         let value = scale.value(position);
         if is_met && position == scale.ends().0 {
             if scale.0.is_cut[usize::from(scale.0.wants_greatest)] {
-                let message =
-                    format!("{value} is an end of the range, so a better value may lie beyond");
-                self.warnings.push(RANGE_END.raise(message));
+                self.warnings.push(range_end(value));
             }
         } else if is_met && scale.is_discrete() && decided != Some(position - 1.0) {
             let neighbour = scale.value(position - 1.0);

@@ -1,5 +1,6 @@
 use crate::math::rounded;
-use crate::{Error, Result};
+use crate::warnings::RANGE_END;
+use crate::{Error, Result, Warning};
 
 /// The significant digits to which a real value is found.
 pub(super) const DIGITS: usize = 7;
@@ -117,4 +118,9 @@ impl Span {
         grid.dedup();
         grid
     }
+}
+
+/// The warning for an answer that lies where its span was cut.
+pub(super) fn range_end(value: f64) -> Warning {
+    RANGE_END.raise(format!("{value} is an end of the range, so a better value may lie beyond"))
 }

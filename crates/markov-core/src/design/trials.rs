@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::span::DIGITS;
+use super::span::{DIGITS, range_end};
 use super::{Design, Goal, Span};
 use crate::math::rounded;
 use crate::{Error, ErrorKind, Result, Warning, search, warnings};
@@ -290,9 +290,7 @@ impl<M> Trials<'_, M> {
         let at_cut = |side: usize| span.is_cut[side] && best.value == [span.low, span.high][side];
         let wanted = usize::from(span.wants_greatest);
         if best.is_met && (at_cut(wanted) || (self.minimizes && at_cut(1 - wanted))) {
-            let message =
-                format!("{} is an end of the range, so a better value may lie beyond", best.value);
-            self.warnings.push(warnings::RANGE_END.raise(message));
+            self.warnings.push(range_end(best.value));
         }
         best.warnings = self.warnings;
         Ok(best)
