@@ -40,8 +40,9 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     let (longest, mean) = (model.longest_delay() as f64, model.sizes.mean());
     // Cause n counts the losses after a size between ends n and n + 1, unless a greater one came too.
     let ends = [vec![0], bands::thresholds(model), vec![u64::MAX]].concat();
+    let first_band = if model.is_single() { ends[1] } else { u64::MAX };
     let mut guide = Guide {
-        promises: stages.promises(ends[1], (longest + mean) as u64),
+        promises: stages.promises(first_band, (longest + mean) as u64),
         levels_per_slot: LEVELS / (longest + MEANS_BEYOND * mean),
         memory: bands::longest_burst(model)
             .max(model.arrivals.longest_cycle() * model.arrivals.rate()),
@@ -55,7 +56,6 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         let rarest =
             ends[1..ends.len() - 1].last().map_or(1.0, |&size| model.sizes.tail(size as usize));
         guide.memory = guide.memory.max(rarest.recip());
-        guide.promises = guide.stages.promises(u64::MAX, (longest + mean) as u64);
         let rules = Rules::new(model);
         let start = |_, stream: &mut Stream| port::Climber {
             buffer: Buffer::new(Port::empty(&rules), &traffic, stream),

@@ -4,7 +4,7 @@
 //! the horizons r. V(h) is what is then expected at the next such state, from a slot that starts
 //! with the horizons h. Each is a vector over the phases.
 
-use markov_core::math::{any_of, binomial, none_of};
+use markov_core::math::{add_scaled, any_of, binomial, none_of};
 use markov_core::{Result, Transient};
 use ndarray::{Array1, Array2};
 
@@ -103,7 +103,7 @@ impl<'a> Sweep<'a> {
         for (row, &overs) in next.chunks_exact_mut(width).zip(&self.others.overs) {
             row.fill(0.0);
             for (chance, &later) in self.returning[usize::from(overs)].iter().zip(ticks.by_ref()) {
-                add(row, *chance, &self.at_next_slot[later as usize * width..][..width]);
+                add_scaled(row, *chance, &self.at_next_slot[later as usize * width..][..width]);
             }
         }
     }
@@ -127,7 +127,7 @@ impl<'a> Sweep<'a> {
             later.fill(0.0);
             for (chance, &next) in self.returning[usize::from(overs)].iter().zip(ticks.by_ref()) {
                 match below.get(next as usize * m..(next as usize + 1) * m) {
-                    Some(value) => add(later, *chance, value),
+                    Some(value) => add_scaled(later, *chance, value),
                     None => can_stay = true,
                 }
             }
@@ -176,11 +176,6 @@ impl<'a> Sweep<'a> {
             }
         }
     }
-}
-
-#[inline(always)]
-fn add(sums: &mut [f64], weight: f64, terms: &[f64]) {
-    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += weight * term);
 }
 
 /// The place in U of what the rule picks among these sorted `horizons`.
