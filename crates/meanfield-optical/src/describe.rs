@@ -102,12 +102,12 @@ impl describe::Model for Model {
 
     const METHODS: &'static [Method<Self>] = &[
         method!(
-                   published::solve,
-                   Approximate,
-                   "The mean field's fixed point",
-                   [loss, port_loss, min_conversion_ratio, port_min_conversion_ratio, converter_occupancy],
-        laws [converter_horizon_law, wavelength_horizon_law]
-               ),
+            published::solve,
+            Approximate,
+            "The mean field's fixed point",
+            [loss, port_loss, min_conversion_ratio, port_min_conversion_ratio, converter_occupancy],
+            laws[converter_horizon_law, wavelength_horizon_law]
+        ),
         method!(
             trajectory::solve,
             Approximate,
