@@ -17,11 +17,7 @@ impl Runner {
     /// # Errors
     /// If its model has no replay, or if a parameter is invalid.
     pub fn check_replay(&self, scenario: &Scenario) -> Result<()> {
-        if !scenario.model.can_replay() {
-            let able = Model::all().iter().filter(|model| model.can_replay()).map(Model::name);
-            let allowed = format!("{} to replay a trace", choices("", able));
-            return Err(markov_core::Error::invalid("model", scenario.model(), allowed).into());
-        }
+        check_model(scenario)?;
         self.validate(scenario)
     }
 
@@ -45,7 +41,7 @@ impl Runner {
         bursts: impl Fn() -> B + Sync,
         doubts: &[Warning],
     ) -> Result<Table> {
-        self.check_replay(scenario)?;
+        check_model(scenario)?;
         let (own, points) = (self.run(scenario)?, scenario.points().collect::<Vec<_>>());
         let replayed = |&point: &Point| {
             let replay = scenario.model.replay?;
@@ -64,4 +60,13 @@ impl Runner {
         rows.sort_by_key(|&(point, _)| point);
         Ok(Table::new(scenario, rows, None).with_notices(doubts.iter().cloned()))
     }
+}
+
+fn check_model(scenario: &Scenario) -> Result<()> {
+    if scenario.model.can_replay() {
+        return Ok(());
+    }
+    let able = Model::all().iter().filter(|model| model.can_replay()).map(Model::name);
+    let allowed = format!("{} to replay a trace", choices("", able));
+    Err(markov_core::Error::invalid("model", scenario.model(), allowed).into())
 }
