@@ -8,6 +8,9 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::{Error, Result};
 
+/// The largest scenario that is read, and so also the largest that may be written.
+pub(crate) const SCENARIO_MEGABYTES: u64 = 4;
+
 pub(crate) fn unreadable(path: &Path, error: impl std::fmt::Display) -> Error {
     Error::input(format!("cannot read {}: {error}", path.display()))
 }

@@ -1,7 +1,8 @@
-//! What every layer uses: values, errors, warnings and files.
+//! What every layer uses: values, text, errors, warnings and files.
 
 pub(crate) mod decode;
 pub(crate) mod error;
 pub(crate) mod files;
+pub(crate) mod text;
 pub(crate) mod value;
 pub mod warnings;

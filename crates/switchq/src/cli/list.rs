@@ -2,7 +2,7 @@
 
 use markov_core::describe::{Metric, Parameter, Presence, Role, Shape, Unit};
 
-use crate::table::aligned;
+use crate::base::text::aligned;
 use crate::{Model, Result, Scenario};
 
 pub(super) fn describe(model: Option<&str>) -> Result<String> {

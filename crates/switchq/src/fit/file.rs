@@ -3,11 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::base::files;
+use crate::base::files::{self, SCENARIO_MEGABYTES};
 use crate::{Error, Result};
 
-/// As for any scenario.
-const MAX_MEGABYTES: u64 = 4;
 const BYTE_ORDER_MARK: &str = "\u{feff}";
 
 /// A scenario file that can be replaced, and how it was saved.
@@ -38,7 +36,7 @@ impl ScenarioFile {
             }
         }
         files::check_writable(path)?;
-        let text = files::read_text(path, MAX_MEGABYTES)?;
+        let text = files::read_text(path, SCENARIO_MEGABYTES)?;
         let bytes = fs::read(path).map_err(|error| files::unreadable(path, error))?;
         Ok(Self { path: path.into(), text, bytes })
     }
@@ -60,9 +58,9 @@ impl ScenarioFile {
             if self.bytes.starts_with(BYTE_ORDER_MARK.as_bytes()) { BYTE_ORDER_MARK } else { "" };
         let end = if self.bytes.contains(&b'\r') { "\r\n" } else { "\n" };
         let text = mark.to_owned() + &text.replace('\n', end);
-        if text.len() as u64 > MAX_MEGABYTES << 20 {
+        if text.len() as u64 > SCENARIO_MEGABYTES << 20 {
             return Err(refuse(&format!(
-                "it would exceed {MAX_MEGABYTES} MB: raise `--slot-bytes`"
+                "it would exceed {SCENARIO_MEGABYTES} MB: raise `--slot-bytes`"
             )));
         }
         if !fs::read(&self.path).is_ok_and(|bytes| bytes == self.bytes) {

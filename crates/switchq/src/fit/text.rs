@@ -5,6 +5,7 @@ use markov_core::{Arrivals, Sizes};
 use toml::Value;
 
 use super::{Fitted, Phases};
+use crate::base::text::aligned;
 use crate::base::value::{inline, number, number_text};
 
 /// Counts keep every digit. With ten, rows still sum to 1 as nearly as a scenario needs.
@@ -67,7 +68,7 @@ impl Fitted {
             let choice = format!("{}, by the Bayesian information criterion", rates.len());
             rows.push(["phases:".into(), choice]);
         }
-        sizes.chain(aligned(&rows)).collect()
+        sizes.chain(aligned(&rows).lines().map(Into::into)).collect()
     }
 
     /// The statistics of the data and of the fit.
@@ -84,21 +85,10 @@ impl Fitted {
         rows.extend(
             self.statistics.iter().map(|each| row(&each.name, [each.measured, each.fitted])),
         );
-        aligned(&rows)
+        aligned(&rows).lines().map(Into::into).collect()
     }
 }
 
 fn list(numbers: &[f64], digits: usize) -> Value {
     Value::Array(numbers.iter().map(|&x| number(rounded(x, digits))).collect())
-}
-
-fn aligned<const N: usize>(rows: &[[String; N]]) -> Vec<String> {
-    let widths: [usize; N] =
-        std::array::from_fn(|n| rows.iter().map(|row| row[n].chars().count()).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
-        let cells: Vec<_> =
-            row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}")).collect();
-        cells.join("  ").trim_end().to_owned()
-    };
-    rows.iter().map(line).collect()
 }

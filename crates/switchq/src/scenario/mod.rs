@@ -16,7 +16,8 @@ use markov_core::simulation::Run;
 use toml::Value;
 
 use crate::base::decode::{decode, suggestion};
-use crate::base::{files, value};
+use crate::base::files::{self, SCENARIO_MEGABYTES};
+use crate::base::value;
 use crate::registry::Column;
 use crate::{Error, Model, Result};
 use format::{Document, Link, Series};
@@ -24,7 +25,6 @@ pub(crate) use plot_options::PlotOptions;
 pub(crate) use points::{Point, Task};
 pub(crate) use source::Source;
 
-const MAX_MEGABYTES: u64 = 4;
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 
 /// A scenario file whose names and sweeps are checked. Parameters are checked when it runs.
@@ -204,6 +204,6 @@ impl Source {
             )));
         }
         let name = if name == "-" { source::STANDARD_INPUT } else { &name };
-        Ok(Self::new(name, &files::read_text(path, MAX_MEGABYTES)?))
+        Ok(Self::new(name, &files::read_text(path, SCENARIO_MEGABYTES)?))
     }
 }

@@ -11,8 +11,6 @@ use crate::{Row, Table};
 #[cfg(feature = "plot")]
 pub(crate) use sheet::LAW_INDEX;
 pub use sheet::{Cell, Sheet};
-#[cfg(feature = "cli")]
-pub(crate) use text::aligned;
 
 /// A column of the output.
 #[derive(Clone, Copy, PartialEq)]

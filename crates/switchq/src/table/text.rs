@@ -6,6 +6,7 @@ use markov_core::simulation::Estimate;
 
 use super::{Field, Heading};
 use crate::Table;
+use crate::base::text::aligned;
 use crate::base::value::{inline, number_text};
 use crate::engine::parts::Part;
 
@@ -36,7 +37,7 @@ impl Table {
         aligned(
             &(0..=self.rows().len())
                 .map(|row| columns.iter().map(|column| column[row].clone()).collect())
-                .collect::<Vec<_>>(),
+                .collect::<Vec<Vec<_>>>(),
         )
     }
 }
@@ -82,17 +83,4 @@ fn interval(Estimate { value, low, high, .. }: Estimate) -> String {
 
 fn short(x: f64, digits: usize) -> String {
     number_text(rounded(x, digits))
-}
-
-pub(crate) fn aligned(rows: &[Vec<String>]) -> String {
-    let width = |column: usize| {
-        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(200)
-    };
-    let widths: Vec<usize> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
-    let line = |row: &Vec<String>| {
-        let cells: Vec<String> =
-            row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
-        format!("{}\n", cells.join("  ").trim_end())
-    };
-    rows.iter().map(line).collect()
 }
