@@ -1,18 +1,11 @@
 //! Laws, and the tails and quantiles of the delay, as a user of the command gets them.
 
+mod common;
+
+use common::{run, scenario};
 use markov_core::math::mean;
 use switchq::describe::Shape;
-use switchq::{Model, Plot, Question, Runner, Scenario, Table, Value};
-
-fn scenario(name: &str, settings: &[&str]) -> Scenario {
-    settings
-        .iter()
-        .fold(Scenario::load(name).unwrap(), |scenario, setting| scenario.with(setting).unwrap())
-}
-
-fn run(name: &str, settings: &[&str]) -> Table {
-    Runner::new(None).unwrap().run(&scenario(name, settings)).unwrap()
-}
+use switchq::{Model, Plot, Question, Runner, Value};
 
 fn laws(value: &Value) -> Vec<Vec<f64>> {
     let numbers: Option<Vec<f64>> = value.entries().iter().map(Value::number).collect();

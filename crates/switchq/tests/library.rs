@@ -1,16 +1,9 @@
 //! Rows, questions, default methods, threads and progress, through the library.
 
-use switchq::{ErrorKind, Runner, Scenario, Table, Value};
+mod common;
 
-fn scenario(name: &str, settings: &[&str]) -> Scenario {
-    settings
-        .iter()
-        .fold(Scenario::load(name).unwrap(), |scenario, setting| scenario.with(setting).unwrap())
-}
-
-fn run(name: &str, settings: &[&str]) -> Table {
-    Runner::new(None).unwrap().run(&scenario(name, settings)).unwrap()
-}
+use common::{run, scenario};
+use switchq::{ErrorKind, Runner, Table, Value};
 
 #[test]
 fn a_swept_question_is_answered_from_one_run() {

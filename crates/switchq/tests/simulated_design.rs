@@ -1,12 +1,9 @@
 //! Designs by simulation, against models that have an exact answer.
 
-use switchq::{Question, Runner, Scenario, Table};
+mod common;
 
-fn scenario(name: &str, settings: &[&str]) -> Scenario {
-    settings
-        .iter()
-        .fold(Scenario::load(name).unwrap(), |scenario, setting| scenario.with(setting).unwrap())
-}
+use common::scenario;
+use switchq::{Question, Runner, Scenario, Table};
 
 fn size(scenario: &Scenario, vary: &str, target: &str) -> Table {
     Runner::new(None).unwrap().size(scenario, &Question::target(vary, target).unwrap()).unwrap()

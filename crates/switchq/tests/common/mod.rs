@@ -1,8 +1,10 @@
-//! Runs the built command.
+//! Runs the built command, or a named scenario through the library.
 #![allow(dead_code, reason = "each test file uses its own share")]
 
 use std::io::Write;
 use std::process::{Command, Stdio};
+
+use switchq::{Runner, Scenario, Table};
 
 pub(crate) struct Done {
     pub(crate) code: i32,
@@ -35,4 +37,14 @@ pub(crate) fn rows(arguments: &[&str], input: &str) -> Vec<serde_json::Value> {
     let done = switchq(&[arguments, &["--format", "json"]].concat(), input);
     assert_eq!(done.code, 0, "{}", done.err);
     serde_json::from_str(&done.out).unwrap()
+}
+
+pub(crate) fn scenario(name: &str, settings: &[&str]) -> Scenario {
+    settings
+        .iter()
+        .fold(Scenario::load(name).unwrap(), |scenario, setting| scenario.with(setting).unwrap())
+}
+
+pub(crate) fn run(name: &str, settings: &[&str]) -> Table {
+    Runner::new(None).unwrap().run(&scenario(name, settings)).unwrap()
 }
