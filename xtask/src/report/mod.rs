@@ -1,6 +1,8 @@
 //! What a reader is told: the page `index.html`, and the generated part of the docs.
 
 pub mod manual;
+mod markup;
+mod overview;
 pub mod page;
 
 /// What the reproduction rests on, as heading and text.
