@@ -12,11 +12,11 @@ const PARAMETERS: &[Parameter] = &[
     Parameter::new("load", "Offered load per wavelength", "1e-12 to the mean size over `wavelengths`")
         .required("unless `arrivals` is `mmbp` or `dmap`"),
     Parameter::new("granularity", "Step between delays, D", "1 to 1000000")
-        .unit(Unit::Slots)
+        .fibre()
         .required("without `delays`"),
     Parameter::new("lines", "Delays other than 0, N", "0 to 100000").required("without `delays`"),
     Parameter::new("delays", "Any delay set, in place of the two above", "increasing, from 0")
-        .unit(Unit::Slots)
+        .fibre()
         .optional(),
     Parameter::new("sizes", "Law of the burst size", "`fixed`, `geometric`, `uniform`, `table`")
         .unit(Unit::Slots),
@@ -120,6 +120,10 @@ impl describe::Model for Model {
 
     fn span(params: &Params, key: &str) -> Result<Option<Span>> {
         design::span(params, key)
+    }
+
+    fn delay_lines(params: &Params) -> Option<Vec<usize>> {
+        params.delay_set().ok()
     }
 
     fn search_list(

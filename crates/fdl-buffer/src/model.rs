@@ -72,7 +72,7 @@ impl Params {
         Err(Error::invalid("load", load, allowed).with_kind(ErrorKind::Infeasible))
     }
 
-    fn delay_set(&self) -> Result<Vec<usize>> {
+    pub(crate) fn delay_set(&self) -> Result<Vec<usize>> {
         let advice = "give `granularity` and `lines`, or `delays`";
         let Some(delays) = &self.delays else {
             let step = self.granularity.ok_or_else(|| Error::missing("granularity", advice))?;

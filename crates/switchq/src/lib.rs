@@ -30,7 +30,7 @@ pub use markov_core::design::Goal;
 pub use markov_core::simulation::Estimate;
 pub use markov_core::{Progress, Warning, WarningKind, Watch};
 #[cfg(feature = "plot")]
-pub use plot::Plot;
+pub use plot::{Picture, Plot};
 pub use registry::Model;
 pub use scenario::Scenario;
 pub use table::{Cell, Sheet};

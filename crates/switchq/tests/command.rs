@@ -104,3 +104,16 @@ fn every_built_in_scenario_is_listed_and_shown() {
         );
     }
 }
+
+#[test]
+fn a_starter_gives_way_to_what_excludes_its_values() {
+    let lines = |settings: &[&str]| common::run("fdl-buffer", settings);
+    let (listed, stepped) = (lines(&["delays=[0, 50, 100]"]), lines(&["lines=2"]));
+    let loss = |table: &switchq::Table| {
+        table.rows().next().unwrap().metric("loss").unwrap().number().unwrap()
+    };
+    assert!((loss(&listed) / loss(&stepped) - 1.0).abs() < 1e-12);
+    assert!(!listed.warnings()[0].contains("granularity"), "{:?}", listed.warnings());
+    let both = ["run", "fdl-buffer", "--set", "delays=[0, 50]", "--set", "lines=2"];
+    assert!(refusal(&both, "").contains("`lines` is 2, but must be left out"));
+}

@@ -39,10 +39,23 @@ fn shell(script: &str, folder: &Path) -> String {
     String::from_utf8(done.stdout).unwrap()
 }
 
+/// A fit's last digits differ between processors, and with them the seed of what is simulated on it.
+/// So two lines that end in intervals need only overlap.
+fn agree(printed: &str, shown: &str) -> bool {
+    let interval = |line: &str| {
+        let (start, half) = line.split_once(" ± ")?;
+        let (words, middle) = start.rsplit_once(' ')?;
+        Some((words.to_owned(), middle.parse::<f64>().ok()?, half.parse::<f64>().ok()?))
+    };
+    let overlap = interval(printed).zip(interval(shown));
+    printed == shown || overlap.is_some_and(|(a, b)| a.0 == b.0 && (a.1 - b.1).abs() <= a.2 + b.2)
+}
+
 #[test]
 fn what_the_docs_show_runs() {
     for name in [
         "README.md",
+        "docs/tutorial.md",
         "docs/scenarios.md",
         "docs/dimensioning.md",
         "docs/traffic.md",
@@ -67,7 +80,10 @@ fn what_the_docs_show_runs() {
                     let session: String = typed
                         .map(|command| format!("$ {command}\n{}", shell(command, folder.path())))
                         .collect();
-                    assert_eq!(session, block, "{name}");
+                    assert_eq!(session.lines().count(), block.lines().count(), "{name}: {session}");
+                    for (printed, shown) in session.lines().zip(block.lines()) {
+                        assert!(agree(printed, shown), "{name}: `{shown}` in {session}");
+                    }
                 }
                 other => panic!("{name} has a block of `{other}`, which is not run"),
             }

@@ -53,7 +53,7 @@ fn an_edited_scenario_runs_as_one_written_by_hand_and_loses_nothing() {
     for line in BUFFER.lines() {
         assert!(edited.lines().any(|kept| kept.ends_with(line)), "{line}\n{edited}");
     }
-    let by_hand = "model = 'fdl-buffer'\nmethods = ['exact']\nsweep.lines = [2, 4]\n[params]\ngranularity = 10\n";
+    let by_hand = "model = 'fdl-buffer'\nmethods = ['exact']\nsweep.lines = [2, 4]\nunits = { line_rate = 1e7, slot_bytes = 50 }\n[params]\ngranularity = 10\n";
     assert_eq!(
         rows(&["run", "-"], &edited),
         rows(&["run", "-"], &(by_hand.to_owned() + &done.out))

@@ -1,6 +1,8 @@
 //! Where a plot puts its points, read back against the labels of its axes.
 
-use switchq::{Plot, Scenario, Sheet};
+mod common;
+
+use switchq::{Picture, Plot, Scenario, Sheet};
 
 fn attribute(tag: &str, name: &str) -> f64 {
     tag.split_once(&format!(" {name}=\"")).unwrap().1.split('"').next().unwrap().parse().unwrap()
@@ -60,4 +62,81 @@ fn a_point_lies_where_the_axes_say() {
             );
         }
     }
+}
+
+/// The plot of `rows` of load, series, method and `columns`.
+fn drawn(model: &str, settings: &[&str], columns: &str, rows: &str) -> String {
+    let scenario = Scenario::load(model).unwrap().with("sweep.load=[0.2, 0.6]").unwrap();
+    let sheet = Sheet::from_csv(&format!("load,series,method,{columns}\n{rows}")).unwrap();
+    Plot::of(&scenario.with_all(settings.iter().copied()).unwrap()).unwrap().to_svg(&sheet).unwrap()
+}
+
+/// The pixels within the axes that have a colour, by column.
+fn pixels(svg: &str, colour: [u8; 3]) -> Vec<(u32, u32)> {
+    let png = Picture::Png.encode(svg).unwrap();
+    let image = resvg::tiny_skia::Pixmap::decode_png(&png).unwrap();
+    let spots = (0..600 * 3).flat_map(|x| (0..image.height()).map(move |y| (x, y)));
+    let has_it = |&(x, y): &(u32, u32)| {
+        image.pixel(x, y).is_some_and(|pixel| [pixel.red(), pixel.green(), pixel.blue()] == colour)
+    };
+    spots.filter(has_it).collect()
+}
+
+const PALETTE: [[u8; 3]; 3] = [[0x00, 0x72, 0xb2], [0xd5, 0x5e, 0x00], [0x00, 0x9e, 0x73]];
+
+#[test]
+fn each_of_three_equal_curves_shows() {
+    let rows =
+        ["a", "b", "c"].map(|name| format!("0.2,{name},exact,1\n0.6,{name},exact,2\n")).concat();
+    let svg = drawn("voq-onoff", &[], "mean_delay", &rows);
+    let shares = PALETTE.map(|colour| pixels(&svg, colour).len() as f64);
+    assert!(shares.iter().all(|share| *share > 0.25 * shares.iter().sum::<f64>()), "{shares:?}");
+}
+
+#[test]
+fn an_interval_from_zero_stops_short_of_the_floor() {
+    let rows = "0.2,a,simulation,1e-2,0,1.1e-2\n0.6,a,simulation,1e-9,9e-10,1.1e-9\n";
+    let svg = drawn("voq-onoff", &[], "loss,loss_low,loss_high", rows);
+    let left = pixels(&svg, PALETTE[0]).into_iter().filter(|spot| spot.0 < 100 * 3);
+    assert!(left.map(|spot| spot.1).max().unwrap() < 150 * 3);
+    assert!(svg.contains("interval leaves the axis"));
+}
+
+#[test]
+fn legends_and_axes_are_in_words() {
+    let rows = "0.2,a,exact,0.1,0.2,0.3\n0.6,a,exact,0.4,0.5,0.6\n";
+    let svg = drawn(
+        "meanfield-optical",
+        &["plot.y=['loss', 'port_loss']"],
+        "loss,port_loss.0,port_loss.1",
+        rows,
+    );
+    for words in ["overall", "class 0", "class 1", "Offered load per wavelength"] {
+        label(&svg, words);
+    }
+    assert!(!svg.contains('_'));
+    let units = ["units.slot_bytes=1", "units.line_rate=1G", "plot.y=mean_delay_seconds"];
+    let svg =
+        drawn("voq-onoff", &units, "mean_delay_seconds", "0.2,a,exact,1e-6\n0.6,a,exact,8e-6\n");
+    assert!(label(&svg, "8").1 < label(&svg, "Mean delay (µs)").1);
+}
+
+#[test]
+fn a_file_is_what_its_name_says() {
+    let (folder, sweep) = (tempfile::tempdir().unwrap(), "sweep.load=[0.2, 0.6]");
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    let run =
+        |flag, name| common::switchq(&["run", "voq-onoff", "--set", sweep, flag, &path(name)], "");
+    for (flag, name, start) in [
+        ("--plot", "a.svg", &b"<svg"[..]),
+        ("--plot", "a.PNG", b"\x89PNG"),
+        ("--plot", "a.pdf", b"%PDF"),
+        ("--output", "a.csv", b"load,method"),
+        ("--output", "a.json", b"["),
+    ] {
+        assert_eq!(run(flag, name).code, 0);
+        assert!(std::fs::read(path(name)).unwrap().starts_with(start), "{name}");
+    }
+    assert_eq!([run("--plot", "a.jpg").code, run("--output", "b.png").code], [2, 2]);
+    assert!(run("--output", "a.xlsx").err.contains("[format-guessed]"));
 }

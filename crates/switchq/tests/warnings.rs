@@ -3,12 +3,15 @@
 use std::collections::BTreeSet;
 
 use markov_core::warnings::{POOR_FIT, RATE_SHIFT};
+use switchq::fit::{Link, Trace};
+use switchq::warnings::FORMAT_GUESSED;
 use switchq::{Goal, Model, Question, Runner, Scenario, Table};
 
 /// The code, the model, and the settings of its starter, parted by `;`.
 const RUNS: &[(&str, &str, &str)] = &[
     ("metric-absent", "fdl-buffer", "methods=published; metrics=mean_delay"),
     ("from-starter", "fdl-buffer", "load=0.4"),
+    ("no-line-rate", "fdl-buffer", "units.slot_bytes=64"),
     ("nothing-seen", "voq-onoff", "methods=simulation; metrics=queue_tail; threshold=29"),
     (
         "work-cap",
@@ -99,7 +102,11 @@ fn every_kind_of_warning_is_raised() {
     let lopsided = (0..40).map(|seed| {
         runner.run(&scenario("voq-onoff", &format!("{rough}; simulation.seed={seed}"))).unwrap()
     });
+    let trace = Trace::from_packets(&[0.0, 1.0, 2.0], Some(&[100; 3])).unwrap();
+    let other_link = Link::new(10).with_line_rate(8000);
+    let in_units = scenario("fdl-buffer", "units.slot_bytes=64");
     let others = [
+        ("units-differ", runner.replay_trace(&in_units, trace, &other_link).unwrap()),
         ("few-losses", replay.clone()),
         ("other-traffic", replay),
         ("full-ignored", runner.run(&Scenario::parse("appended", &appended).unwrap()).unwrap()),
@@ -124,7 +131,8 @@ fn every_kind_of_warning_is_raised() {
     let shifting: Vec<u64> =
         (0..4000).map(|n| (1 + n * 7 % 5) * if n < 2000 { 2 } else { 200 }).collect();
     assert!(fitted(&shifting).iter().any(|warning| warning.is(&RATE_SHIFT)));
-    raised.extend([POOR_FIT.code, RATE_SHIFT.code]);
+    // The last is the command's, and is raised among the tests of its files.
+    raised.extend([POOR_FIT.code, RATE_SHIFT.code, FORMAT_GUESSED.code]);
     assert_eq!(
         raised,
         Model::all().iter().flat_map(Model::warning_kinds).map(|kind| kind.code).collect()

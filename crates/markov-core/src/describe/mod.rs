@@ -41,6 +41,11 @@ pub trait Model: Sized + 'static {
         Ok(None)
     }
 
+    /// The delay of each fibre delay line in slots, if the system has such lines.
+    fn delay_lines(_params: &Self::Params) -> Option<Vec<usize>> {
+        None
+    }
+
     /// The search over the [`Knob`] `key`, if it takes a list.
     fn search_list(
         _params: &Self::Params,

@@ -68,6 +68,8 @@ pub struct Parameter {
     pub presence: Presence,
     /// What it changes.
     pub role: Role,
+    /// Whether it is a delay that a length of fibre gives.
+    pub is_fibre: bool,
 }
 
 impl Parameter {
@@ -96,6 +98,7 @@ impl Parameter {
             range,
             presence: Presence::Required,
             role: Role::System,
+            is_fibre: false,
         }
     }
 
@@ -103,6 +106,12 @@ impl Parameter {
     #[must_use]
     pub const fn unit(self, unit: Unit) -> Self {
         Self { unit, ..self }
+    }
+
+    /// The same as a delay in slots that a length of fibre gives.
+    #[must_use]
+    pub const fn fibre(self) -> Self {
+        Self { unit: Unit::Slots, is_fibre: true, ..self }
     }
 
     /// The same, required only under a `condition`.

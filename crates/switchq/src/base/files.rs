@@ -120,7 +120,7 @@ fn check_descriptor(entry: &Path) -> io::Result<()> {
     }
 }
 
-fn write_to_descriptor(entry: &Path, text: &str) -> io::Result<()> {
+fn write_to_descriptor(entry: &Path, bytes: &[u8]) -> io::Result<()> {
     check_descriptor(entry)?;
     let is_ours = entry.starts_with("/dev/fd")
         || fs::canonicalize("/proc/self").is_ok_and(|process| entry.starts_with(process));
@@ -131,17 +131,17 @@ fn write_to_descriptor(entry: &Path, text: &str) -> io::Result<()> {
         Some("2") if is_ours => Box::new(io::stderr()),
         _ => Box::new(File::options().append(true).open(entry)?),
     };
-    stream.write_all(text.as_bytes())?;
+    stream.write_all(bytes)?;
     stream.flush()
 }
 
-fn replace(file: &Path, text: &str) -> io::Result<()> {
+fn replace(file: &Path, bytes: &[u8]) -> io::Result<()> {
     let mut draft =
         tempfile::Builder::new().make_in(folder_of(file), |draft| File::create_new(draft))?;
     if let Ok(old) = fs::metadata(file) {
         draft.as_file().set_permissions(old.permissions())?;
     }
-    draft.write_all(text.as_bytes())?;
+    draft.write_all(bytes)?;
     draft.as_file().sync_data()?;
     draft.persist(file).map(drop).map_err(|error| error.error)
 }
@@ -154,10 +154,14 @@ fn replace(file: &Path, text: &str) -> io::Result<()> {
 /// # Errors
 /// If the file cannot be written. A reader that has gone, such as `head`, is no error.
 pub fn write_atomically(path: &Path, text: &str) -> Result<()> {
+    write_bytes(path, text.as_bytes())
+}
+
+pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     let written = Destination::of(path).and_then(|destination| match destination {
-        Destination::File(file) => replace(&file, text),
-        Destination::Descriptor(entry) => write_to_descriptor(&entry, text),
-        Destination::Stream => fs::write(path, text),
+        Destination::File(file) => replace(&file, bytes),
+        Destination::Descriptor(entry) => write_to_descriptor(&entry, bytes),
+        Destination::Stream => fs::write(path, bytes),
     });
     match written {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {

@@ -11,6 +11,15 @@ markov_core::warning_kinds! {
     FROM_STARTER = "from-starter",
         "Parameters that were not set come from the model's starter",
         "Set them, or start a file with `switchq show MODEL`";
+    FORMAT_GUESSED = "format-guessed",
+        "The extension of `--output` names no format, so the file holds a text table",
+        "End the name in `.csv` or `.json`, or give `--format`";
+    NO_LINE_RATE = "no-line-rate",
+        "`[units]` has no `line_rate`, so it gives bytes but no seconds or metres",
+        "Add the rate";
+    UNITS_DIFFER = "units-differ",
+        "`replay` was given another slot or line rate than the scenario's `[units]`",
+        "Leave the flags out, or fit the trace into the scenario again";
     APPROXIMATE_DESIGN = "approximate-design",
         "A design rests on an approximation, so the real system may miss the target",
         "Run the command in the message";

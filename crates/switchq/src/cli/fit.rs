@@ -6,10 +6,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::trace::{LinkFlags, ReadFlags};
-use super::{print, report, with_progress_bar};
-use crate::base::files::check_writable;
+use super::{print, warn, with_progress_bar};
 use crate::fit::{self, Options};
-use crate::{Error, Result, Runner, write_atomically};
+use crate::{Error, Picture, Result, Runner, Scenario};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -30,8 +29,8 @@ pub(super) struct Fit {
     /// Also put the fit into this scenario file; what it replaces stays as comments
     #[arg(long, value_name = "SCENARIO")]
     into: Option<PathBuf>,
-    /// Also draw the data against the fit
-    #[arg(long, value_name = "FILE.svg")]
+    /// Also draw the data against the fit, as .svg, .png or .pdf
+    #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
     #[command(flatten)]
     reading: ReadFlags,
@@ -39,38 +38,32 @@ pub(super) struct Fit {
 
 impl Fit {
     pub(super) fn execute(self) -> Result<()> {
-        let options = Options::new(self.link.link()?)
-            .with_phases(self.phases.parse()?)
-            .with_curves(self.plot.is_some());
         // What would go wrong at the end is found before the work.
         let runner = Runner::new(Some(1))?;
         self.into.iter().try_for_each(|path| runner.check_fit_into(path))?;
+        let scenario = self.into.as_ref().map(Scenario::load).transpose()?;
+        let options = Options::new(self.link.link(scenario.as_ref())?)
+            .with_phases(self.phases.parse()?)
+            .with_curves(self.plot.is_some());
         self.plot.iter().try_for_each(|path| self.check_plot(path))?;
 
         let trace = self.reading.read(&self.trace)?;
         let fitted = with_progress_bar(&options.watch, || fit::run(trace, &options))?;
         let edits = self.into.map_or(Ok(Vec::new()), |path| runner.fit_into(&fitted, path))?;
         print(&fitted.to_toml())?;
-        fitted
-            .warnings
-            .iter()
-            .chain(&edits)
-            .for_each(|warning| report("warning", &format!("{warning} [{}]", warning.code)));
-        self.plot.iter().try_for_each(|path| write_atomically(path, &fitted.to_svg()?))
+        fitted.warnings.iter().chain(&edits).for_each(warn);
+        self.plot.iter().try_for_each(|path| Picture::save(&fitted.to_svg()?, path))
     }
 
     fn check_plot(&self, path: &Path) -> Result<()> {
-        let refuse = |allowed: &str| {
-            Err(Error::input(format!("`--plot` is {}, but must name {allowed}", path.display())))
-        };
-        if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {
-            return refuse("an .svg file");
-        }
         let real = |path: &Path| fs::canonicalize(path).ok();
         let mut inputs = self.into.iter().chain([&self.trace]);
         if real(path).is_some() && inputs.any(|input| real(input) == real(path)) {
-            return refuse("another file than the trace and the scenario");
+            return Err(Error::input(format!(
+                "`--plot` is {}, but must name another file than the trace and the scenario",
+                path.display()
+            )));
         }
-        check_writable(path)
+        Picture::check(path)
     }
 }

@@ -27,7 +27,7 @@ impl Merge {
     pub(super) fn execute(mut self) -> Result<()> {
         let shards: Vec<Shard> = self.shards.iter().map(Shard::load).collect::<Result<_>>()?;
         let asked = shards.first().and_then(|shard| Format::named(shard.format.as_ref()?));
-        self.output.format = self.output.format.or(asked);
+        self.output.format = self.output.format().or(asked);
         let table = Shard::merge(shards)?;
         self.output.check(table.scenario())?;
         self.output.show(&table)

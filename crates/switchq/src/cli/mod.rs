@@ -130,6 +130,10 @@ fn print(text: &str) -> Result<()> {
     }
 }
 
+fn warn(warning: &markov_core::Warning) {
+    report("warning", &format!("{warning} [{}]", warning.code));
+}
+
 fn report(level: &str, message: &str) {
     // If standard error is closed, there is nobody left to tell.
     let _ = writeln!(io::stderr(), "{level}: {message}");

@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
+use markov_core::Warning;
 
-use super::{print, report};
+use super::{print, report, warn};
 use crate::base::files::check_writable;
-use crate::{Plot, Result, Scenario, Table, write_atomically};
+use crate::warnings::FORMAT_GUESSED;
+use crate::{Error, Picture, Plot, Result, Scenario, Table, write_atomically};
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub(super) enum Format {
@@ -34,8 +36,8 @@ pub(super) struct Output {
     /// Write the results to FILE, which is replaced only once they are complete
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
-    /// Also draw a plot
-    #[arg(long, value_name = "FILE.svg")]
+    /// Also draw a plot, as .svg, .png or .pdf
+    #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
 }
 
@@ -43,15 +45,37 @@ impl Output {
     /// Finds what would go wrong in [`show`](Self::show), before the work is done.
     pub(super) fn check(&self, scenario: &Scenario) -> Result<()> {
         if let Some(path) = &self.plot {
-            if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {
-                return Err(crate::Error::input(format!(
-                    "`--plot` is {}, but must name an .svg file",
-                    path.display()
-                )));
-            }
+            Picture::check(path)?;
             Plot::of(scenario)?;
         }
-        self.output.iter().chain(&self.plot).try_for_each(|path| check_writable(path))
+        let Some(path) = &self.output else { return Ok(()) };
+        let is_picture = path.extension().is_some()
+            && (self.plot.as_ref() == Some(path)
+                || self.format.is_none() && Picture::of(path).is_ok());
+        if is_picture {
+            return Err(Error::input(format!(
+                "`--output` is {}, but must name a file for the numbers, such as a .csv or .json: a picture comes from --plot",
+                path.display()
+            )));
+        }
+        check_writable(path)
+    }
+
+    /// What `--format` says, or else the extension of `--output`.
+    pub(super) fn format(&self) -> Option<Format> {
+        self.format.or_else(|| Format::named(self.output.as_ref()?.extension()?.to_str()?))
+    }
+
+    /// The warning for a file whose name promises another format than a text table.
+    fn doubt_about_name(&self) -> Option<Warning> {
+        let path = self.output.as_ref().filter(|_| self.format().is_none())?;
+        let extension = path.extension()?.to_string_lossy().to_lowercase();
+        (!["txt", "text", "log", "out"].contains(&extension.as_str())).then(|| {
+            FORMAT_GUESSED.raise(format!(
+                "{} holds a text table: name a .csv or .json file, or give --format",
+                path.display()
+            ))
+        })
     }
 
     pub(super) fn write(&self, text: &str) -> Result<()> {
@@ -59,15 +83,13 @@ impl Output {
     }
 
     pub(super) fn show(&self, table: &Table) -> Result<()> {
-        let by_name = || Format::named(self.output.as_ref()?.extension()?.to_str()?);
-        self.write(&match self.format.or_else(by_name).unwrap_or_default() {
+        self.write(&match self.format().unwrap_or_default() {
             Format::Table => table.to_text(),
             Format::Csv => table.sheet().to_csv(None),
             Format::Json => table.to_json(),
         })?;
         table.warnings().iter().for_each(|warning| report("warning", warning));
-        self.plot.iter().try_for_each(|path| {
-            write_atomically(path, &Plot::of(table.scenario())?.to_svg(&table.sheet())?)
-        })
+        self.doubt_about_name().iter().for_each(warn);
+        self.plot.iter().try_for_each(|path| table.plot(path))
     }
 }

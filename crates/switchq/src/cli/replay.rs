@@ -33,9 +33,9 @@ impl Replay {
         let (scenario, runner) = self.input.load()?;
         runner.check_replay(&scenario)?;
         self.output.check(&scenario)?;
-        let link = self.link.link()?;
-        let bursts = self.reading.read(&self.trace)?.into_bursts(&link)?;
-        let replay = || runner.replay(&scenario, || bursts.iter(), &bursts.warnings);
+        let link = self.link.link(Some(&scenario))?;
+        let trace = self.reading.read(&self.trace)?;
+        let replay = || runner.replay_trace(&scenario, trace, &link);
         self.output.show(&with_progress_bar(runner.watch(), replay)?)
     }
 }

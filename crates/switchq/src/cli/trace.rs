@@ -8,13 +8,13 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use switchq_trace::{Cumulative, Decimal, Direction, Link, Options, TimeUnit, Trace};
 
-use crate::Result;
+use crate::{Result, Scenario};
 
 #[derive(Args)]
 pub(super) struct LinkFlags {
-    /// The bytes that the line sends in one slot
+    /// The bytes that the line sends in one slot; by default those of the scenario's `units`
     #[arg(long, value_name = "BYTES", value_parser = clap::value_parser!(u32).range(1..))]
-    slot_bytes: u32,
+    slot_bytes: Option<u32>,
     /// The line rate in bits per second, as 1e9, 10M or 2.5Gb/s; not needed for a histogram
     #[arg(long, value_name = "RATE", value_parser = switchq_trace::parse_line_rate)]
     line_rate: Option<u64>,
@@ -24,9 +24,10 @@ pub(super) struct LinkFlags {
 }
 
 impl LinkFlags {
-    pub(super) fn link(&self) -> Result<Link> {
-        let mut link = Link::new(self.slot_bytes);
-        (link.line_rate, link.overhead) = (self.line_rate, self.overhead);
+    /// What the flags leave open comes from the `scenario`, if there is one.
+    pub(super) fn link(&self, scenario: Option<&Scenario>) -> Result<Link> {
+        let mut link = Scenario::link(scenario, self.slot_bytes, self.line_rate)?;
+        link.overhead = self.overhead;
         link.check()?;
         Ok(link)
     }

@@ -3,6 +3,7 @@
 mod fit_into;
 mod outcome;
 pub(crate) mod parts;
+pub(crate) mod physical;
 mod replay;
 mod results;
 mod run;

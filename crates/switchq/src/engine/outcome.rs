@@ -6,6 +6,7 @@ use markov_core::Warning;
 use markov_core::describe::{Answer, Value};
 use markov_core::warnings::NOTHING_SEEN;
 
+use super::physical::Dimension;
 use crate::registry::Column;
 use crate::scenario::Point;
 use crate::{Error, ErrorKind, Result, Scenario};
@@ -16,6 +17,7 @@ pub(crate) struct Outcome {
     pub(crate) values: Vec<(Column, Value)>,
     /// The value that `size` found.
     pub(crate) found: Option<Value>,
+    pub(crate) dimensions: Vec<Dimension>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) refusal: Option<Box<Error>>,
 }
@@ -43,7 +45,7 @@ impl Outcome {
             answer.warnings.iter().filter(|warning| shows_unseen || !warning.is(&NOTHING_SEEN));
         let mut warnings: Vec<Warning> = warnings.cloned().collect();
         warnings.shrink_to_fit();
-        Self { method, values, found: None, warnings, refusal: None }
+        Self { method, values, found: None, dimensions: Vec::new(), warnings, refusal: None }
     }
 
     pub(super) fn refused(method: &'static str, error: Error) -> Self {
@@ -51,6 +53,7 @@ impl Outcome {
             method,
             values: Vec::new(),
             found: None,
+            dimensions: Vec::new(),
             warnings: Vec::new(),
             refusal: Some(error.into()),
         }

@@ -4,6 +4,7 @@ use markov_core::Warning;
 use markov_core::describe::Value;
 
 use super::outcome::Outcome;
+use super::physical::{self, Dimension};
 use crate::base::value::{as_number, inline};
 use crate::registry::Column;
 use crate::scenario::Point;
@@ -61,9 +62,17 @@ impl<'a> Row<'a> {
         self.outcome.method
     }
 
-    /// A metric by the `name` that the scenario gives it, such as `loss` or `port_loss.0`.
+    /// A metric by the `name` that the scenario gives it, such as `loss` or `port_loss.0`. With
+    /// `[units]` also a column that they add, such as `mean_delay_seconds` or `buffer_bytes`.
     pub fn metric(&self, name: &str) -> Option<&'a Value> {
-        self.outcome.get(self.scenario.model.column("", name).ok()?)
+        match self.scenario.column("", name) {
+            Ok(column) => self.outcome.get(column),
+            Err(_) => self.dimension(name).map(|dimension| &dimension.value),
+        }
+    }
+
+    pub(crate) fn dimension(&self, name: &str) -> Option<&'a Dimension> {
+        self.outcome.dimensions.iter().find(|dimension| dimension.name == name)
     }
 
     /// The value that [`Runner::size`](crate::Runner::size) found.
@@ -93,9 +102,12 @@ impl<'a> Row<'a> {
 impl Table {
     pub(super) fn new(
         scenario: &Scenario,
-        rows: Vec<(Point, Outcome)>,
+        mut rows: Vec<(Point, Outcome)>,
         varied: Option<String>,
     ) -> Self {
+        for (point, outcome) in &mut rows {
+            physical::add(scenario, *point, varied.as_deref(), outcome);
+        }
         let mut this = Self {
             scenario: scenario.clone(),
             rows,

@@ -50,6 +50,7 @@ impl Stored {
             method: model.method(&self.method)?.name,
             values: values.collect::<Option<_>>()?,
             found: None,
+            dimensions: Vec::new(),
             warnings: warnings.collect::<Option<_>>()?,
             refusal: self.refusal,
         })

@@ -4,8 +4,8 @@ use markov_core::Warning;
 use markov_core::math::rounded;
 use toml_edit::{DocumentMut, Item, Key, Table, TableLike, Value};
 
-use super::Fitted;
 use super::warnings::{REPLACED, SIZES_UNUSED};
+use super::{Fitted, Link, parse_line_rate};
 use crate::base::value::{flatten, join};
 use crate::{Error, Result};
 
@@ -25,8 +25,8 @@ pub struct Edited {
 }
 
 impl Fitted {
-    /// `scenario` with the fitted `sizes` and `arrivals` among its parameters. The keys that they
-    /// replace in `[params]` and `[sweep]`, such as `load`, become comments.
+    /// `scenario` with the fitted `sizes` and `arrivals` among its parameters, and the link as
+    /// its `[units]`. The keys that they replace in `[params]` and `[sweep]`, such as `load`, become comments.
     ///
     /// `has_parameter` says whether the scenario's model takes a key such as `sizes`. If it takes
     /// `ports.*.arrivals`, every class of ports gets the traffic.
@@ -76,6 +76,7 @@ impl Fitted {
             let gone: Vec<&str> = ["x", "colour"].into_iter().filter(is_gone).collect();
             past.retire(plot, "plot", &|key| gone.contains(&key), &[]);
         }
+        self.set_units(&mut document, &mut past)?;
         let params = document.entry("params").or_insert(Item::Table(Table::new()));
         let is_section = params.as_table().is_some_and(|table| !table.is_dotted());
         let holders = match params.as_table_like_mut() {
@@ -119,6 +120,31 @@ impl Fitted {
         Ok(Edited { text: document.to_string(), warnings })
     }
 
+    /// Records the slot that the fit is counted in. A rate that the fit does not know stays.
+    fn set_units(&self, document: &mut DocumentMut, past: &mut Past) -> Result<()> {
+        let Link { slot_bytes, line_rate, .. } = self.options.link;
+        let mut values = vec![("slot_bytes", slot_bytes.to_string())];
+        values.splice(..0, line_rate.map(|rate| ("line_rate", format!("\"{}\"", rate_text(rate)))));
+        // Ahead of the other tables, so that lines appended to the file still land in its last one.
+        let mut first = Table::new();
+        first.set_position(Some(-1));
+        first.decor_mut().set_prefix("\n");
+        let units = document.entry("units").or_insert(Item::Table(first)).as_table_like_mut();
+        let units = units.ok_or_else(|| Error::input("`units` must be a table"))?;
+        for (key, text) in &values {
+            let value: Value = text.parse().map_err(Error::failure)?;
+            let amount = |value: &Value| {
+                let bare = value.clone().decorated("", "").to_string().replace('_', "");
+                parse_line_rate(value.as_str().unwrap_or(&bare)).ok()
+            };
+            if units.get(key).and_then(Item::as_value).map(amount) != Some(amount(&value)) {
+                past.retire(units, "units", &|name| name == *key, &[]);
+                units.insert(key, Item::Value(value));
+            }
+        }
+        Ok(())
+    }
+
     fn sizes_unused(&self) -> Option<Warning> {
         let table =
             self.size_table.as_ref().filter(|table| table.slots.keys().any(|&size| size > 1))?;
@@ -129,6 +155,14 @@ impl Fitted {
         );
         Some(SIZES_UNUSED.raise(message))
     }
+}
+
+/// A rate as people write it: `2.5G`.
+fn rate_text(rate: u64) -> String {
+    let prefixes = [(1e12, "T"), (1e9, "G"), (1e6, "M"), (1e3, "K")];
+    let (size, prefix) =
+        prefixes.into_iter().find(|&(size, _)| rate as f64 >= size).unwrap_or((1.0, ""));
+    format!("{}{prefix}", rate as f64 / size)
 }
 
 /// The first key outside `[params]` and `[sweep]` that sets the traffic. To remove it would change

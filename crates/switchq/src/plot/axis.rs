@@ -37,11 +37,19 @@ impl Axis {
         Self::new(shown().fold(f64::MAX, f64::min), shown().fold(f64::MIN, f64::max), is_log)
     }
 
-    /// As [`around`](Self::around), widened to whole decades, or to 0 if that is near.
+    /// As [`around`](Self::around), widened to round numbers, or to 0 if that is near.
     pub(super) fn rounded_out(values: &[f64], is_log: bool) -> Self {
         let Self { low, high, is_log } = Self::around(values, is_log);
         let margin = 0.04 * (high - low);
         match is_log {
+            // Of so few decades, one that is almost empty would waste much of the page.
+            true if (0.5..3.5).contains(&(high - low)) => {
+                let steps =
+                    |end: f64| [1.0, 2.0, 5.0, 10.0].map(|step: f64| end.floor() + step.log10());
+                let below = steps(low).into_iter().rfind(|&step| step <= low + 1e-9);
+                let above = steps(high).into_iter().find(|&step| step >= high - 1e-9);
+                Self { low: below.unwrap_or(low), high: above.unwrap_or(high), is_log }
+            }
             true => Self {
                 low: (low + 1e-9).floor(),
                 high: (high - 1e-9).ceil().max((low + 1e-9).floor() + 1.0),

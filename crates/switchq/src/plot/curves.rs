@@ -2,8 +2,12 @@
 
 use std::collections::HashMap;
 
+use markov_core::describe::About;
+
+use super::words::{metric_label, value_label};
+use crate::Sheet;
+use crate::base::measure::Measure;
 use crate::table::LAW_INDEX;
-use crate::{Cell, Sheet};
 
 pub(super) struct Sample {
     pub(super) x: f64,
@@ -33,7 +37,9 @@ impl Curve {
     }
 }
 
-pub(super) fn gather(sheet: &Sheet, x: &str, metrics: &[String]) -> Vec<Curve> {
+pub(super) fn gather(about: &About, sheet: &Sheet, x: &str, metrics: &[String]) -> Vec<Curve> {
+    let swept = sheet.column(x).filter(|&x| x < sheet.key_columns());
+    let swept = swept.or_else(|| sheet.column(&Measure::split(x).0));
     let Some(x) = sheet.column(x) else { return Vec::new() };
     // Beside a law, every other number is repeated for each of its entries.
     let unused_index = sheet.column(LAW_INDEX).filter(|&k| k != x);
@@ -45,6 +51,7 @@ pub(super) fn gather(sheet: &Sheet, x: &str, metrics: &[String]) -> Vec<Curve> {
         .flat_map(|metric| sheet.columns.iter().filter(move |column| is_or_lists(metric, column)));
     let (mut curves, mut places) = (Vec::new(), HashMap::new());
     for metric in columns {
+        let label = metric_label(about, metric, metrics);
         let [y, low, high] =
             ["", "_low", "_high"].map(|bound| sheet.column(&with_bound(metric, bound)));
         for row in sheet
@@ -60,10 +67,10 @@ pub(super) fn gather(sheet: &Sheet, x: &str, metrics: &[String]) -> Vec<Curve> {
                 .zip(row)
                 .take(sheet.key_columns())
                 .enumerate()
-                .filter(|&(column, _)| column != x);
+                .filter(|&(column, _)| Some(column) != swept);
             let mut traits: Vec<_> =
-                keys.map(|(_, (name, cell))| (name.clone(), legend_text(name, cell))).collect();
-            traits.push(("metric".into(), metric.clone()));
+                keys.map(|(_, (name, cell))| (name.clone(), value_label(name, cell))).collect();
+            traits.push(("metric".into(), label.clone()));
             let place = *places.entry(traits.clone()).or_insert(curves.len());
             if place == curves.len() {
                 curves.push(Curve { traits, samples: Vec::new() });
@@ -78,6 +85,16 @@ pub(super) fn gather(sheet: &Sheet, x: &str, metrics: &[String]) -> Vec<Curve> {
     curves.retain(|curve| curve.samples.iter().any(|sample| sample.y.is_some()));
     curves.iter_mut().for_each(|curve| curve.samples.sort_by(|a, b| a.x.total_cmp(&b.x)));
     curves
+}
+
+/// Counts x and y in units of these sizes.
+pub(super) fn rescale(curves: &mut [Curve], (x_unit, y_unit): (f64, f64)) {
+    for sample in curves.iter_mut().flat_map(|curve| &mut curve.samples) {
+        sample.x /= x_unit;
+        sample.y = sample.y.map(|y| y / y_unit);
+        let in_units = |y: f64| if y == f64::MAX { y } else { y / y_unit };
+        sample.interval = sample.interval.map(|(low, high)| (in_units(low), in_units(high)));
+    }
 }
 
 /// Each curve of a law and one of its tail, both down to the `least` height.
@@ -108,13 +125,4 @@ pub(super) fn with_tails(laws: Vec<Curve>, least: f64) -> Vec<Curve> {
 fn with_bound(column: &str, bound: &str) -> String {
     let (name, index) = column.split_at(column.find('.').unwrap_or(column.len()));
     format!("{name}{bound}{index}")
-}
-
-fn legend_text(column: &str, cell: &Cell) -> String {
-    match cell {
-        Cell::Number(_) => {
-            format!("{} = {cell}", column.rsplit_once("*.").map_or(column, |(_, name)| name))
-        }
-        _ => cell.to_string(),
-    }
 }

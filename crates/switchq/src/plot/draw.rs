@@ -1,25 +1,19 @@
 //! Puts curves and their legend on the page.
 
-use plotters::coord::Shift;
-use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Axis;
-use super::curves::Curve;
-use super::look::{INK, Legend, Look, Mark, STYLES};
+use super::curves::{Curve, Sample};
+use super::look::{INK, Legend, Look, Mark};
+use super::marks::{self, Drawn, Page, Spot, UNIT};
+use super::overlap;
 
-/// Plotters rounds to whole units, so the page is drawn with this many to a pixel.
-const UNIT: i32 = 8;
 const WIDTH: i32 = 620;
 const HEIGHT: i32 = 440;
 const LEGEND_ROW: i32 = 20;
-/// Dash and gap in pixels; the first style is solid.
-const DASHES: [(i32, i32); STYLES] = [(0, 0), (8, 4), (2, 3), (16, 4), (5, 9), (2, 8)];
-
-type Page<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
-type Spot = (i32, i32);
+/// What is drawn, in pixels, of an interval that leaves the axis.
+const STUB: i32 = 14;
 
 pub(super) struct Frame {
     pub(super) title: Option<String>,
@@ -35,13 +29,21 @@ pub(super) fn svg(
     looks: &[Look],
     mut legend: Legend,
 ) -> Drawn<String> {
-    let saw_nothing = |sample: &super::curves::Sample| {
-        sample.y == Some(0.0)
-            && sample.interval.is_some_and(|(_, high)| frame.y.holds(frame.y.position(high)))
-    };
-    if frame.y.is_log && curves.iter().flat_map(|curve| &curve.samples).any(saw_nothing) {
-        legend.push((Look { colour: INK, mark: Mark::Bound }, "none seen: upper bound".into()));
-    }
+    // A first drawing shows which signs the legend has to explain, and so how wide the page is.
+    let (mut draft, size) = (String::new(), ((WIDTH * UNIT) as u32, (HEIGHT * UNIT) as u32));
+    let used = draw_chart(
+        &SVGBackend::with_string(&mut draft, size).into_drawing_area(),
+        frame,
+        curves,
+        looks,
+    )?;
+    let signs = [
+        (Mark::Turns, "equal curves take turns"),
+        (Mark::Bound, "none seen: upper bound"),
+        (Mark::Beyond { is_up: false }, "interval leaves the axis"),
+    ];
+    let signs = signs.into_iter().filter(|sign| used.contains(&sign.0));
+    legend.extend(signs.map(|(mark, text)| (Look { colour: INK, mark }, text.into())));
     // The legend stands beside the plot, where it can hide nothing.
     let longest = legend.iter().map(|(_, text)| printable(text).chars().count() as i32).max();
     let title_width =
@@ -57,8 +59,8 @@ pub(super) fn svg(
         draw_chart(&page, frame, curves, looks)?;
         for (row, (look, text)) in legend.iter().enumerate() {
             let (x, y) = (WIDTH * UNIT, (50 + LEGEND_ROW * row as i32) * UNIT);
-            draw_line(&page, vec![(x, y), (x + 36 * UNIT, y)], *look)?;
-            draw_point(&page, (x + 18 * UNIT, y), *look)?;
+            marks::line(&page, vec![(x, y), (x + 36 * UNIT, y)], *look)?;
+            marks::point(&page, (x + 18 * UNIT, y), *look)?;
             page.draw_text(
                 &printable(text),
                 &font(13).pos(Pos::new(HPos::Left, VPos::Center)),
@@ -71,7 +73,8 @@ pub(super) fn svg(
     Ok(svg.replacen(&size(UNIT), &size(1), 1))
 }
 
-fn draw_chart(page: &Page, frame: &Frame, curves: &[Curve], looks: &[Look]) -> Drawn {
+/// Returns the signs that it used.
+fn draw_chart(page: &Page, frame: &Frame, curves: &[Curve], looks: &[Look]) -> Drawn<Vec<Mark>> {
     if let Some(title) = &frame.title {
         page.draw_text(&printable(title), &font(15), (78 * UNIT, 13 * UNIT))?;
     }
@@ -94,42 +97,90 @@ fn draw_chart(page: &Page, frame: &Frame, curves: &[Curve], looks: &[Look]) -> D
         .x_desc(printable(&frame.x_title))
         .y_desc(printable(&frame.y_title))
         .draw()?;
-    let (x, y) = (frame.x, frame.y);
+    let y = frame.y;
     let spot = |(across, up): (f64, f64)| chart.backend_coord(&(across, up.clamp(y.low, y.high)));
-    for (curve, &look) in curves.iter().zip(looks) {
-        let samples: Vec<_> =
-            curve.samples.iter().filter(|sample| x.holds(x.position(sample.x))).collect();
-        let positions: Vec<_> = samples
-            .iter()
-            .map(|sample| Some((x.position(sample.x), y.position(sample.y?))))
-            .collect();
-        for piece in visible_pieces(&positions, y) {
-            let spots = piece.into_iter().map(spot).collect();
-            if !curve.is_simulated() {
-                draw_line(page, spots, look)?;
-            } else if curves.iter().all(Curve::is_simulated) {
-                // With no analysis to follow, a faint line guides the eye.
-                page.draw(&PathElement::new(
-                    spots,
-                    look.colour.mix(0.35).stroke_width(UNIT as u32),
-                ))?;
-            }
-        }
-        for sample in samples {
-            let (Some(value), Some((low, high))) = (sample.y, sample.interval) else { continue };
-            let at = |height: f64| spot((x.position(sample.x), y.position(height)));
-            if y.holds(y.position(value)) {
-                page.draw(&PathElement::new(
-                    [at(low), at(high)],
-                    look.colour.stroke_width(UNIT as u32),
-                ))?;
-                draw_point(page, at(value), look)?;
-            } else if value == 0.0 && y.holds(y.position(high)) {
-                draw_point(page, at(high), Look { mark: Mark::Bound, ..look })?;
-            }
-        }
+    let plot = Plotting { page, frame, curves, looks, spot: &spot };
+    Ok([plot.lines()?, plot.points()?].concat())
+}
+
+struct Plotting<'a, 'b> {
+    page: &'a Page<'b>,
+    frame: &'a Frame,
+    curves: &'a [Curve],
+    looks: &'a [Look],
+    /// From positions on the axes to the page.
+    spot: &'a dyn Fn((f64, f64)) -> Spot,
+}
+
+impl Plotting<'_, '_> {
+    fn samples<'a>(&self, curve: &'a Curve) -> impl Iterator<Item = &'a Sample> {
+        let x = self.frame.x;
+        curve.samples.iter().filter(move |sample| x.holds(x.position(sample.x)))
     }
-    Ok(())
+
+    fn pieces(&self, curve: &Curve) -> Vec<Vec<Spot>> {
+        let Frame { x, y, .. } = *self.frame;
+        let position = |sample: &Sample| Some((x.position(sample.x), y.position(sample.y?)));
+        let pieces = visible_pieces(&self.samples(curve).map(position).collect::<Vec<_>>(), y);
+        pieces.into_iter().map(|piece| piece.into_iter().map(self.spot).collect()).collect()
+    }
+
+    fn lines(&self) -> Drawn<Vec<Mark>> {
+        let Self { page, frame, curves, looks, spot } = *self;
+        if curves.iter().all(Curve::is_simulated) {
+            for (curve, look) in curves.iter().zip(looks) {
+                self.pieces(curve)
+                    .into_iter()
+                    .try_for_each(|piece| marks::guide(page, piece, look.colour))?;
+            }
+        }
+        let of_analysis =
+            |curve: &Curve| if curve.is_simulated() { Vec::new() } else { self.pieces(curve) };
+        let lines: Vec<_> = curves.iter().map(of_analysis).collect();
+        let floor = spot((frame.x.low, frame.y.low)).1;
+        let shown = overlap::in_turns(&lines, WIDTH as usize, floor);
+        let used = (shown != lines).then_some(Mark::Turns);
+        for (pieces, &look) in shown.into_iter().zip(looks) {
+            pieces.into_iter().try_for_each(|piece| marks::line(page, piece, look))?;
+        }
+        Ok(used.into_iter().collect())
+    }
+
+    fn points(&self) -> Drawn<Vec<Mark>> {
+        let (Frame { x, y, .. }, page) = (self.frame, self.page);
+        let (mut used, mut points) = (Vec::new(), Vec::new());
+        for (curve, &look) in self.curves.iter().zip(self.looks) {
+            for sample in self.samples(curve) {
+                let (Some(value), Some((low, high))) = (sample.y, sample.interval) else {
+                    continue;
+                };
+                let at = |height: f64| (self.spot)((x.position(sample.x), y.position(height)));
+                if y.holds(y.position(value)) {
+                    let (across, middle) = at(value);
+                    for (end, is_up) in [(low, false), (high, true)] {
+                        let mut tip = at(end);
+                        if !y.holds(y.position(end)) {
+                            tip = (
+                                across,
+                                middle + (tip.1 - middle).clamp(-STUB * UNIT, STUB * UNIT),
+                            );
+                            marks::point(page, tip, Look { mark: Mark::Beyond { is_up }, ..look })?;
+                            used.push(Mark::Beyond { is_up: false });
+                        }
+                        marks::stroke(page, vec![at(value), tip], look.colour)?;
+                    }
+                    points.push((at(value), look));
+                } else if value == 0.0 && y.holds(y.position(high)) {
+                    marks::point(page, at(high), Look { mark: Mark::Bound, ..look })?;
+                    used.push(Mark::Bound);
+                }
+            }
+        }
+        overlap::stacked(points)
+            .into_iter()
+            .try_for_each(|(spot, look)| marks::point(page, spot, look))?;
+        Ok(used)
+    }
 }
 
 /// The stretches of a line that have answers and lie within the axis `y`.
@@ -158,42 +209,6 @@ fn visible_pieces(positions: &[Option<(f64, f64)>], y: Axis) -> Vec<Vec<(f64, f6
         }
     }
     pieces
-}
-
-fn draw_line(page: &Page, spots: Vec<Spot>, look: Look) -> Drawn {
-    let pen = |tenths: i32| look.colour.stroke_width((UNIT * tenths / 10) as u32);
-    match (look.mark, &spots[..]) {
-        (_, []) | (Mark::Point(_) | Mark::Bound, _) => Ok(()),
-        (Mark::Line(_), &[alone]) => page.draw(&Circle::new(alone, 2 * UNIT, look.colour.filled())),
-        (Mark::Swatch, _) => page.draw(&PathElement::new(spots, pen(80))),
-        (Mark::Line(0), _) => page.draw(&PathElement::new(spots, pen(15))),
-        (Mark::Line(style), _) => page.draw(&DashedPathElement::new(
-            spots,
-            DASHES[style].0 * UNIT,
-            DASHES[style].1 * UNIT,
-            pen(22),
-        )),
-    }
-}
-
-fn draw_point(page: &Page, (x, y): Spot, look: Look) -> Drawn {
-    let pen = look.colour.stroke_width((UNIT * 13 / 10) as u32);
-    let outline: &[Spot] = match look.mark {
-        Mark::Line(_) | Mark::Swatch => return Ok(()),
-        Mark::Point(0) => return page.draw(&Circle::new((x, y), UNIT * 7 / 2, pen)),
-        Mark::Point(1) => return page.draw(&Cross::new((x, y), UNIT * 3, pen)),
-        Mark::Point(2) => &[(-3, -3), (3, -3), (3, 3), (-3, 3), (-3, -3)],
-        Mark::Point(3) => &[(0, -4), (4, 3), (-4, 3), (0, -4)],
-        Mark::Point(4) => &[(0, -4), (4, 0), (0, 4), (-4, 0), (0, -4)],
-        Mark::Point(_) => {
-            return page.draw(&Circle::new((x, y), UNIT * 5 / 2, look.colour.filled()));
-        }
-        Mark::Bound => &[(-4, 0), (4, 0), (0, 0), (0, 9), (-3, 5), (0, 9), (3, 5)],
-    };
-    page.draw(&PathElement::new(
-        outline.iter().map(|(right, down)| (x + right * UNIT, y + down * UNIT)).collect::<Vec<_>>(),
-        pen,
-    ))
 }
 
 fn font(pixels: i32) -> TextStyle<'static> {

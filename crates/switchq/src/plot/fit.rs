@@ -106,8 +106,7 @@ fn svg(Panel { frame, lines }: Panel) -> Result<String> {
     let curves = lines
         .map(|line| Curve { traits: Vec::new(), samples: line.into_iter().map(sample).collect() });
     let legend = vec![(DATA, "data".into()), (MODEL, "model".into())];
-    draw::svg(&frame, &curves, &[DATA, MODEL], legend)
-        .map_err(|error| Error::failure(format!("cannot draw the plot: {error}")))
+    draw::svg(&frame, &curves, &[DATA, MODEL], legend).map_err(super::picture::undrawable)
 }
 
 /// One picture of equally large ones, each below the last.

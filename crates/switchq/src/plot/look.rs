@@ -14,15 +14,22 @@ const TOL_MUTED: [u32; 10] = [
     0x000000,
 ];
 pub(super) const INK: RGBColor = RGBColor(0x33, 0x33, 0x33);
-/// The dash patterns, and the markers, that there are.
+/// The dash patterns that there are.
 pub(super) const STYLES: usize = 6;
+const MARKERS: usize = 7;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Mark {
     Line(usize),
     Point(usize),
     /// A simulation that saw nothing, at its upper bound.
     Bound,
+    /// The end of an interval that goes on beyond the axis, upwards or downwards.
+    Beyond {
+        is_up: bool,
+    },
+    /// In the legend only: lines that take turns.
+    Turns,
     /// In the legend only: a colour by itself.
     Swatch,
 }
@@ -76,7 +83,7 @@ pub(super) fn assign(curves: &[Curve], wanted: Option<&str>) -> Result<(Vec<Look
     }
     // Where markers have nothing else to tell, they repeat the colours, for points that coincide.
     if lines.is_empty() && points.len() == 1 {
-        chosen.iter_mut().for_each(|(hue, mark)| *mark = Mark::Point(hue.unwrap_or(0) % STYLES));
+        chosen.iter_mut().for_each(|(hue, mark)| *mark = Mark::Point(hue.unwrap_or(0) % MARKERS));
     }
     let palette = if colours.len() <= OKABE_ITO.len() { &OKABE_ITO[..] } else { &TOL_MUTED };
     let rgb = |hue: usize| {

@@ -1,18 +1,27 @@
-//! SVG plots of results: analyses as lines, simulations as points with their intervals.
+//! Plots of results: analyses as lines, simulations as points with their intervals.
 
 mod axis;
 mod curves;
 mod draw;
 mod fit;
 mod look;
+mod marks;
+mod overlap;
+mod picture;
+mod words;
 
-use markov_core::describe::{About, Metric, Unit};
+use std::path::Path;
+
+use markov_core::describe::{About, Metric};
 
 use crate::base::decode::choices;
+use crate::base::measure::Measure;
 use crate::scenario::PlotOptions as Options;
 use crate::table::LAW_INDEX;
-use crate::{Error, Result, Scenario, Sheet};
+use crate::{Error, Result, Scenario, Sheet, Table};
 use axis::Axis;
+pub use picture::Picture;
+use words::axis_title;
 
 /// A law is drawn down to here, unless `y_range` says otherwise.
 const LEAST_MASS: f64 = 1e-15;
@@ -38,8 +47,7 @@ impl Plot {
     /// If nothing is swept and no law is drawn, or `plot.x` or `plot.colour` names no swept key.
     pub fn of(scenario: &Scenario) -> Result<Self> {
         let (mut keys, options) = (scenario.swept_keys(), scenario.plot.clone());
-        let named =
-            options.metrics()?.first().map(|name| scenario.model.column("plot.y", name).ok());
+        let named = options.metrics()?.first().map(|name| scenario.column("plot.y", name).ok());
         let drawn = named
             .unwrap_or_else(|| scenario.metrics.iter().copied().find(|column| column.is_law()));
         let law = drawn.filter(|column| {
@@ -55,8 +63,10 @@ impl Plot {
         let x = options.x.clone().unwrap_or(longest.into());
         let swept: Vec<&str> = keys.iter().map(|&(key, _)| key).collect();
         let coloured = [&swept[..], &["series", "method", "metric"]].concat();
+        // With [units], `buffer_bytes` can stand for `buffer`.
+        let swept_x = if scenario.units.is_some() { Measure::split(&x).0 } else { x.clone() };
         for (key, name, known) in
-            [("plot.x", Some(&x), swept), ("plot.colour", options.colour.as_ref(), coloured)]
+            [("plot.x", Some(&swept_x), swept), ("plot.colour", options.colour.as_ref(), coloured)]
         {
             if let Some(name) = name.filter(|name| !known.contains(&name.as_str())) {
                 let error = markov_core::Error::invalid(key, name, choices(name, known));
@@ -96,7 +106,8 @@ impl Plot {
         let metrics = if self.y.is_empty() { first } else { self.y.clone() };
         // One entry of a law is a number like any other, and leaves no such column.
         let law = self.law.filter(|_| sheet.column(LAW_INDEX).is_some());
-        let mut curves = curves::gather(sheet, law.map_or(&self.x, |_| LAW_INDEX), &metrics);
+        let mut curves =
+            curves::gather(self.about, sheet, law.map_or(&self.x, |_| LAW_INDEX), &metrics);
         if law.is_some() {
             curves = curves::with_tails(
                 curves,
@@ -112,13 +123,23 @@ impl Plot {
         }
         let options = &self.options;
         let samples = || curves.iter().flat_map(|curve| &curve.samples);
+        let (x_unit, x_symbol) = readable(&self.x, samples().map(|sample| sample.x));
+        let (y_unit, y_symbol) = readable(&metrics[0], samples().filter_map(|sample| sample.y));
+        // A label of the user's own names the column's unit, not one that is chosen here.
+        let x_unit = if options.x_label.is_some() { 1.0 } else { x_unit };
+        let y_unit = if options.y_label.is_some() { 1.0 } else { y_unit };
+        curves::rescale(&mut curves, (x_unit, y_unit));
+        let samples = || curves.iter().flat_map(|curve| &curve.samples);
         let is_small = law.is_some() || metrics[0].contains("loss") || metrics[0].contains("tail");
         let heights: Vec<f64> = samples().flat_map(curves::Sample::extent).collect();
         let log_y =
             options.log_y.unwrap_or(is_small && options.y_range.is_none_or(|range| range[0] > 0.0));
         let (x_title, y_title) = match law {
             Some(law) => (format!("k ({})", law.unit.name()), law.meaning.into()),
-            None => (axis_title(self.about, &self.x), axis_title(self.about, &metrics[0])),
+            None => (
+                axis_title(self.about, &self.x, x_symbol),
+                axis_title(self.about, &metrics[0], y_symbol),
+            ),
         };
         let frame = draw::Frame {
             title: self.title.clone(),
@@ -127,24 +148,26 @@ impl Plot {
             x: Axis::around(&samples().map(|sample| sample.x).collect::<Vec<_>>(), options.log_x),
             y: options.y_range.map_or_else(
                 || Axis::rounded_out(&heights, log_y),
-                |[low, high]| Axis::new(low, high, log_y),
+                |[low, high]| Axis::new(low / y_unit, high / y_unit, log_y),
             ),
         };
         let (looks, legend) = look::assign(&curves, options.colour.as_deref())?;
-        draw::svg(&frame, &curves, &looks, legend)
-            .map_err(|error| Error::failure(format!("cannot draw the plot: {error}")))
+        draw::svg(&frame, &curves, &looks, legend).map_err(picture::undrawable)
     }
 }
 
-/// The meaning and unit of a parameter or metric.
-fn axis_title(about: &About, column: &str) -> String {
-    let name = column.rsplit('.').find(|part| part.parse::<usize>().is_err()).unwrap_or(column);
-    let parameter =
-        about.parameters.iter().find(|parameter| parameter.key.rsplit('.').next() == Some(name));
-    let metric = about.metric(name).map(|metric| (metric.meaning, metric.unit));
-    match metric.or(parameter.map(|parameter| (parameter.meaning, parameter.unit))) {
-        Some((meaning, Unit::One)) => meaning.replace('`', ""),
-        Some((meaning, unit)) => format!("{} ({})", meaning.replace('`', ""), unit.name()),
-        None => column.into(),
+impl Table {
+    /// Draws the scenario's [`Plot`] into an `.svg`, `.png` or `.pdf` file.
+    ///
+    /// # Errors
+    /// As [`Plot::of`], [`Plot::to_svg`] and [`Picture::save`].
+    pub fn plot(&self, path: impl AsRef<Path>) -> Result<()> {
+        Picture::save(&Plot::of(self.scenario())?.to_svg(&self.sheet())?, path.as_ref())
     }
+}
+
+/// The size and the symbol of the unit for a physical `column` with these `values`.
+fn readable(column: &str, values: impl Iterator<Item = f64>) -> (f64, Option<&'static str>) {
+    let unit = Measure::split(column).1.map(|measure| measure.readable(values.fold(0.0, f64::max)));
+    unit.map_or((1.0, None), |(size, symbol)| (size, Some(symbol)))
 }

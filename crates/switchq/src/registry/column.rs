@@ -1,5 +1,7 @@
 use markov_core::describe::{Answer, Metric, Shape, Value};
 
+use crate::base::measure::Measure;
+
 /// An input, an output and an entry of their law.
 const MAX_DEPTH: usize = 3;
 
@@ -9,11 +11,13 @@ pub(crate) struct Column {
     pub(crate) metric: &'static Metric,
     indices: [u32; MAX_DEPTH],
     depth: u8,
+    /// Absent for the metric in its own unit.
+    pub(crate) measure: Option<Measure>,
 }
 
 impl Column {
     pub(crate) fn whole(metric: &'static Metric) -> Self {
-        Self { metric, indices: [0; MAX_DEPTH], depth: 0 }
+        Self { metric, indices: [0; MAX_DEPTH], depth: 0, measure: None }
     }
 
     pub(super) fn new(metric: &'static Metric, indices: &[u32]) -> Option<Self> {
@@ -30,11 +34,21 @@ impl Column {
         self.metric.shape == Shape::Law
     }
 
-    /// Its name with a `suffix`: `loss_low`, or `port_loss_low.0`.
+    /// The same in seconds or bytes, if it is a time or an amount of room.
+    pub(crate) fn physical(self) -> Option<Self> {
+        let measure = Measure::of(self.metric.unit).filter(|_| !self.is_law());
+        measure.and(Some(Self { measure, ..self }))
+    }
+
+    /// The same in the metric's own unit.
+    pub(crate) fn plain(self) -> Self {
+        Self { measure: None, ..self }
+    }
+
+    /// Its name with a `suffix`: `loss_low`, `port_loss_low.0` or `mean_delay_seconds_low`.
     pub(crate) fn name(self, suffix: &str) -> String {
-        self.indices()
-            .iter()
-            .fold(format!("{}{suffix}", self.metric.name), |name, index| format!("{name}.{index}"))
+        let whole = [self.metric.name, self.measure.map_or("", Measure::suffix), suffix].concat();
+        self.indices().iter().fold(whole, |name, index| format!("{name}.{index}"))
     }
 
     pub(crate) fn of(self, answer: &Answer) -> Option<&Value> {
@@ -44,6 +58,7 @@ impl Column {
 
 impl PartialEq for Column {
     fn eq(&self, other: &Self) -> bool {
-        (self.metric.name, self.indices()) == (other.metric.name, other.indices())
+        (self.metric.name, self.indices(), self.measure)
+            == (other.metric.name, other.indices(), other.measure)
     }
 }

@@ -10,7 +10,7 @@ use markov_core::design::{Design, Goal, Span};
 use markov_core::simulation::Run;
 use markov_core::{Error, Result, WarningKind};
 
-use crate::base::decode::choices;
+use crate::base::decode::{choices, decode};
 pub(crate) use column::Column;
 
 /// The only place that names a model's crate.
@@ -52,6 +52,7 @@ pub struct Model {
     pub(crate) answer_each: fn(&str, &[Params], &Run) -> Vec<Result<Answer>>,
     pub(crate) span: fn(&Params, &str) -> Result<Option<Span>>,
     pub(crate) search_list: fn(&str, &Params, &ListSearch) -> ListFound,
+    pub(crate) delay_lines: fn(&Params) -> Option<Vec<usize>>,
     pub(crate) replay: Option<fn(&Params, Bursts) -> Result<Answer>>,
 }
 
@@ -78,6 +79,7 @@ impl Model {
             answer_each: erased::answer_each::<M>,
             span: erased::span::<M>,
             search_list: erased::search_list::<M>,
+            delay_lines: |params| M::delay_lines(&decode(params).ok()?),
             replay: if M::REPLAY.is_some() { Some(erased::replay::<M>) } else { None },
         }
     }

@@ -7,6 +7,7 @@ use serde::Deserialize;
 use toml::{Table, Value};
 
 use super::sweep::{self, Axis, MAX_ROWS};
+use super::units::{self, Units};
 use crate::Model;
 use crate::base::decode::decode;
 use crate::base::value::{assign, flatten, join};
@@ -33,6 +34,7 @@ pub(super) struct Document {
     pub(super) simulation: Run,
     #[serde(default)]
     pub(super) plot: super::PlotOptions,
+    pub(super) units: Option<units::Written>,
     /// Read before decoding, as settings.
     #[serde(default, rename = "full")]
     _full: Table,
@@ -85,10 +87,11 @@ impl Document {
         Ok(params)
     }
 
-    pub(super) fn metrics(&self, model: Model) -> Result<Vec<Column>> {
+    pub(super) fn metrics(&self, model: Model, units: Option<Units>) -> Result<Vec<Column>> {
         let mut columns = Vec::new();
         for (i, name) in self.metrics.iter().enumerate() {
-            markov_core::search::place(&mut columns, model.column(&format!("metrics.{i}"), name)?);
+            let column = units::column(model, units, &format!("metrics.{i}"), name)?;
+            markov_core::search::place(&mut columns, column.plain());
         }
         Ok(columns)
     }

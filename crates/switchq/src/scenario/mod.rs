@@ -6,7 +6,9 @@ mod plot_options;
 mod points;
 mod settings;
 mod source;
+mod starter;
 mod sweep;
+mod units;
 
 use std::path::Path;
 
@@ -24,6 +26,7 @@ use format::{Document, Link, Series};
 pub(crate) use plot_options::PlotOptions;
 pub(crate) use points::{Point, Task};
 pub(crate) use source::Source;
+pub(crate) use units::Units;
 
 static BUILT_IN: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenarios");
 
@@ -41,6 +44,7 @@ pub struct Scenario {
     series: Vec<Series>,
     pub(crate) simulation: Run,
     pub(crate) plot: PlotOptions,
+    pub(crate) units: Option<Units>,
 }
 
 impl Scenario {
@@ -86,8 +90,16 @@ impl Scenario {
     /// # Errors
     /// If `setting` has no `=`, and as [`parse`](Self::parse).
     pub fn with(&self, setting: &str) -> Result<Self> {
+        self.with_all([setting])
+    }
+
+    /// The same for several `settings`, which need to make sense only together.
+    ///
+    /// # Errors
+    /// As [`with`](Self::with).
+    pub fn with_all(&self, settings: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
         let mut source = self.source.clone();
-        source.settings.push(setting.into());
+        source.settings.extend(settings.into_iter().map(Into::into));
         Self::resolve(source)
     }
 
@@ -127,6 +139,7 @@ impl Scenario {
     pub(crate) fn resolve(source: Source) -> Result<Self> {
         let document = source.document()?;
         Self::checked(document, &source)
+            .map(Self::with_starter_yielding)
             .map_err(|error| source.blame(&error.into(), &[String::new()]))
     }
 
@@ -137,11 +150,13 @@ impl Scenario {
         let known = source.model.as_ref().map_or(Model::all(), std::slice::from_ref);
         let model = Model::among(known, &document.model)?;
         document.simulation.validate().map_err(|error| error.within("simulation"))?;
-        document.plot.check(model).map_err(|error| error.within("plot"))?;
+        let units = document.units.as_ref().map(units::Written::checked).transpose();
+        let units = units.map_err(|error| error.within("units"))?;
+        document.plot.check(model, units).map_err(|error| error.within("plot"))?;
         Ok(Self {
             source: source.clone(),
             model,
-            metrics: document.metrics(model)?,
+            metrics: document.metrics(model, units)?,
             params: document.params()?,
             links: document.links()?,
             series: document.series(model)?,
@@ -149,7 +164,18 @@ impl Scenario {
             citation: document.citation,
             simulation: document.simulation,
             plot: document.plot,
+            units,
         })
+    }
+
+    /// The column of a `name` such as `loss` or `mean_delay_seconds`. An error is about `key`.
+    pub(crate) fn column(&self, key: &str, name: &str) -> markov_core::Result<Column> {
+        units::column(self.model, self.units, key, name)
+    }
+
+    /// How much of a column's measure one of its metric's own units is.
+    pub(crate) fn scale(&self, column: Column) -> Option<f64> {
+        self.units?.slot_in(column.measure?)
     }
 
     /// The columns to keep: those that `metrics` names, or else all but the laws.

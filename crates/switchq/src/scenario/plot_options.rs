@@ -4,6 +4,7 @@ use markov_core::{Error, Result, check};
 use serde::Deserialize;
 use toml::Value;
 
+use super::units::{self, Units};
 use crate::Model;
 use crate::base::decode::decode;
 
@@ -35,8 +36,10 @@ impl PlotOptions {
         }
     }
 
-    pub(super) fn check(&self, model: Model) -> Result<()> {
-        self.metrics()?.iter().try_for_each(|name| model.column("y", name).map(drop))?;
+    pub(super) fn check(&self, model: Model, units: Option<Units>) -> Result<()> {
+        self.metrics()?
+            .iter()
+            .try_for_each(|name| units::column(model, units, "y", name).map(drop))?;
         if let Some([low, high]) = self.y_range {
             let least = if self.log_y == Some(true) { 1e-300 } else { 0.0 };
             check::within("y_range.0", low, least..=1e300)?;

@@ -8,8 +8,8 @@ use super::{Source, sweep};
 use crate::base::value::{assign, flatten, join, tidy};
 
 /// The keys that are no parameters.
-const OWN_KEYS: [&str; 8] =
-    ["simulation", "plot", "metrics", "title", "citation", "model", "methods", "sweep"];
+const OWN_KEYS: [&str; 9] =
+    ["simulation", "plot", "metrics", "title", "citation", "model", "methods", "sweep", "units"];
 
 pub(super) fn is_parameter(key: &str) -> bool {
     !OWN_KEYS.contains(&key.split('.').next().unwrap_or(""))

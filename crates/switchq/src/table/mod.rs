@@ -3,6 +3,7 @@
 mod sheet;
 mod text;
 
+use markov_core::search::place;
 use serde_json::{Map, Value as Json};
 
 use crate::engine::parts::{Part, to_json, to_toml};
@@ -19,6 +20,7 @@ enum Heading<'a> {
     Swept(&'a str),
     Method,
     Found(&'a str),
+    Dimension(&'a str),
     Metric(Column, Part),
     Note,
 }
@@ -34,7 +36,7 @@ impl Heading<'_> {
     fn name(self) -> String {
         match self {
             Self::Series => "series".into(),
-            Self::Swept(key) | Self::Found(key) => key.into(),
+            Self::Swept(key) | Self::Found(key) | Self::Dimension(key) => key.into(),
             Self::Method => "method".into(),
             Self::Metric(column, part) => column.name(part.suffix()),
             Self::Note => "note".into(),
@@ -47,6 +49,7 @@ impl Heading<'_> {
             Self::Swept(key) => row.setting(key)?.clone(),
             Self::Method => row.method().into(),
             Self::Found(_) => to_toml(row.found()?),
+            Self::Dimension(name) => to_toml(&row.dimension(name)?.value),
             Self::Note => row.refusal()?.to_string().into(),
             Self::Metric(column, part) => {
                 let value =
@@ -65,10 +68,16 @@ impl Table {
             .scenario
             .columns()
             .into_iter()
+            .flat_map(|column| [column].into_iter().chain(column.physical()))
             .flat_map(|column| Part::ALL.map(|part| Heading::Metric(column, part)));
+        let mut dimensions = Vec::new();
+        for dimension in self.rows().flat_map(|row| &row.outcome.dimensions) {
+            place(&mut dimensions, Heading::Dimension(&dimension.name));
+        }
         let all = [Heading::Series].into_iter().chain(swept).chain([Heading::Method]);
         let all = all
             .chain(self.varied.as_deref().map(Heading::Found))
+            .chain(dimensions)
             .chain(metrics)
             .chain([Heading::Note]);
         all.filter(|heading| self.rows().any(|row| heading.field(row).is_some())).collect()

@@ -5,59 +5,74 @@ use markov_core::math::rounded;
 use markov_core::simulation::Estimate;
 
 use super::{Field, Heading};
-use crate::Table;
+use crate::base::measure::Measure;
 use crate::base::text::aligned;
 use crate::base::value::{inline, number_text};
 use crate::engine::parts::Part;
+use crate::{Row, Table};
 
 /// The entries of a list that are shown.
 const LISTED: usize = 4;
 
 impl Table {
     /// Aligned columns, with five digits and the intervals beside their estimates. The results of
-    /// a single point run down the page instead.
+    /// a single point run down the page instead. A physical size that all rows share stands below them.
     pub fn to_text(&self) -> String {
         let mut headings = self.headings();
         headings.retain(|heading| !matches!(heading, Heading::Metric(_, Part::Low | Part::High)));
         let column = |heading: &Heading| {
-            let cell = |row| match heading.field(row) {
-                None => String::new(),
-                Some(Field::Given(toml::Value::String(text))) => {
-                    text.replace(char::is_control, " ")
-                }
-                Some(Field::Given(value)) => inline(&value),
-                Some(Field::Metric(value, _)) => metric(value),
-            };
+            let cell = |row| cell(*heading, row).unwrap_or_default();
             [heading.name()].into_iter().chain(self.rows().map(cell)).collect::<Vec<_>>()
         };
-        let columns: Vec<Vec<String>> = headings.iter().map(column).collect();
+        let columns = headings.iter().map(|heading| (heading, column(heading)));
         if headings.first() == Some(&Heading::Method) {
-            return aligned(&columns);
+            return aligned(&columns.map(|column| column.1).collect::<Vec<_>>());
         }
-        aligned(
-            &(0..=self.rows().len())
-                .map(|row| columns.iter().map(|column| column[row].clone()).collect())
-                .collect::<Vec<Vec<_>>>(),
-        )
+        let is_constant = |(heading, cells): &(&Heading, Vec<String>)| {
+            matches!(heading, Heading::Dimension(_))
+                && cells[1..].iter().all(|cell| *cell == cells[1])
+        };
+        let (constants, columns): (Vec<_>, Vec<_>) = columns.partition(is_constant);
+        let line = |row: usize| columns.iter().map(|column| column.1[row].clone()).collect();
+        let footer = constants.iter().map(|(_, cells)| format!("{} = {}\n", cells[0], cells[1]));
+        aligned(&(0..=self.rows().len()).map(line).collect::<Vec<Vec<_>>>())
+            + &footer.collect::<String>()
     }
 }
 
-fn metric(value: &Value) -> String {
-    match value {
-        Value::List(entries) => {
-            let entry = |entry: &Value| {
-                if entry.number().is_some() {
-                    metric(entry)
-                } else {
-                    format!("[{}]", metric(entry))
-                }
-            };
-            list(entries.iter().map(entry).collect())
+fn cell(heading: Heading, row: Row) -> Option<String> {
+    Some(match (heading, heading.field(row)?) {
+        (Heading::Dimension(name), _) => {
+            let dimension = row.dimension(name)?;
+            metric(&dimension.value, dimension.measure)
         }
+        (Heading::Metric(column, _), Field::Metric(value, _)) => metric(value, column.measure),
+        (_, Field::Given(toml::Value::String(text))) => text.replace(char::is_control, " "),
+        (_, Field::Given(value)) => inline(&value),
+        (_, Field::Metric(..)) => return None,
+    })
+}
+
+fn metric(value: &Value, measure: Option<Measure>) -> String {
+    let Some(Estimate { value: x, low, high, .. }) = value.estimate() else {
+        let entry = |entry: &Value| match entry.number() {
+            Some(_) => metric(entry, measure),
+            None => format!("[{}]", metric(entry, measure)),
+        };
+        return list(value.entries().iter().map(entry).collect());
+    };
+    let is_unbounded = high == f64::MAX;
+    let shown = if x == 0.0 && !is_unbounded { high } else { x };
+    let (unit, symbol) = measure.map_or((1.0, ""), |measure| measure.readable(shown));
+    let number = match value {
         Value::Count(count) => count.to_string(),
-        Value::Estimate(estimate) => interval(*estimate),
-        _ => value.number().map_or(String::new(), |x| short(x, 5)),
-    }
+        Value::Estimate(_) if is_unbounded && x == 0.0 => return "unseen".into(),
+        Value::Estimate(_) => {
+            interval(x / unit, low / unit, (!is_unbounded).then_some(high / unit))
+        }
+        _ => short(x / unit, 5),
+    };
+    format!("{number} {symbol}").trim_end().into()
 }
 
 fn list(mut entries: Vec<String>) -> String {
@@ -69,11 +84,12 @@ fn list(mut entries: Vec<String>) -> String {
     entries.join(", ")
 }
 
-fn interval(Estimate { value, low, high, .. }: Estimate) -> String {
+fn interval(value: f64, low: f64, high: Option<f64>) -> String {
+    let Some(high) = high else {
+        return format!("{} [{}, no bound]", short(value, 3), short(low, 3));
+    };
     let is_symmetric = ((high - value) - (value - low)).abs() <= 0.1 * (high - low);
     match high {
-        f64::MAX if value == 0.0 => "unseen".into(),
-        f64::MAX => format!("{} [{}, no bound]", short(value, 3), short(low, 3)),
         0.0 => "0".into(),
         _ if value == 0.0 => format!("< {}", short(high, 2)),
         _ if is_symmetric => format!("{} ± {}", short(value, 5), short(0.5 * (high - low), 2)),

@@ -28,7 +28,7 @@ impl Problem<'_> {
         let run = self.analysis_run();
         let list = ListSearch {
             key: &self.path,
-            goal: self.question.goal,
+            goal: self.goal(),
             range: self.range,
             read: &read,
             run: &run,
@@ -43,7 +43,7 @@ impl Problem<'_> {
         let aim = Aim::new(
             |&value: &f64| self.solve(point, method, value),
             |answer| read(answer).unwrap_or(f64::NAN),
-            self.question.goal,
+            self.goal(),
         );
         let found =
             aim.search(self.span(point)?, Ok).map_err(|error| error.renamed("range", "--range"))?;

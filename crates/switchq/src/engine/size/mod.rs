@@ -86,7 +86,7 @@ impl Problem<'_> {
             Ok(design) => design,
             Err(error) => return Outcome::refused(method.name, error.into()),
         };
-        let best = self.worst(&design.metrics).map_or(f64::NAN, |worst| worst.value);
+        let best = self.worst(&design.metrics).map_or(f64::NAN, |worst| worst.value * self.scale);
         let mut outcome = Outcome::of(&self.scenario, method.name, &Ok(design.metrics));
         outcome.warnings.extend(design.warnings);
         if design.is_met {

@@ -2,6 +2,7 @@
 
 use markov_core::describe::{Answer, Knob, Parameter, Presence, Value};
 use markov_core::design::{Goal, Span};
+use markov_core::math::rounded;
 use markov_core::simulation::Estimate;
 use markov_core::{Error, ErrorKind, Result, Watch};
 
@@ -17,7 +18,9 @@ pub(super) struct Problem<'a> {
     pub(super) asked: &'a Source,
     pub(super) scenario: Scenario,
     pub(super) question: &'a Question,
+    /// The metric in its own unit, and one of those in the unit of the question.
     pub(super) column: Column,
+    pub(super) scale: f64,
     /// Where the key lives: `ports.*.load` for `load`, if loads are by port.
     pub(super) path: String,
     pub(super) knob: Option<&'static Knob>,
@@ -33,9 +36,9 @@ impl<'a> Problem<'a> {
     ) -> crate::Result<Self> {
         let (about, key) = (given.model.about(), &question.key);
         let minimizes = question.goal == Goal::Minimum;
-        let column = given
-            .model
-            .column(if minimizes { "--minimize" } else { "--target" }, &question.metric)?;
+        let flag = if minimizes { "--minimize" } else { "--target" };
+        let named = given.column(flag, &question.metric)?;
+        let (column, scale) = (named.plain(), given.scale(named).unwrap_or(1.0));
         let in_each =
             about.parameters.iter().find(|parameter| parameter.key.ends_with(&format!(".*.{key}")));
         let path = about
@@ -73,11 +76,24 @@ impl<'a> Problem<'a> {
             scenario,
             question,
             column,
+            scale,
             path,
             knob,
             range,
             watch: watch.clone(),
         })
+    }
+
+    /// The goal in the metric's own unit.
+    pub(super) fn goal(&self) -> Goal {
+        // Ten slots given in seconds must come back as 10, not as 9.999...
+        let own =
+            |bound: f64| if self.scale == 1.0 { bound } else { rounded(bound / self.scale, 14) };
+        match self.question.goal {
+            Goal::AtMost(bound) => Goal::AtMost(own(bound)),
+            Goal::AtLeast(bound) => Goal::AtLeast(own(bound)),
+            other => other,
+        }
     }
 
     /// The parameters with the varied key at `value`. Arrivals that fix their own rate are scaled to a load.

@@ -31,7 +31,7 @@ impl Problem<'_> {
             let message = format!("`{}` gives no `{}`", method.name, self.question.metric);
             return Err(Error::new(ErrorKind::NotApplicable, message));
         }
-        if self.question.goal == Goal::Minimum || self.takes_list(point) {
+        if self.goal() == Goal::Minimum || self.takes_list(point) {
             return self.measure_choice(point, method);
         }
         let span = self.span(point)?;
@@ -45,7 +45,7 @@ impl Problem<'_> {
             Err(_) => None,
         };
         let measure = |value, precision| self.measure(point, method, &number(value), precision);
-        let found = search_simulated(span, self.question.goal, guess, measure);
+        let found = search_simulated(span, self.goal(), guess, measure);
         Ok(found.map_err(|error| error.renamed("target", "--target"))?.map(as_value))
     }
 
@@ -86,13 +86,13 @@ impl Problem<'_> {
     /// A simulation cannot rank many near-equal values, so an analysis chooses and it only measures.
     fn measure_choice(&self, point: Point, method: &MethodInfo) -> Found {
         let (analysis, chosen) = self.best_analysis(point)?;
-        let is_floor = matches!(self.question.goal, Goal::AtLeast(_));
+        let is_floor = matches!(self.goal(), Goal::AtLeast(_));
         let cautious = |answer: &Answer| {
             self.reading(answer).map_or(f64::NAN, |x| if is_floor { x.low } else { x.high })
         };
         let measure =
             |value: &toml::Value| Ok(self.measure(point, method, value, Precision::Fine(1.0))?.1);
-        let mut design = Aim::new(measure, cautious, self.question.goal)
+        let mut design = Aim::new(measure, cautious, self.goal())
             .judge(chosen.value.clone(), &to_toml(&chosen.value))?;
         design.warnings = chosen.warnings;
         let message = format!(
@@ -201,7 +201,7 @@ impl Problem<'_> {
                 .iter()
                 .all(|warning| !warning.is(&markov_core::warnings::SHORT_RUN));
             // A bound on the unseen falls in proportion to the length, and may settle the matter or never can.
-            let is_decided_unseen = matches!(self.question.goal, Goal::AtMost(bound)
+            let is_decided_unseen = matches!(self.goal(), Goal::AtMost(bound)
                 if estimate.value == 0.0 && (estimate.high <= bound || estimate.high * effort / EFFORTS[5] > bound));
             let is_seen = estimate.value > 0.0
                 || !answer.warnings.iter().any(|warning| warning.is(&NOTHING_SEEN));

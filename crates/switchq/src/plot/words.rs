@@ -1,0 +1,91 @@
+//! The names of columns, as the words of an axis or a legend.
+
+use markov_core::describe::{About, Shape, Unit};
+
+use crate::Cell;
+use crate::base::measure::Measure;
+
+/// The meaning of a parameter or metric, with its own unit or else with `symbol`.
+pub(super) fn axis_title(about: &About, column: &str, symbol: Option<&str>) -> String {
+    let (meaning, unit) =
+        meaning(about, &Measure::split(column).0).unwrap_or_else(|| (spaced(column), Unit::One));
+    match symbol.unwrap_or(unit.name()) {
+        "" => meaning,
+        unit => format!("{meaning} ({unit})"),
+    }
+}
+
+fn meaning(about: &About, column: &str) -> Option<(String, Unit)> {
+    let starred = |part| if is_index(part) { "*" } else { part };
+    let key = column.split('.').map(starred).collect::<Vec<_>>().join(".");
+    let (whole, part) = key.rsplit_once('.').unwrap_or((&key, ""));
+    let of_parameter = |key: &str| {
+        let in_each =
+            || about.parameters.iter().find(|each| each.key.ends_with(&format!("*.{key}")));
+        about
+            .parameter(key)
+            .or_else(in_each)
+            .map(|found| (found.meaning.replace('`', ""), found.unit))
+    };
+    let metric = about.metric(key.split('.').next()?);
+    let of_part = || {
+        let (meaning, unit) = of_parameter(whole)?;
+        Some((if part == "*" { meaning } else { format!("{meaning}: {}", spaced(part)) }, unit))
+    };
+    metric
+        .map(|metric| (metric.meaning.replace('`', ""), metric.unit))
+        .or_else(|| of_parameter(&key))
+        .or_else(of_part)
+}
+
+/// What tells the curve of one metric's `column` from the others among `metrics`.
+pub(super) fn metric_label(about: &About, column: &str, metrics: &[String]) -> String {
+    let column = Measure::split(column).0;
+    let (name, indices) = column.split_once('.').unwrap_or((&column, ""));
+    let Some(metric) = about.metric(name) else { return spaced(&column) };
+    let meaning = metric.meaning.replace('`', "");
+    if indices.is_empty() {
+        let is_by_part = |other: &String| {
+            other.ends_with(&format!("_{name}"))
+                && about.metric(other).is_some_and(|other| other.shape != Shape::Number)
+        };
+        return if metrics.iter().any(is_by_part) { "overall".into() } else { meaning };
+    }
+    let things = match metric.shape {
+        Shape::Per(things) => things,
+        _ => metric.meaning.rsplit_once(" by ").map_or("entry", |(_, things)| things),
+    };
+    let things = things.split(" and ").chain(std::iter::repeat("entry"));
+    let places: Vec<_> =
+        things.zip(indices.split('.')).map(|(thing, i)| format!("{thing} {i}")).collect();
+    let is_other_list = |other: &String| {
+        let other = Measure::split(other).0;
+        let other = about.metric(other.split('.').next().unwrap_or(""));
+        other.is_some_and(|other| other.name != name && other.shape != Shape::Number)
+    };
+    match metrics.iter().any(is_other_list) {
+        true => format!("{meaning}: {}", places.join(", ")),
+        false => places.join(", "),
+    }
+}
+
+/// A swept value: `load = 0.4`, or a label as it is.
+pub(super) fn value_label(column: &str, cell: &Cell) -> String {
+    match cell {
+        Cell::Number(_) => {
+            format!(
+                "{} = {cell}",
+                spaced(column.rsplit_once("*.").map_or(column, |(_, name)| name))
+            )
+        }
+        _ => cell.to_string(),
+    }
+}
+
+fn is_index(part: &str) -> bool {
+    part.parse::<usize>().is_ok()
+}
+
+fn spaced(key: &str) -> String {
+    key.replace(['_', '.'], " ")
+}

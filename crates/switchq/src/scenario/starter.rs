@@ -1,0 +1,52 @@
+//! A model's starter, which fills in what the user has not set.
+
+use markov_core::Warning;
+
+use super::Scenario;
+use crate::base::value::{assign, brief, get};
+use crate::warnings::FROM_STARTER;
+
+impl Scenario {
+    /// The starter's parameters that no setting or sweep has touched; none for any other scenario.
+    fn starter_keys(&self) -> Vec<String> {
+        let (about, source) = (self.model.about(), &self.source);
+        if source.name != about.name || source.text != about.starter {
+            return Vec::new();
+        }
+        let is_set = |key: &str| {
+            let names = source.settings.iter().filter_map(|setting| setting.split('=').next());
+            names
+                .map(|name| name.trim().trim_start_matches("params.").trim_start_matches("sweep."))
+                .chain(self.swept_keys().into_iter().map(|swept| swept.0))
+                .any(|name| name == key)
+        };
+        let document = source.document().ok();
+        let params = document.as_ref().and_then(|document| document.get("params")?.as_table());
+        let keys = params.into_iter().flat_map(|params| params.keys());
+        keys.filter(|key| !is_set(key)).cloned().collect()
+    }
+
+    /// Drops the starter's values that a setting leaves no room for, as `delays` does `lines`.
+    pub(super) fn with_starter_yielding(mut self) -> Self {
+        let mut keys = self.starter_keys();
+        while let Some(place) = self.excluded(&keys) {
+            let _ = assign(&mut self.params, &keys.remove(place), None);
+        }
+        self
+    }
+
+    fn excluded(&self, keys: &[String]) -> Option<usize> {
+        keys.first()?;
+        let params = self.params(self.points().next()?, None).ok()?;
+        let error = (self.model.validate)(&params).err()?;
+        let place = keys.iter().position(|key| error.key() == Some(key));
+        place.filter(|_| error.to_string().contains("must be left out"))
+    }
+
+    pub(super) fn taken_from_starter(&self) -> Option<Warning> {
+        let shown = |key: &String| Some(format!("{key} = {}", brief(get(&self.params, key)?)));
+        let taken: Vec<String> = self.starter_keys().iter().filter_map(shown).collect();
+        (!taken.is_empty())
+            .then(|| FROM_STARTER.raise(format!("taken from the starter: {}", taken.join(", "))))
+    }
+}
