@@ -7,6 +7,7 @@ mod format;
 mod law;
 mod link;
 mod options;
+mod overlap;
 mod read;
 mod select;
 mod sink;

@@ -7,7 +7,7 @@ use markov_core::math::rounded;
 use crate::trace::SECOND;
 use crate::warnings::{NO_OVERHEAD, OVERLOAD, SHARED_SLOTS, UNIT_ASSUMED};
 use crate::words::{bit_rate, duration, some_packets};
-use crate::{ErrorKind, Link, Result, Trace, Warning, clock};
+use crate::{ErrorKind, Link, Result, Trace, Warning, clock, overlap};
 
 /// The largest size that [`markov_core::Sizes`] takes, in slots.
 const MAX_SIZE: u32 = 1_000_000;
@@ -202,7 +202,7 @@ impl Trace {
             Ok(gap as u64)
         };
         // Collecting reuses the memory of the times.
-        let slots =
+        let slots: Vec<u64> =
             std::mem::take(&mut self.times).into_iter().skip(1).map(gap).collect::<Result<_>>()?;
         if shared > 0 {
             let message = format!(
@@ -212,6 +212,7 @@ impl Trace {
             );
             warnings.push(SHARED_SLOTS.raise(message));
         }
+        warnings.extend(overlap::doubt(&slots, &self.sizes, link));
         Ok(Gaps { slots, warnings })
     }
 

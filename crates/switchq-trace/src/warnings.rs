@@ -4,6 +4,9 @@ markov_core::warning_kinds! {
     SHARED_SLOTS = "shared-slots",
         "Packets fell into one slot, and moved to the next free one",
         "Lower `--slot-bytes`; check `--line-rate`";
+    SIZES_FOLLOW_GAPS = "sizes-follow-gaps",
+        "Packets overlap far less, or far more, than if sizes were independent of gaps, as the models take them",
+        "Compare the model with `replay`; measure the traffic before it queues";
     COARSE_CLOCK = "coarse-clock",
         "The clock ticks more slowly than slots pass",
         "Measure with a finer clock";

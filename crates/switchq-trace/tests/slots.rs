@@ -71,3 +71,32 @@ fn errors_have_their_kind() {
     let cancelled = Trace::read("0.1 64\n".as_bytes(), &plain().with_watch(watch));
     assert_eq!(cancelled.unwrap_err().kind(), ErrorKind::Cancelled);
 }
+
+#[test]
+fn sizes_that_follow_their_gaps_are_warned_of_and_independent_ones_are_not() {
+    let mut stream = markov_core::simulation::Stream::new(3);
+    let mut draw = || -> Vec<u32> {
+        (0..5000).map(|_| if stream.uniform() < 0.5 { 100 } else { 1500 }).collect()
+    };
+    let (sent, others) = (draw(), draw());
+    // Back to back on a line of a byte per second.
+    let times: Vec<f64> = sent
+        .iter()
+        .scan(0.0, |end, &size| Some(std::mem::replace(end, *end + f64::from(size))))
+        .collect();
+    let doubt = |sizes: &[u32]| {
+        let gaps = Trace::from_packets(&times, Some(sizes))
+            .unwrap()
+            .into_gaps(&Link::new(100).with_line_rate(8));
+        gaps.unwrap().warnings.into_iter().find(|warning| warning.code == "sizes-follow-gaps")
+    };
+    assert!(doubt(&sent).unwrap().message.starts_with("0% of the packets"));
+    assert!(doubt(&sent).unwrap().message.contains("too high"));
+    assert!(
+        doubt(&sent.iter().map(|size| 1600 - size).collect::<Vec<_>>())
+            .unwrap()
+            .message
+            .contains("too low")
+    );
+    assert_eq!(doubt(&others), None);
+}
