@@ -140,3 +140,23 @@ fn a_file_is_what_its_name_says() {
     assert_eq!([run("--plot", "a.jpg").code, run("--output", "b.png").code], [2, 2]);
     assert!(run("--output", "a.xlsx").err.contains("[format-guessed]"));
 }
+
+#[test]
+fn points_that_chose_different_analyses_make_one_curve() {
+    let rows = "0.2,a,exact,10\n0.3,a,refined,40\n0.6,a,refined,50\n";
+    assert_eq!(curve(&drawn("voq-onoff", &[], "mean_delay", rows)).len(), 3);
+}
+
+#[test]
+fn with_units_the_default_is_still_the_first_metric() {
+    let table = common::run(
+        "fdl-buffer",
+        &[
+            "sweep.lines=[1, 2]",
+            "metrics=mean_delay",
+            "units.slot_bytes=64",
+            "units.line_rate=100G",
+        ],
+    );
+    label(&Plot::of(table.scenario()).unwrap().to_svg(&table.sheet()).unwrap(), "Mean delay (ns)");
+}

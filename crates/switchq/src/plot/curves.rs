@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use markov_core::describe::About;
 
 use super::words::{metric_label, value_label};
-use crate::Sheet;
 use crate::base::measure::Measure;
 use crate::table::LAW_INDEX;
+use crate::{Cell, Sheet};
 
 pub(super) struct Sample {
     pub(super) x: f64,
@@ -37,7 +37,24 @@ impl Curve {
     }
 }
 
-pub(super) fn gather(about: &About, sheet: &Sheet, x: &str, metrics: &[String]) -> Vec<Curve> {
+/// Rows of the methods that are `alike` share their curves.
+pub(super) fn gather(
+    about: &About,
+    sheet: &Sheet,
+    x: &str,
+    metrics: &[String],
+    alike: &[&str],
+) -> Vec<Curve> {
+    let is_used = |name: &&str| {
+        sheet
+            .column("method")
+            .is_some_and(|method| sheet.rows.iter().any(|row| row[method].to_string() == *name))
+    };
+    let together = alike.iter().copied().filter(is_used).collect::<Vec<_>>().join(" or ");
+    let legend = |name: &str, cell: &Cell| match value_label(name, cell) {
+        method if name == "method" && alike.contains(&method.as_str()) => together.clone(),
+        text => text,
+    };
     let swept = sheet.column(x).filter(|&x| x < sheet.key_columns());
     let swept = swept.or_else(|| sheet.column(&Measure::split(x).0));
     let Some(x) = sheet.column(x) else { return Vec::new() };
@@ -69,7 +86,7 @@ pub(super) fn gather(about: &About, sheet: &Sheet, x: &str, metrics: &[String]) 
                 .enumerate()
                 .filter(|&(column, _)| Some(column) != swept);
             let mut traits: Vec<_> =
-                keys.map(|(_, (name, cell))| (name.clone(), value_label(name, cell))).collect();
+                keys.map(|(_, (name, cell))| (name.clone(), legend(name, cell))).collect();
             traits.push(("metric".into(), label.clone()));
             let place = *places.entry(traits.clone()).or_insert(curves.len());
             if place == curves.len() {

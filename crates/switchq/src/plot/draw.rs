@@ -138,7 +138,7 @@ impl Plotting<'_, '_> {
             |curve: &Curve| if curve.is_simulated() { Vec::new() } else { self.pieces(curve) };
         let lines: Vec<_> = curves.iter().map(of_analysis).collect();
         let floor = spot((frame.x.low, frame.y.low)).1;
-        let shown = overlap::in_turns(&lines, WIDTH as usize, floor);
+        let shown = overlap::in_turns(&lines, looks, WIDTH as usize, floor);
         let used = (shown != lines).then_some(Mark::Turns);
         for (pieces, &look) in shown.into_iter().zip(looks) {
             pieces.into_iter().try_for_each(|piece| marks::line(page, piece, look))?;

@@ -37,6 +37,8 @@ pub struct Plot {
     options: Options,
     /// The law that is drawn against its entries, if it is one.
     law: Option<&'static Metric>,
+    /// The analyses that points chose for themselves, which make one curve together.
+    alike: Vec<&'static str>,
 }
 
 impl Plot {
@@ -73,6 +75,9 @@ impl Plot {
                 return Err(scenario.source.blame(&error.into(), &[String::new()]));
             }
         }
+        let chooses = scenario.tasks().all(|task| task.method.is_none());
+        let analyses =
+            scenario.model.methods().into_iter().filter(|method| chooses && !method.is_simulated());
         Ok(Self {
             about: scenario.model.about(),
             title: scenario.title().map(Into::into),
@@ -81,6 +86,7 @@ impl Plot {
                 .filter(|_| options.y.is_none())
                 .map_or(options.metrics()?, |column| vec![column.name("")]),
             law: law.map(|column| column.metric),
+            alike: analyses.map(|method| method.name).collect(),
             options,
         })
     }
@@ -97,17 +103,36 @@ impl Plot {
         &self.x
     }
 
+    /// In seconds or bytes if there are such, unless the scenario's label or range is in slots.
+    fn first_metric(&self, sheet: &Sheet) -> Vec<String> {
+        let mut results = sheet.columns.iter().skip(sheet.key_columns());
+        let is_metric = |column: &&String| {
+            column.split('.').next().is_some_and(|name| self.about.metric(name).is_some())
+        };
+        let Some(first) = results.clone().find(is_metric).or(results.clone().next()) else {
+            return Vec::new();
+        };
+        let is_free = self.options.y_label.is_none() && self.options.y_range.is_none();
+        let physical = results
+            .find(|column| is_free && *column != first && Measure::split(column).0 == *first);
+        vec![physical.unwrap_or(first).clone()]
+    }
+
     /// Draws `sheet`.
     ///
     /// # Errors
     /// If it has no numbers for the axes, or more curves than can be told apart.
     pub fn to_svg(&self, sheet: &Sheet) -> Result<String> {
-        let first = sheet.columns.get(sheet.key_columns()).into_iter().cloned().collect();
-        let metrics = if self.y.is_empty() { first } else { self.y.clone() };
+        let metrics = if self.y.is_empty() { self.first_metric(sheet) } else { self.y.clone() };
         // One entry of a law is a number like any other, and leaves no such column.
         let law = self.law.filter(|_| sheet.column(LAW_INDEX).is_some());
-        let mut curves =
-            curves::gather(self.about, sheet, law.map_or(&self.x, |_| LAW_INDEX), &metrics);
+        let mut curves = curves::gather(
+            self.about,
+            sheet,
+            law.map_or(&self.x, |_| LAW_INDEX),
+            &metrics,
+            &self.alike,
+        );
         if law.is_some() {
             curves = curves::with_tails(
                 curves,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::look::Look;
+use super::look::{Look, Mark};
 use super::marks::{Spot, UNIT};
 
 /// Of marks nearer than this, half a line's width, one all but covers the other.
@@ -17,14 +17,16 @@ type Crossing = Option<(f64, f64)>;
 
 /// The `lines` without the stretches where it is another's turn. On the `floor` of the plot, where
 /// every curve is 0, they take none.
-pub(super) fn in_turns(lines: &[Line], width: usize, floor: i32) -> Vec<Line> {
+pub(super) fn in_turns(lines: &[Line], looks: &[Look], width: usize, floor: i32) -> Vec<Line> {
     let crossings: Vec<Vec<Crossing>> = lines.iter().map(|line| by_column(line, width)).collect();
     let own_turns = |(i, line): (usize, &Line)| {
         // Its place among the lines that it coincides with, and their number.
         let company = |column: usize| {
             let (y, slope) = crossings[i][column].filter(|at| at.0 < f64::from(floor - UNIT))?;
             let is_near = |at: (f64, f64)| (at.0 - y).abs() < NEAR * slope.hypot(1.0);
-            let is_rival = |&j: &usize| crossings[j][column].is_some_and(is_near);
+            let is_rival = |&j: &usize| {
+                can_hide(looks[i], looks[j]) && crossings[j][column].is_some_and(is_near)
+            };
             let rivals = || (0..lines.len()).filter(is_rival);
             Some((rivals().filter(|&j| j < i).count(), rivals().count())).filter(|c| c.1 > 1)
         };
@@ -40,6 +42,11 @@ pub(super) fn in_turns(lines: &[Line], width: usize, floor: i32) -> Vec<Line> {
         cut(line, &is_shown)
     };
     lines.iter().enumerate().map(own_turns).collect()
+}
+
+/// A solid line shows through a dashed one of another colour.
+fn can_hide(one: Look, other: Look) -> bool {
+    one.colour == other.colour || (one.mark == Mark::Line(0)) == (other.mark == Mark::Line(0))
 }
 
 fn cut(line: &Line, is_shown: &[bool]) -> Line {
