@@ -1,4 +1,4 @@
-"""Times the peers on the jobs that markov-core's benchmark left in a folder.
+"""Times the Python package and its peers on the jobs that markov-core's benchmark left in a folder.
 
 Prints a line per job and peer: job, seconds, worst entrywise relative error, peer.
 """
@@ -14,10 +14,16 @@ import scipy.linalg
 from line_solver.api.mam.ldqbd import ldqbd
 from line_solver.lib.thirdparty.butools.mam import QBDFundamentalMatrices
 from numpy.typing import NDArray
+from switchq import markov
 
 Array = NDArray[np.float64]
 # A peer's name, and its solver, which returns the parts of the answer in order.
 Peer = tuple[str, Callable[[], list[Array]]]
+OURS = "switchq from Python"
+
+
+def r_and_g(solved: markov.Qbd) -> list[Array]:
+    return [solved.r, solved.g]
 
 
 def by_lu(chain: Array) -> Array:
@@ -32,9 +38,11 @@ def by_lu(chain: Array) -> Array:
 
 def peers(job: str, blocks: Array, entries: int) -> Iterator[Peer]:
     if job.startswith("stationary"):
+        yield OURS, lambda: [markov.stationary(blocks[0])]
         yield "QuantEcon GTH", lambda: [quantecon.gth_solve(blocks[0])]
         yield "scipy LU", lambda: [by_lu(blocks[0])]
     elif job.startswith("qbd"):
+        yield OURS, lambda: r_and_g(markov.qbd(*blocks))
         matrices = [np.matrix(block) for block in blocks]
         yield "BuTools", lambda: QBDFundamentalMatrices(*matrices, "RG")
     else:
@@ -43,6 +51,8 @@ def peers(job: str, blocks: Array, entries: int) -> Iterator[Peer]:
         inner = local - np.eye(len(local))
         first, last = (inner + np.diag(moves.sum(axis=1)) for moves in (down, up))
         generator = [first, *[inner] * (top - 1), last]
+        ends = {"bottom": first + np.eye(len(local)), "top": last + np.eye(len(local))}
+        yield OURS, lambda: [markov.finite_qbd(down, local, up, top + 1, **ends)]
         yield "LINE ldqbd", lambda: ldqbd([up] * top, generator, [down] * top).pi_cells
 
 

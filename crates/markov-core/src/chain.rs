@@ -63,6 +63,18 @@ impl StochasticMatrix {
         stationary_on(self.0.view(), &only_closed_class(self.0.view())?)
     }
 
+    /// As [`stationary`](Self::stationary), in the matrix's own memory, which saves a copy.
+    ///
+    /// # Errors
+    /// As [`stationary`](Self::stationary).
+    pub fn into_stationary(self) -> Result<Array1<f64>> {
+        let class = only_closed_class(self.0.view())?;
+        if class.len() == self.0.nrows() && self.0.is_standard_layout() {
+            return dense::stationary(self.0);
+        }
+        stationary_on(self.0.view(), &class)
+    }
+
     /// The long-run law of the chain started in one of `starts`, ignoring what they cannot reach.
     ///
     /// # Errors

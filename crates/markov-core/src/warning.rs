@@ -18,6 +18,11 @@ impl Warning {
         Self { code, message: message.to_string() }
     }
 
+    /// The message with the code after it, as it is shown to people.
+    pub fn with_code(&self) -> String {
+        format!("{self} [{}]", self.code)
+    }
+
     /// Whether it is of this `kind`.
     pub fn is(&self, kind: &WarningKind) -> bool {
         self.code == kind.code

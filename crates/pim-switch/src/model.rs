@@ -161,7 +161,8 @@ impl Model {
     /// Refuses what only the simulator covers.
     pub(crate) fn check_analytic(&self, method: &str) -> Result<()> {
         let is_pim = matches!(self.scheduler, Scheduler::Pim | Scheduler::PimMirrored);
-        needs(is_pim, "scheduler", "`pim` or `pim-mirrored`", method)?;
+        let also = if method == "exact" { "`output-queued`, " } else { "" };
+        needs(is_pim, "scheduler", &format!("{also}`pim` or `pim-mirrored`"), method)?;
         self.check_bernoulli(method)?;
         needs(self.routes.is_uniform(), "routing", "`uniform`", method)
     }

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use derive_setters::Setters;
 use markov_core::Watch;
+use serde::{Deserialize, Serialize};
 
 use crate::{Error, ErrorKind, Result};
 
@@ -21,7 +22,8 @@ const MTUS: RangeInclusive<u32> = 576..=65_535;
 /// assert_eq!(trace.duration(), Some(1.0));
 /// # Ok::<(), switchq_trace::Error>(())
 /// ```
-#[derive(Clone, Debug, Default, PartialEq, Setters)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize, Setters)]
+#[serde(default, deny_unknown_fields)]
 #[setters(prefix = "with_", strip_option)]
 #[non_exhaustive]
 pub struct Options {
@@ -58,6 +60,7 @@ pub struct Options {
     /// Cut a capture's offloaded frames into packets of at most so many bytes of IP.
     pub mtu: Option<u32>,
     /// Lets another thread cancel the reading.
+    #[serde(skip)]
     pub watch: Watch,
 }
 
@@ -65,10 +68,10 @@ pub struct Options {
 macro_rules! named {
     ($(#[$doc:meta])* $name:ident { $($(#[$each:meta])* $variant:ident = $text:literal,)* }) => {
         $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
         #[non_exhaustive]
         pub enum $name {
-            $($(#[$each])* $variant,)*
+            $($(#[$each])* #[serde(rename = $text)] $variant,)*
         }
 
         impl $name {

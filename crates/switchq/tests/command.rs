@@ -117,3 +117,23 @@ fn a_starter_gives_way_to_what_excludes_its_values() {
     let both = ["run", "fdl-buffer", "--set", "delays=[0, 50]", "--set", "lines=2"];
     assert!(refusal(&both, "").contains("`lines` is 2, but must be left out"));
 }
+
+#[test]
+fn a_refusal_shows_the_way_out() {
+    for (model, settings, hint) in [
+        ("meanfield-optical", &["load=0.5"][..], "`ports.*.load`"),
+        ("meanfield-optical", &["converters=7", "conversion_ratio=0.1"], "`--set KEY=`"),
+        ("fdl-buffer", &["granularity=2.5us"], "give it in slots"),
+    ] {
+        let settings = settings.iter().flat_map(|setting| ["--set", setting]);
+        let error = refusal(&["run", model].into_iter().chain(settings).collect::<Vec<_>>(), "");
+        assert!(error.contains(hint), "{error}");
+    }
+    // Here the model blames the key that was set, and not the starter's.
+    assert!(
+        !common::run("meanfield-optical", &["converters=76"])
+            .warnings()
+            .concat()
+            .contains("conversion_ratio =")
+    );
+}

@@ -8,8 +8,13 @@ use anyhow::{Context, Result};
 use super::{duration, output, verdict};
 use crate::{root, short, table};
 
-/// How many times faster than a peer each job is to be.
-const TARGETS: [(&str, &str, f64); 8] = [
+const FROM_PYTHON: &str = "switchq from Python";
+
+/// How many times our own time a peer is to take at least, and our Python package at most.
+const TARGETS: [(&str, &str, f64); 10] = [
+    // The Python layer may cost a tenth.
+    ("stationary-500", FROM_PYTHON, 1.1),
+    ("stationary-tail-500", FROM_PYTHON, 1.1),
     ("stationary-500", "QuantEcon GTH", 5.0),
     ("stationary-2000", "QuantEcon GTH", 15.0),
     ("stationary-500", "scipy LU", 0.8),
@@ -62,9 +67,14 @@ fn peers(folder: &Path) -> Result<String> {
     if !python.exists() {
         output(Command::new("python3").args(["-m", "venv"]).arg(&environment))?;
     }
-    let install =
-        ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--requirement"];
-    output(Command::new(&python).args(install).arg(scripts.join("requirements.txt")))?;
+    let mut install = Command::new(&python);
+    install.args(["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]);
+    output(
+        install
+            .arg(root().join("crates/switchq-py"))
+            .arg("--requirement")
+            .arg(scripts.join("requirements.txt")),
+    )?;
     output(Command::new(&python).arg(scripts.join("peers.py")).arg(folder))
 }
 
@@ -92,7 +102,9 @@ pub(super) fn compare(with_peers: bool, with_lapack: bool) -> Result<String> {
                 short(ratio, 3),
                 short(timing.error, 1),
                 target.map_or(String::new(), |target| {
-                    verdict(&target.2.to_string(), target.2 / ratio)
+                    let excess =
+                        if target.1 == FROM_PYTHON { ratio / target.2 } else { target.2 / ratio };
+                    verdict(&target.2.to_string(), excess)
                 }),
             ]);
         }

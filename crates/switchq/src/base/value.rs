@@ -49,8 +49,11 @@ pub(crate) fn inline(value: &Value) -> String {
 
 /// [`inline`], cut short for a message.
 pub(crate) fn brief(value: &Value) -> String {
-    let text = inline(value);
-    text.char_indices().nth(70).map_or(text.clone(), |(end, _)| format!("{} ...", &text[..end]))
+    shortened(&inline(value))
+}
+
+pub(crate) fn shortened(text: &str) -> String {
+    text.char_indices().nth(70).map_or(text.into(), |(end, _)| format!("{} ...", &text[..end]))
 }
 
 pub(crate) fn get<'a>(value: &'a Value, path: &str) -> Option<&'a Value> {

@@ -10,6 +10,7 @@ mod run;
 mod size;
 mod trace;
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -81,22 +82,29 @@ struct Input {
 }
 
 impl Input {
-    fn source(&self) -> Result<Source> {
-        Ok(Source {
-            settings: self.settings.clone(),
-            full: self.full,
-            ..Source::find(&self.scenario)?
-        })
-    }
-
     fn load(&self) -> Result<(Scenario, Runner)> {
-        Ok((Scenario::resolve(self.source()?)?, Runner::new(self.jobs)?))
+        Ok((
+            Scenario::load_with(&self.scenario, self.settings.clone(), self.full)?,
+            Runner::new(self.jobs)?,
+        ))
     }
 }
 
 /// Runs the `switchq` command on the arguments of this process.
 pub fn main() -> ExitCode {
-    let result = match Command::parse() {
+    ExitCode::from(main_with(std::env::args_os()))
+}
+
+/// Runs it on these `arguments`, of which the first is its name, and returns its exit code.
+pub fn main_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let command = match Command::try_parse_from(arguments) {
+        Ok(command) => command,
+        Err(help_or_fault) => {
+            let _ = help_or_fault.print();
+            return help_or_fault.exit_code() as u8;
+        }
+    };
+    let result = match command {
         Command::List { model } => list::describe(model.as_deref()).and_then(|text| print(&text)),
         Command::Show { name } => Source::find(&name).and_then(|source| print(&source.text)),
         Command::Run(command) => command.execute(),
@@ -113,9 +121,9 @@ pub fn main() -> ExitCode {
     result.map_or_else(
         |error| {
             report("error", &error.to_string());
-            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+            if error.is_bad_input() { 2 } else { 1 }
         },
-        |()| ExitCode::SUCCESS,
+        |()| 0,
     )
 }
 
@@ -131,7 +139,7 @@ fn print(text: &str) -> Result<()> {
 }
 
 fn warn(warning: &markov_core::Warning) {
-    report("warning", &format!("{warning} [{}]", warning.code));
+    report("warning", &warning.with_code());
 }
 
 fn report(level: &str, message: &str) {

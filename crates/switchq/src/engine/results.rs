@@ -151,7 +151,7 @@ impl Table {
 
     pub(super) fn with_notices(mut self, notices: impl IntoIterator<Item = Warning>) -> Self {
         for notice in notices {
-            self.lines.push(format!("{notice} [{}]", notice.code));
+            self.lines.push(notice.with_code());
             self.notices.push(notice);
         }
         self

@@ -22,6 +22,13 @@ impl Fitted {
         lines.map(|line| line + "\n").collect()
     }
 
+    /// The fitted `sizes` and `arrivals` as a JSON object, with the digits of [`to_toml`](Self::to_toml).
+    pub fn to_json(&self) -> String {
+        let parsed = |(key, text): (&str, String)| Some((key.into(), text.parse::<Value>().ok()?));
+        let table: toml::Table = self.values().into_iter().filter_map(parsed).collect();
+        serde_json::json!(table).to_string()
+    }
+
     /// Each key with its value in TOML.
     pub(super) fn values(&self) -> Vec<(&'static str, String)> {
         let sizes = self.sizes().and_then(|sizes| match sizes {

@@ -57,6 +57,15 @@ impl Scenario {
         Self::resolve(Source::find(name.as_ref())?)
     }
 
+    /// As [`load`](Self::load), with `settings` as by `--set` and, if `full`, with `[full]`. The file
+    /// need not be valid without them.
+    ///
+    /// # Errors
+    /// As [`load`](Self::load) and [`with`](Self::with).
+    pub fn load_with(name: impl AsRef<Path>, settings: Vec<String>, full: bool) -> Result<Self> {
+        Self::resolve(Source { settings, full, ..Source::find(name.as_ref())? })
+    }
+
     /// Reads a scenario from `text`. Errors call it `name`.
     ///
     /// # Errors
@@ -198,8 +207,8 @@ impl Scenario {
             "params".into(),
         ];
         let error = self.source.blame(refusal, &places);
-        match self.doubt_about_full().filter(|_| refusal.to_string().contains("is missing")) {
-            Some(doubt) => error.followed_by(doubt),
+        match self.hint(refusal) {
+            Some(hint) => error.followed_by(hint),
             None => error,
         }
     }

@@ -1,8 +1,10 @@
-//! What a user should know about a scenario, whatever its results.
+//! What a user should know about a scenario, beside its results or its refusal.
 
 use markov_core::Warning;
 
 use super::{Scenario, Source, settings};
+use crate::Error;
+use crate::base::measure::Measure;
 use crate::warnings::{FULL_IGNORED, NO_LINE_RATE};
 
 impl Scenario {
@@ -17,8 +19,30 @@ impl Scenario {
             .collect()
     }
 
+    /// The way out of a `refusal`, where the model that gave it cannot know one.
+    pub(super) fn hint(&self, refusal: &Error) -> Option<String> {
+        let (message, about) = (refusal.to_string(), self.model.about());
+        if message.contains("is missing") {
+            return self.doubt_about_full().map(|doubt| doubt.message);
+        }
+        let key = refusal.key()?;
+        if message.contains("must be left out") && !self.source.settings.is_empty() {
+            return Some("`--set KEY=`, with nothing after it, removes either key".into());
+        }
+        let in_each = about.parameters.iter().find(|each| each.key.ends_with(&format!(".*.{key}")));
+        if let Some(parameter) = in_each.filter(|_| message.contains("unknown key")) {
+            return Some(format!("`{}` sets it for every entry", parameter.key));
+        }
+        let unit = about
+            .parameter(key)
+            .map(|parameter| parameter.unit)
+            .filter(|&unit| Measure::of(unit).is_some());
+        unit.filter(|_| message.contains("is \""))
+            .map(|unit| format!("give it in {}, without a unit", unit.name()))
+    }
+
     /// Lines appended to a file land in its last table, which is often `[full]`.
-    pub(super) fn doubt_about_full(&self) -> Option<Warning> {
+    fn doubt_about_full(&self) -> Option<Warning> {
         let document = self.source.document().ok().filter(|_| !self.source.full)?;
         let entries = settings::full_entries(&document);
         let parameters: Vec<&str> = entries

@@ -8,8 +8,19 @@ use super::{Source, sweep};
 use crate::base::value::{assign, flatten, join, tidy};
 
 /// The keys that are no parameters.
-const OWN_KEYS: [&str; 9] =
-    ["simulation", "plot", "metrics", "title", "citation", "model", "methods", "sweep", "units"];
+const OWN_KEYS: &[&str] = &[
+    "simulation",
+    "plot",
+    "metrics",
+    "title",
+    "citation",
+    "model",
+    "methods",
+    "sweep",
+    "units",
+    "series",
+    "link",
+];
 
 pub(super) fn is_parameter(key: &str) -> bool {
     !OWN_KEYS.contains(&key.split('.').next().unwrap_or(""))
@@ -61,6 +72,11 @@ fn apply(document: &mut Value, key: &str, value: Option<Value>) -> Result<()> {
             remove(document, "link", key, link_entries);
             remove(document, "sweep", key, sweep::entries);
             value.into_iter().for_each(|values| insert(document, "sweep", key, values));
+            Ok(())
+        }
+        ("link", key) if !key.is_empty() => {
+            set_parameter(document, key, None)?;
+            value.into_iter().for_each(|terms| insert(document, "link", key, terms));
             Ok(())
         }
         ("methods", "") => {
@@ -161,7 +177,11 @@ fn insert(holder: &mut Value, name: &str, key: &str, value: Value) {
         .as_table_mut()
         .map(|holder| holder.entry(name).or_insert(Value::Table(Table::new())));
     if let Some(Value::Table(table)) = entry {
-        let list: Lister = if name == "sweep" { sweep::entries } else { overrides };
+        let list: Lister = match name {
+            "sweep" => sweep::entries,
+            "link" => link_entries,
+            _ => overrides,
+        };
         *table = list(table).into_iter().chain([(key.into(), value)]).collect();
     }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Value};
 
-use crate::base::value::join;
+use crate::base::value::{join, shortened};
 use crate::{Error, Model, Result};
 
 pub(super) const STANDARD_INPUT: &str = "standard input";
@@ -89,7 +89,7 @@ impl Source {
             .iter()
             .filter(|setting| !setting.ends_with('='))
             .rfind(sets_key)
-            .map(|setting| format!("--set {setting}"))
+            .map(|setting| format!("--set {}", shortened(setting)))
     }
 
     fn line_of(&self, key: &str, tables: &[String]) -> Option<String> {

@@ -39,8 +39,10 @@ impl Scenario {
         keys.first()?;
         let params = self.params(self.points().next()?, None).ok()?;
         let error = (self.model.validate)(&params).err()?;
-        let place = keys.iter().position(|key| error.key() == Some(key));
-        place.filter(|_| error.to_string().contains("must be left out"))
+        let message = error.to_string();
+        let (_, reason) = message.split_once("must be left out")?;
+        let is_cause = |key: &String| reason.starts_with(&format!(" when `{key}` is given"));
+        keys.iter().position(|key| error.key() == Some(key) || is_cause(key))
     }
 
     pub(super) fn taken_from_starter(&self) -> Option<Warning> {

@@ -83,6 +83,12 @@ impl Table {
         all.filter(|heading| self.rows().any(|row| heading.field(row).is_some())).collect()
     }
 
+    /// The keys of [`to_json`](Self::to_json) in their order, and for each whether it holds laws.
+    pub fn columns(&self) -> Vec<(String, bool)> {
+        let is_law = |heading| matches!(heading, Heading::Metric(column, _) if column.is_law());
+        self.headings().into_iter().map(|heading| (heading.name(), is_law(heading))).collect()
+    }
+
     /// An array of flat objects at full precision, one per line. An upper bound that does not exist is `null`.
     pub fn to_json(&self) -> String {
         let headings: Vec<_> =

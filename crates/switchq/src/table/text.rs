@@ -18,25 +18,34 @@ impl Table {
     /// Aligned columns, with five digits and the intervals beside their estimates. The results of
     /// a single point run down the page instead. A physical size that all rows share stands below them.
     pub fn to_text(&self) -> String {
-        let mut headings = self.headings();
-        headings.retain(|heading| !matches!(heading, Heading::Metric(_, Part::Low | Part::High)));
-        let column = |heading: &Heading| {
-            let cell = |row| cell(*heading, row).unwrap_or_default();
-            [heading.name()].into_iter().chain(self.rows().map(cell)).collect::<Vec<_>>()
-        };
-        let columns = headings.iter().map(|heading| (heading, column(heading)));
-        if headings.first() == Some(&Heading::Method) {
-            return aligned(&columns.map(|column| column.1).collect::<Vec<_>>());
+        let columns = self.text_columns();
+        if columns.first().is_some_and(|column| column.0 == Heading::Method) {
+            return aligned(&columns.into_iter().map(|column| column.1).collect::<Vec<_>>());
         }
-        let is_constant = |(heading, cells): &(&Heading, Vec<String>)| {
+        let is_constant = |(heading, cells): &(Heading, Vec<String>)| {
             matches!(heading, Heading::Dimension(_))
                 && cells[1..].iter().all(|cell| *cell == cells[1])
         };
-        let (constants, columns): (Vec<_>, Vec<_>) = columns.partition(is_constant);
+        let (constants, columns): (Vec<_>, Vec<_>) = columns.into_iter().partition(is_constant);
         let line = |row: usize| columns.iter().map(|column| column.1[row].clone()).collect();
         let footer = constants.iter().map(|(_, cells)| format!("{} = {}\n", cells[0], cells[1]));
         aligned(&(0..=self.rows().len()).map(line).collect::<Vec<Vec<_>>>())
             + &footer.collect::<String>()
+    }
+
+    /// The cells of [`to_text`](Self::to_text) by column, each with its heading first.
+    pub fn to_text_columns(&self) -> Vec<Vec<String>> {
+        self.text_columns().into_iter().map(|column| column.1).collect()
+    }
+
+    fn text_columns(&self) -> Vec<(Heading<'_>, Vec<String>)> {
+        let mut headings = self.headings();
+        headings.retain(|heading| !matches!(heading, Heading::Metric(_, Part::Low | Part::High)));
+        let cells = |heading: Heading| {
+            let cells = self.rows().map(|row| cell(heading, row).unwrap_or_default());
+            [heading.name()].into_iter().chain(cells).collect()
+        };
+        headings.into_iter().map(|heading| (heading, cells(heading))).collect()
     }
 }
 

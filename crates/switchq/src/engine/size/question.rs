@@ -52,7 +52,7 @@ impl Question {
         };
         bounded("<=", Goal::AtMost).or(bounded(">=", Goal::AtLeast)).ok_or_else(|| {
             Error::input(format!(
-                "`--target` is {target:?}, but must be METRIC<=VALUE or METRIC>=VALUE with a VALUE from 0, as in 'loss<=1e-9'"
+                "`--target` is {target:?}, but must be METRIC<=VALUE or METRIC>=VALUE with a plain number from 0, as in 'loss<=1e-9' or 'mean_delay_seconds<=5e-8'"
             ))
         })
     }

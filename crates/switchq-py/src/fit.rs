@@ -1,0 +1,173 @@
+//! Traffic from a file or from arrays, and its fit.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+use switchq::fit::{Options, ReadOptions, Trace, parse_line_rate};
+use switchq::{Picture, Runner, Scenario, Warning, Watch};
+
+use crate::error::invalid;
+use crate::work::interruptibly;
+
+enum Packets {
+    File(PathBuf, Box<ReadOptions>),
+    Timed(Vec<f64>, Option<Vec<u32>>),
+    Sizes(Vec<u32>, Vec<f64>),
+}
+
+#[pyclass(frozen, module = "switchq._native")]
+#[derive(Clone)]
+pub(crate) struct Source(Arc<Packets>);
+
+#[pymethods]
+impl Source {
+    /// The names of the options for reading a file.
+    #[staticmethod]
+    fn options() -> Vec<String> {
+        let defaults = serde_json::json!(ReadOptions::default());
+        defaults.as_object().into_iter().flat_map(|options| options.keys().cloned()).collect()
+    }
+
+    /// `options` are JSON.
+    #[staticmethod]
+    fn file(path: PathBuf, options: &str) -> PyResult<Self> {
+        let options = serde_path_to_error::deserialize(
+            &serde_json::from_str::<serde_json::Value>(options).map_err(invalid)?,
+        );
+        Ok(Self(Packets::File(path, options.map_err(invalid)?).into()))
+    }
+
+    #[staticmethod]
+    fn timed(times: PyReadonlyArray1<f64>, sizes: Option<PyReadonlyArray1<u32>>) -> Self {
+        Self(
+            Packets::Timed(times.as_array().to_vec(), sizes.map(|sizes| sizes.as_array().to_vec()))
+                .into(),
+        )
+    }
+
+    #[staticmethod]
+    fn sizes(sizes: PyReadonlyArray1<u32>, counts: PyReadonlyArray1<f64>) -> Self {
+        Self(Packets::Sizes(sizes.as_array().to_vec(), counts.as_array().to_vec()).into())
+    }
+}
+
+impl Source {
+    pub(crate) fn read(&self, watch: &Watch) -> switchq::Result<Trace> {
+        Ok(match &*self.0 {
+            Packets::File(path, options) => {
+                Trace::open(path, &options.clone().with_watch(watch.clone()))
+            }
+            Packets::Timed(times, sizes) => Trace::from_packets(times, sizes.as_deref()),
+            Packets::Sizes(sizes, counts) => {
+                Trace::from_sizes(sizes.iter().copied().zip(counts.iter().copied()))
+            }
+        }?)
+    }
+}
+
+/// What was said of the link. A scenario's units can supply the rest.
+#[pyclass(frozen, module = "switchq._native")]
+#[derive(Clone)]
+pub(crate) struct Link {
+    slot_bytes: Option<u32>,
+    line_rate: Option<u64>,
+    overhead: Option<u32>,
+}
+
+#[pymethods]
+impl Link {
+    #[new]
+    fn new(
+        slot_bytes: Option<u32>,
+        line_rate: Option<&str>,
+        overhead: Option<u32>,
+    ) -> PyResult<Self> {
+        let rate = |text| {
+            parse_line_rate(text)
+                .map_err(|why| invalid(format!("`line_rate` is {text}, but {why}")))
+        };
+        Ok(Self { slot_bytes, line_rate: line_rate.map(rate).transpose()?, overhead })
+    }
+}
+
+impl Link {
+    pub(crate) fn beside(
+        &self,
+        scenario: Option<&Scenario>,
+    ) -> switchq::Result<switchq::fit::Link> {
+        let mut link = Scenario::link(scenario, self.slot_bytes, self.line_rate)?;
+        link.overhead = self.overhead;
+        link.check()?;
+        Ok(link)
+    }
+}
+
+#[pyclass(frozen, module = "switchq._native")]
+pub(crate) struct Fitted {
+    fitted: Arc<switchq::fit::Fitted>,
+    edits: Vec<Warning>,
+}
+
+#[pyfunction]
+pub(crate) fn fit(
+    py: Python,
+    source: &Source,
+    link: &Link,
+    phases: String,
+    into: Option<PathBuf>,
+) -> PyResult<Fitted> {
+    let (source, link) = (source.clone(), link.clone());
+    interruptibly(py, move |watch| {
+        let runner = Runner::new(Some(1))?.with_watch(watch.clone());
+        into.iter().try_for_each(|path| runner.check_fit_into(path))?;
+        let scenario = into.as_ref().map(Scenario::load).transpose()?;
+        let options = Options::new(link.beside(scenario.as_ref())?)
+            .with_phases(phases.parse()?)
+            .with_curves(true)
+            .with_watch(watch.clone());
+        let fitted = switchq::fit::run(source.read(watch)?, &options)?;
+        let edits = into.map_or(Ok(Vec::new()), |path| runner.fit_into(&fitted, path))?;
+        Ok(Fitted { fitted: fitted.into(), edits })
+    })
+}
+
+#[pymethods]
+impl Fitted {
+    fn to_json(&self) -> String {
+        self.fitted.to_json()
+    }
+
+    fn to_toml(&self) -> String {
+        self.fitted.to_toml()
+    }
+
+    fn load(&self) -> Option<f64> {
+        self.fitted.load()
+    }
+
+    fn link(&self) -> (u32, Option<u64>) {
+        let link = self.fitted.options.link;
+        (link.slot_bytes, link.line_rate)
+    }
+
+    fn statistics(&self) -> Vec<(String, f64, f64)> {
+        let statistics = self.fitted.statistics.iter();
+        statistics.map(|each| (each.name.clone(), each.measured, each.fitted)).collect()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.fitted.warnings.iter().chain(&self.edits).map(Warning::with_code).collect()
+    }
+
+    fn to_svg(&self, py: Python) -> PyResult<String> {
+        let fitted = self.fitted.clone();
+        interruptibly(py, move |_| fitted.to_svg())
+    }
+
+    fn plot(&self, py: Python, path: PathBuf) -> PyResult<()> {
+        let svg = self.to_svg(py)?;
+        interruptibly(py, move |_| Picture::save(&svg, &path))
+    }
+}
