@@ -1,13 +1,16 @@
 //! The row, the column and the matching, each solved from the others until they agree.
 
+use markov_core::Mixer;
 use markov_core::math::{add_scaled, normalize};
 use ndarray::aview1;
 
 use super::backlog::Shares;
 use super::line::{Line, State};
 use super::matching::{Service, services};
-use super::mixing::Mixer;
 
+/// The passes that are mixed: about as many as a solve usually takes. Plain iteration oscillates from
+/// 16 ports with one iteration.
+const MIXED: usize = 20;
 /// On every unknown. It leaves the loss good to about five digits.
 const TOLERANCE: f64 = 1e-7;
 /// At a load below the tolerance even the first guess is within it, and still twice the true delay.
@@ -116,7 +119,7 @@ pub(super) fn lengths(
 ) -> Option<Vec<f64>> {
     let rate = load.min(MAX_LOAD) / ports as f64;
     let (lines, shares) = (Line::row_and_column(ports, buffer, rate), Shares::new(ports, buffer));
-    let (mut old, mut mixer) = (Unknowns::first(ports, buffer, rate), Mixer::default());
+    let (mut old, mut mixer) = (Unknowns::first(ports, buffer, rate), Mixer::new(MIXED));
     for pass in 1..=MAX_PASSES {
         let services =
             services(iterations, old.lines.each_ref().map(|line| old.rivals(line, ports)));

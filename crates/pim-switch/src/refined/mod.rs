@@ -5,7 +5,6 @@ mod backlog;
 mod fixed_point;
 mod line;
 mod matching;
-mod mixing;
 mod region;
 
 use markov_core::{Error, ErrorKind, Result, check};
