@@ -1,7 +1,5 @@
 //! One feeder's turn, as a transition between pairs of its level and the output's length.
 
-use std::ops::Range;
-
 use markov_core::math::{product, share};
 use markov_core::{Result, Transient, check};
 use ndarray::{Array1, Array2, ArrayView2};
@@ -11,6 +9,8 @@ use crate::analysis::{OutputLaw, Turn};
 
 /// Rarer states of a feeder do not stretch the scale of its levels.
 const RARE: f64 = 1e-9;
+/// The levels after a turn that are worked out at once.
+pub(super) const ROWS: usize = 3;
 
 /// By the feeder's state: the cells that it will send to the output, discounted over about the time
 /// that the buffer remembers, less the least of that.
@@ -35,9 +35,17 @@ pub(super) struct Kernel {
     given_level: Vec<f64>,
     /// The law of the level.
     pub(super) levels: Vec<f64>,
-    /// By the length after the turn: the lengths before that lead to it, and the chance of each
-    /// level after (row) from each length and level before (column).
-    pub(super) into: Vec<(Range<usize>, Array2<f64>)>,
+    /// By the length after the turn.
+    pub(super) into: Vec<Inflow>,
+}
+
+/// How one length is reached in a turn.
+pub(super) struct Inflow {
+    /// The greatest length that leads to it.
+    pub(super) longest: usize,
+    /// For each [`ROWS`] levels after: the pairs of length and level before that lead to any of them,
+    /// by their number, with the chances.
+    pub(super) chances: Vec<Vec<(usize, [f64; ROWS])>>,
 }
 
 impl Kernel {
@@ -91,10 +99,19 @@ impl Kernel {
         );
         let into = (0..=buffer).map(|after| {
             let before = after.saturating_sub(rise)..(after + fall).min(buffer) + 1;
-            let chance = |(level, from): (usize, usize)| {
-                moved[[level, place(after, before.start + from / count, from % count)]]
+            let chance = |level: usize, from: usize| {
+                moved.get((level, place(after, from / count, from % count))).copied().unwrap_or(0.0)
             };
-            (before.clone(), Array2::from_shape_fn((count, before.len() * count), chance))
+            let rows = |first: usize| {
+                let pairs = before.start * count..before.end * count;
+                let all =
+                    pairs.map(|from| (from, std::array::from_fn(|row| chance(first + row, from))));
+                all.filter(|(_, chances)| *chances != [0.0; ROWS]).collect()
+            };
+            Inflow {
+                longest: before.end - 1,
+                chances: (0..count).step_by(ROWS).map(rows).collect(),
+            }
         });
         Ok(Self { turn, into: into.collect(), level_of, given_level, levels })
     }

@@ -5,24 +5,24 @@
 //! the exact chains too, and gives their result if its own output loss is off by over 25%.
 
 mod chain;
+mod frames;
 mod kernel;
+mod output;
 mod region;
+mod settling;
+mod shape;
 mod windows;
 
-use markov_core::{ErrorKind, Result, Warning, check};
+use markov_core::{ErrorKind, Result, Warning};
 
 pub use crate::analysis::Metrics;
 use crate::analysis::{Frame, Input, Layout, Output, OutputLaw};
 use crate::warnings::TOO_FEW_LEVELS;
 use crate::{Distributions, Laws, Model, exact};
-use chain::Levels;
+use output::{Solved, TRUSTED_GROWTH, affordable_frames};
 
-/// The multiplications of one frame of all outputs. Settling takes some hundred frames.
-const MAX_FRAME_WORK: f64 = 5e9;
 /// The relative error left in each entry of a settled law.
 const TOLERANCE: f64 = 1e-10;
-/// A loss that grows by more than this with twice the levels has too few of them.
-const TRUSTED_GROWTH: f64 = 1.25;
 /// An output loss within this factor of the true one needs no better method.
 const CLOSE: f64 = 1.25;
 /// The states of all outputs, and the passes over one, that the exact chains may take: a few seconds.
@@ -78,11 +78,14 @@ fn judged(model: &Model) -> Result<(Distributions, Vec<Warning>)> {
 }
 
 fn judged_outputs(model: &Model, switch: &Switch) -> Result<(Vec<OutputLaw>, Vec<Warning>)> {
-    let outputs = switch.outputs(model.levels, TOLERANCE)?;
+    let solved =
+        switch.layout.outputs.iter().map(|output| Solved::new(switch, output, model.levels));
+    let solved = solved.collect::<Result<Vec<_>>>()?;
+    let outputs: Vec<OutputLaw> = solved.iter().map(|each| each.law.clone()).collect();
     let (lost, mut error) = (switch.total(|j| outputs[j].lost), None);
     if lost > 0.0 {
         let is_close = |ratio: f64| (1.0 / CLOSE..=CLOSE).contains(&ratio);
-        let excess = switch.excess(&outputs, model.levels)?;
+        let excess = switch.excess(&solved);
         let is_doubtful = !is_close(excess) || region::has_short_buffer(model, switch);
         error = Some(match is_doubtful.then(|| switch.exact_outputs(model)).flatten() {
             Some(exact) if is_close(lost / switch.total(|j| exact[j].lost)) => {
@@ -95,7 +98,7 @@ fn judged_outputs(model: &Model, switch: &Switch) -> Result<(Vec<OutputLaw>, Vec
             }
         });
     }
-    let doubt = switch.doubt(&outputs, (2 * model.levels).max(8))?;
+    let doubt = switch.doubt(&solved, model.levels)?;
     let doubt = doubt.map(|message| TOO_FEW_LEVELS.raise(message));
     Ok((outputs, doubt.into_iter().chain(error).collect()))
 }
@@ -110,20 +113,9 @@ struct Switch {
 impl Switch {
     fn new(model: &Model) -> Result<Self> {
         let layout = Layout::of(model);
-        affordable_frames(&layout, model.levels)?;
+        affordable_frames(&layout, model.levels, usize::MAX)?;
         let inputs = Input::solve_all(model, &layout)?;
         Ok(Self { frames: Frame::of_all(&inputs, layout.clock)?, layout, inputs })
-    }
-
-    fn outputs(&self, levels: usize, tolerance: f64) -> Result<Vec<OutputLaw>> {
-        let frames = affordable_frames(&self.layout, levels)?;
-        self.layout
-            .outputs
-            .iter()
-            .map(|output| {
-                chain::solve(self, output, &Levels::new(self, output, levels)?, tolerance, frames)
-            })
-            .collect()
     }
 
     /// The sum over the ports of something `of` each distinct output.
@@ -132,16 +124,14 @@ impl Switch {
     }
 
     /// An estimate of what these `outputs` lose over what the true ones do.
-    fn excess(&self, outputs: &[OutputLaw], levels: usize) -> Result<f64> {
-        let truly_lost = |(output, law): (&Output, &OutputLaw)| match law.lost {
-            0.0 => Ok(0.0),
-            lost => {
-                Ok(lost / windows::excess(self, &Levels::new(self, output, levels)?, output.buffer))
-            }
+    fn excess(&self, outputs: &[Solved]) -> f64 {
+        let truly_lost = |(Solved { levels, law }, output): (&Solved, &Output)| match law.lost {
+            0.0 => 0.0,
+            lost => lost / windows::excess(self, levels, output.buffer),
         };
-        let each = self.layout.outputs.iter().zip(outputs).map(truly_lost);
-        let truly_lost = each.collect::<Result<Vec<_>>>()?;
-        Ok(self.total(|j| outputs[j].lost) / self.total(|j| truly_lost[j]))
+        let truly_lost: Vec<f64> =
+            outputs.iter().zip(&self.layout.outputs).map(truly_lost).collect();
+        self.total(|j| outputs[j].law.lost) / self.total(|j| truly_lost[j])
     }
 
     /// The outputs as [`exact`] solves them, if that is quick.
@@ -158,19 +148,23 @@ impl Switch {
     }
 
     /// Why the levels are too few, if they are.
-    fn doubt(&self, outputs: &[OutputLaw], more_levels: usize) -> Result<Option<String>> {
-        let finer = match self.outputs(more_levels, 0.02) {
+    fn doubt(&self, outputs: &[Solved], levels: usize) -> Result<Option<String>> {
+        let more_levels = (2 * levels).max(8);
+        let growths = self
+            .layout
+            .outputs
+            .iter()
+            .zip(outputs)
+            .map(|(output, solved)| solved.growth(self, output, (levels, more_levels)));
+        let growths = match growths.collect::<Result<Vec<_>>>() {
             Err(error) if error.kind() == ErrorKind::TooLarge => {
                 return Ok(Some(format!(
                     "a check with {more_levels} levels is too large, so the output loss may be too low: use `splitting`"
                 )));
             }
-            finer => finer?,
+            growths => growths?,
         };
-        let growth = |(port, place): (usize, &Option<usize>)| {
-            let place = place.filter(|&place| finer[place].lost > 1e-280)?;
-            Some((finer[place].lost / outputs[place].lost.max(1e-300), port))
-        };
+        let growth = |(port, place): (usize, &Option<usize>)| Some((growths[(*place)?]?, port));
         let worst = self
             .layout
             .output_of
@@ -181,16 +175,7 @@ impl Switch {
             .max_by(|a, b| a.0.total_cmp(&b.0));
         Ok(worst.filter(|worst| worst.0 > TRUSTED_GROWTH).map(|(growth, port)| {
             let growth = markov_core::math::rounded(growth, 2);
-            format!("`levels` is too low for this loss: with {more_levels}, output {port} loses {growth:?} times as much; raise it until that stops")
+            format!("`levels` is too low for this loss: with {more_levels}, output {port} loses up to {growth:?} times as much; raise it until that stops")
         }))
     }
-}
-
-/// The frames that each output may take to settle.
-fn affordable_frames(layout: &Layout, levels: usize) -> Result<f64> {
-    let work: f64 =
-        layout.outputs.iter().map(|output| chain::frame_work(output, layout, levels)).sum();
-    let advice = "lower `levels` or `output_buffer`, or use `splitting`";
-    check::affordable(work, MAX_FRAME_WORK, "operations per frame", advice)?;
-    Ok(200.0 * MAX_FRAME_WORK / work)
 }

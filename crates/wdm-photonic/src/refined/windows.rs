@@ -1,7 +1,8 @@
 //! How far the chain of levels is from the true feeders, judged by a Chernoff bound that both
 //! allow: see [theory](crate::theory).
 
-use markov_core::math::{add_scaled, normalize, product};
+use markov_core::find_root;
+use markov_core::math::{add_scaled, normalize, product, vectorized};
 use ndarray::{Array1, Array2};
 
 use super::Switch;
@@ -15,6 +16,9 @@ const STEEPEST: f64 = 10.0;
 const GAIN: f64 = 0.01;
 /// Few switches that settle at all take longer to overflow.
 const MAX_FRAMES: usize = 2000;
+/// A rate of decay is sought from here on, until cells and slots differ by this share.
+const FLATTEST: f64 = 4e-3;
+const BALANCED: f64 = 3e-5;
 
 /// The generating functions at one tilt, as the window grows.
 struct Tilted {
@@ -56,16 +60,37 @@ impl Tilted {
             normalize(law.as_slice_mut().expect("it is contiguous")).ln()
         };
         let gains: Vec<f64> = self.states.iter_mut().zip(&self.by_state).map(grow).collect();
+        let (mut before, mut part) = (self.sums.clone(), Vec::new());
         let turn = |&kind: &usize| {
-            let mut parts = levels.splits[kind].clone();
-            for (level, mut part) in parts.rows_mut().into_iter().enumerate() {
-                part *= &ndarray::aview1(&self.sums[level..][..part.len()]);
-            }
+            std::mem::swap(&mut before, &mut self.sums);
             self.sums.fill(0.0);
-            let moved = product(self.by_level[kind].view(), parts.view());
-            for (level, row) in moved.rows().into_iter().enumerate() {
-                add_scaled(&mut self.sums[level..], 1.0, row.as_slice().expect("it is contiguous"));
-            }
+            let (split, moves) = (&levels.splits[kind], &self.by_level[kind]);
+            let (count, others) = split.dim();
+            let split = split.as_slice().expect("it is contiguous");
+            part.resize(count * others, 0.0);
+            vectorized(
+                #[inline(always)]
+                || {
+                    for (level, (part, chances)) in
+                        part.chunks_exact_mut(others).zip(split.chunks_exact(others)).enumerate()
+                    {
+                        for ((part, chance), mass) in
+                            part.iter_mut().zip(chances).zip(&before[level..])
+                        {
+                            *part = chance * mass;
+                        }
+                    }
+                    for from in 0..count {
+                        for to in (0..count).filter(|&to| moves[[to, from]] > 0.0) {
+                            add_scaled(
+                                &mut self.sums[to..],
+                                moves[[to, from]],
+                                &part[from * others..][..others],
+                            );
+                        }
+                    }
+                },
+            );
             self.logs[0] += normalize(&mut self.sums).ln();
             self.logs[1] += gains[kind];
             self.logs
@@ -105,4 +130,36 @@ pub(super) fn excess(switch: &Switch, levels: &Levels, buffer: usize) -> f64 {
         }
     }
     (worst[0] - worst[1]).exp()
+}
+
+/// The θ with which the chain's loss falls as exp(−θ·buffer) in the end; 0 in overload.
+pub(super) fn decay(switch: &Switch, levels: &Levels) -> f64 {
+    let (slots, mut sums) = (switch.layout.clock.frame as f64, levels.sums.clone());
+    // The logarithm of the effective cells of a frame under the tilt, over its slots.
+    let mut excess_load = |tilt: f64| {
+        let mut tilted = Tilted { sums: sums.clone(), ..Tilted::new(switch, levels, tilt) };
+        let mut cells = f64::INFINITY;
+        for _ in 0..MAX_FRAMES {
+            let before = tilted.logs[0];
+            tilted.frame(levels);
+            let earlier = std::mem::replace(&mut cells, (tilted.logs[0] - before) / tilt);
+            if !cells.is_finite() || (cells - earlier).abs() < 0.1 * BALANCED * slots {
+                break;
+            }
+        }
+        if !cells.is_finite() {
+            return f64::INFINITY;
+        }
+        sums = tilted.sums;
+        Some((cells.max(0.0) / slots).ln()).filter(|excess| excess.abs() > BALANCED).unwrap_or(0.0)
+    };
+    // Upwards, since a steep tilt leaves a poor start for the next.
+    let (mut low, mut high) = (0.0, FLATTEST);
+    while excess_load(high) < 0.0 && high < STEEPEST {
+        (low, high) = (high, 4.0 * high);
+    }
+    if low == 0.0 {
+        return 0.0;
+    }
+    find_root(|tilt| Ok(excess_load(tilt)), low, high).unwrap_or(high)
 }
