@@ -22,25 +22,29 @@ fn size(a: Pair) -> f64 {
     a[0].abs().max(a[1].abs())
 }
 
-/// Calls `map` until it moves its argument by less than `tolerance`.
+/// A point, with the latest changes of image and residual on the way to it, newest first.
+pub(super) struct Trail {
+    pub(super) z: Pair,
+    pub(super) changes: Vec<(Pair, Pair)>,
+}
+
+/// Calls `map` until it moves its argument by less than `tolerance`. It is told how large the last
+/// move was, which says how accurate it need be, and it says whether it was fully accurate.
 pub(super) fn solve(
-    mut z: Pair,
+    Trail { mut z, mut changes }: Trail,
     tolerance: f64,
-    mut map: impl FnMut(Pair) -> Result<Pair>,
-) -> Result<()> {
-    let mut past = Vec::new();
+    mut map: impl FnMut(Pair, f64) -> Result<(Pair, bool)>,
+) -> Result<Trail> {
+    let mut past: Vec<(Pair, Pair)> = Vec::new();
+    let known = changes.clone();
     for _ in 0..MAX_STEPS {
-        let image = map(z)?;
+        let (image, is_accurate) = map(z, past.last().map_or(1.0, |last| size(last.1)))?;
         let residual = minus(image, z);
-        if size(residual) < tolerance {
-            return Ok(());
+        if size(residual) < tolerance && is_accurate {
+            return Ok(Trail { z, changes });
         }
-        let changes: Vec<(Pair, Pair)> = past
-            .iter()
-            .rev()
-            .take(2)
-            .map(|&(f, r)| (minus(image, f), minus(residual, r)))
-            .collect();
+        let own = past.iter().rev().map(|&(f, r)| (minus(image, f), minus(residual, r)));
+        changes = own.chain(known.iter().copied()).take(2).collect();
         let extra = mixing(residual, &changes);
         let extra = extra.map(|x| x / size(extra).max(1.0));
         let goes_forward = dot(residual, residual) + dot(extra, residual) > 0.0;

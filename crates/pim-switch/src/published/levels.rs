@@ -7,7 +7,7 @@ use markov_core::math::{add_scaled, dot, normalize};
 use markov_core::{Error, ErrorKind, Result};
 
 use super::slot::Slot;
-use crate::tagged::flushed;
+use crate::tagged::{Band, flushed};
 
 pub(super) const TOLERANCE: f64 = 1e-13;
 const MAX_SWEEPS: usize = 5000;
@@ -23,15 +23,16 @@ impl Levels {
         Self { buffer, phases: Vec::new() }
     }
 
-    /// ln(π_l / π_0) for l = 0 to b.
-    pub(super) fn solve(&mut self, slot: &Slot) -> Result<Vec<f64>> {
+    /// ln(π_l / π_0) for l = 0 to b. The sweeps end at a change of `tolerance`.
+    pub(super) fn solve(&mut self, slot: &Slot, tolerance: f64) -> Result<Vec<f64>> {
         let (top, up) = (self.buffer - 1, &slot.arrival_blocked);
         let top_down = slot.arrival_sent.plus(&slot.sent);
         let (rises, falls, top_falls) = (up.row_sums(), slot.sent.row_sums(), top_down.row_sums());
         let inner = slot.arrival_sent.plus(&slot.blocked).factor(up.plus(&slot.sent).row_sums());
         let full = up.plus(&slot.blocked).factor(top_falls.clone());
+        let [up, down, top_down] = [up, &slot.sent, &top_down].map(Band::by_columns);
         let level = |l: usize| {
-            if l == top { (&top_down, &top_falls, &full) } else { (&slot.sent, &falls, &inner) }
+            if l == top { (&top_down, &top_falls, &full) } else { (&down, &falls, &inner) }
         };
 
         let mut entry = slot.entry.clone();
@@ -48,7 +49,7 @@ impl Levels {
                 moved = moved.max((ratios[l] / ratio - 1.0).abs());
                 ratios[l] = ratio;
             }
-            if moved < TOLERANCE {
+            if moved < tolerance {
                 let mut logs = vec![0.0];
                 ratios.iter().enumerate().for_each(|(l, ratio)| logs.push(logs[l] + ratio.ln()));
                 return Ok(logs);
@@ -84,13 +85,13 @@ mod tests {
 
     use super::super::slot::Background;
     use super::*;
-    use crate::tagged::Band;
 
     /// The whole chain as one matrix, whose last state is the empty queue.
     fn by_gth(slot: &Slot, buffer: usize) -> Vec<f64> {
         let n = slot.entry.len();
         let mut p = Array2::zeros((buffer * n + 1, buffer * n + 1));
         let mut add = |band: &Band, from: usize, to: usize| {
+            let band = band.by_columns();
             for i in 0..n {
                 let (unit, mut row): (Vec<f64>, _) =
                     ((0..n).map(|j| f64::from(i == j)).collect(), vec![0.0; n]);
@@ -124,7 +125,7 @@ mod tests {
         {
             let background = Background::new(ports, load, odds, (buffer > 1).then_some(odds - 0.5));
             let slot = Slot::new(&background, iterations);
-            let logs = Levels::new(buffer).solve(&slot).unwrap();
+            let logs = Levels::new(buffer).solve(&slot, TOLERANCE).unwrap();
             for (swept, dense) in logs[1..].iter().zip(by_gth(&slot, buffer)) {
                 assert!((swept - dense).abs() < 1e-11, "{ports} ports: {swept} against {dense}");
             }

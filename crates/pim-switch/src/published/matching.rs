@@ -5,13 +5,21 @@ use ndarray::Array3;
 
 use crate::tagged::{Later, Pascal, Requests, Round, Tables};
 
+/// Iterations that match so few inputs are left out: beside 1, no `f64` would show them.
+const UNLIKELY: f64 = 1e-20;
+
 /// `[[fate, a, f]]` for a whole slot. `q` is 1 − `p`.
 pub(super) fn fates(ports: usize, iterations: usize, p: f64, q: f64) -> Array3<f64> {
     let pascal = Pascal::up_to(ports + 1);
     let rounds: Vec<Round> =
         (0..=ports).map(|n| Round::new(n, requests(n, p, q), &pascal)).collect();
-    // While both ports stay free, each iteration done has matched another input.
-    let later = (1..iterations).map(|done| Later { rounds: &rounds, most_free: ports - done });
+    let mut most_free = ports;
+    let later = (1..iterations).map(|_| {
+        // While both ports stay free, each iteration done has matched another input.
+        let left = |n: usize| n.saturating_sub(rounds[n].least_matched(UNLIKELY).max(1));
+        most_free = (0..=most_free).map(left).max().unwrap_or(0);
+        Later { rounds: &rounds, most_free }
+    });
     rounds[ports].both_free(&Tables::after_first(ports, &later.collect::<Vec<_>>()))
 }
 

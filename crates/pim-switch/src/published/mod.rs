@@ -13,6 +13,7 @@ use markov_core::{Result, check};
 
 use crate::Model;
 pub use crate::metrics::Metrics;
+use fixed_point::Trail;
 use levels::Levels;
 use slot::{Background, Slot};
 
@@ -22,6 +23,11 @@ const MAX_WORK: f64 = 200.0 * 64.0 * 64.0 * 64.0;
 const MAX_BUFFER: f64 = 1000.0;
 /// Above this loss the model is as good as exact.
 const SMALL_LOSS: f64 = 1e-2;
+/// From so many ports on, the search starts from a smaller switch, which is solved to this tolerance.
+const WORTH_HALVING: usize = 24;
+const ROUGH: f64 = 1e-4;
+/// The sweeps stay so far ahead of the fixed point, whose error falls by about the power 1.5 in a step.
+const AHEAD: f64 = 1e-3;
 
 /// Solves the tagged queue's QBD at the fixed point where the other queues look like it.
 ///
@@ -50,17 +56,9 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     if ports == 1 {
         return Ok(Metrics::of_one_port(buffer, load));
     }
-    let mut levels = Levels::new(buffer);
-    let mut log_lengths = Vec::new();
-    let start = (load / (ports as f64 - load)).ln();
     // The error of each level's ratio adds up in the unknowns.
     let tolerance = 1e-11 + 2.0 * levels::TOLERANCE * buffer as f64;
-    fixed_point::solve([start; 2], tolerance, |odds| {
-        let background = Background::new(ports, load, odds[0], (buffer > 1).then_some(odds[1]));
-        log_lengths = levels.solve(&Slot::new(&background, model.iterations))?;
-        let longer = |l: usize| log_sum(&log_lengths[l + 1..]) - log_lengths[l];
-        Ok([longer(0), if buffer > 1 { longer(1) } else { odds[1] }])
-    })?;
+    let (_, log_lengths) = settle(ports, model.iterations, buffer, load, tolerance)?;
     let total = log_sum(&log_lengths);
     let mut lengths: Vec<f64> = log_lengths.iter().map(|log| (log - total).exp()).collect();
     normalize(&mut lengths);
@@ -72,6 +70,35 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         ));
     }
     Ok(metrics)
+}
+
+/// The fixed point, and ln(π_l / π_0) there.
+fn settle(
+    ports: usize,
+    iterations: usize,
+    buffer: usize,
+    load: f64,
+    tolerance: f64,
+) -> Result<(Trail, Vec<f64>)> {
+    // A switch of half the size costs a twentieth, and its queues are busy twice as often.
+    let half =
+        (ports >= WORTH_HALVING).then(|| settle(ports / 2, iterations, buffer, load, ROUGH).ok());
+    let start = match half.flatten().filter(|(half, _)| half.z[0] < 0.0) {
+        Some((Trail { z, changes }, _)) => {
+            Trail { z: z.map(|odds| odds + ((ports / 2) as f64 / ports as f64).ln()), changes }
+        }
+        None => Trail { z: [(load / (ports as f64 - load)).ln(); 2], changes: Vec::new() },
+    };
+    let (mut levels, mut log_lengths) = (Levels::new(buffer), Vec::new());
+    let trail = fixed_point::solve(start, tolerance, |odds, last_move| {
+        let background = Background::new(ports, load, odds[0], (buffer > 1).then_some(odds[1]));
+        let needed = if tolerance < ROUGH { levels::TOLERANCE } else { AHEAD * ROUGH };
+        let accuracy = (AHEAD * last_move.min(1.0).powf(1.5) / buffer as f64).max(needed);
+        log_lengths = levels.solve(&Slot::new(&background, iterations), accuracy)?;
+        let longer = |l: usize| log_sum(&log_lengths[l + 1..]) - log_lengths[l];
+        Ok(([longer(0), if buffer > 1 { longer(1) } else { odds[1] }], accuracy == needed))
+    })?;
+    Ok((trail, log_lengths))
 }
 
 /// ln Σ exp(`logs`), which does not overflow in overload.

@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use markov_core::math::{add_scaled, normalize, vectorized};
 
+use super::columns::{Columns, padded};
+
 /// Smaller entries cannot matter beside the 1 that a row or a law sums to.
 const NEGLIGIBLE: f64 = 1e-150;
 /// A mass that calls for rescaling, with room left for one more step of growth.
@@ -58,20 +60,15 @@ impl Band {
         (0..self.size).map(|i| self.row(i, self.columns(i)).iter().sum()).collect()
     }
 
-    /// `target` += `weight` · `law` · A.
-    pub(crate) fn add_flow(&self, target: &mut [f64], weight: f64, law: &[f64]) {
-        vectorized(
-            #[inline(always)]
-            || {
-                for (i, &mass) in law.iter().enumerate() {
-                    add_scaled(
-                        &mut target[self.columns(i)],
-                        weight * mass,
-                        self.row(i, self.columns(i)),
-                    );
-                }
-            },
-        );
+    /// The same for products with a row vector.
+    pub(crate) fn by_columns(&self) -> Columns {
+        self.part_by_columns(|j| j.saturating_sub(self.above)..j + self.below + 1)
+    }
+
+    /// The entries of each column in these `rows`, which lie within the band.
+    fn part_by_columns(&self, rows: impl Fn(usize) -> Range<usize>) -> Columns {
+        let within = |j: usize| rows(j).start..rows(j).end.min(self.size);
+        Columns::new(self.size, within, |i, j| self.entries[self.place(i, j)])
     }
 
     /// Factors I − A. As in GTH, each pivot is its row's `leak` plus the entries right of it.
@@ -97,49 +94,53 @@ impl Band {
                 }
             },
         );
-        Factors { band: self, per_pivot }
+        Factors {
+            upper: self.part_by_columns(|j| j.saturating_sub(self.above)..j),
+            lower: self.part_by_columns(|j| j + 1..j + self.below + 1),
+            per_pivot,
+        }
     }
 }
 
 pub(crate) struct Factors {
-    band: Band,
+    upper: Columns,
+    lower: Columns,
     per_pivot: Vec<f64>,
 }
 
 impl Factors {
     /// The stationary law of A, if it was factored without a leak.
     pub(crate) fn stationary(&self) -> Vec<f64> {
-        let (band, mut law) = (&self.band, vec![0.0; self.band.size]);
-        law[band.size - 1] = 1.0;
-        for i in (0..band.size).rev() {
+        let size = self.per_pivot.len();
+        let mut law = padded(&vec![0.0; size]);
+        law[size - 1] = 1.0;
+        for j in (0..size - 1).rev() {
+            law[j] = self.lower.inflow(j, &law);
             // The last state may be rarer than the first by more than a float can span.
-            if law[i] > OUTGROWN {
-                let shrink = 1.0 / law[i];
+            if law[j] > OUTGROWN {
+                let shrink = 1.0 / law[j];
                 law.iter_mut().for_each(|mass| *mass *= shrink);
             }
-            let (mass, left) = (law[i], band.columns(i).start..i);
-            add_scaled(&mut law[left.clone()], mass, band.row(i, left));
         }
+        law.truncate(size);
         normalize(&mut law);
         law
     }
 
     /// Replaces the row vector `v` by v·(I − A)⁻¹.
     pub(crate) fn solve(&self, v: &mut [f64]) {
-        let band = &self.band;
+        let mut x = padded(v);
         vectorized(
             #[inline(always)]
             || {
-                for k in 0..band.size {
-                    let (mass, right) = (v[k] * self.per_pivot[k], k + 1..band.columns(k).end);
-                    v[k] = mass;
-                    add_scaled(&mut v[right.clone()], flushed(mass), band.row(k, right));
+                for j in 0..v.len() {
+                    x[j] = flushed((x[j] + self.upper.inflow(j, &x)) * self.per_pivot[j]);
                 }
-                for i in (0..band.size).rev() {
-                    let (mass, left) = (v[i], band.columns(i).start..i);
-                    add_scaled(&mut v[left.clone()], flushed(mass), band.row(i, left));
+                for j in (0..v.len()).rev() {
+                    x[j] = flushed(x[j] + self.lower.inflow(j, &x));
                 }
             },
         );
+        v.copy_from_slice(&x[..v.len()]);
     }
 }

@@ -1,6 +1,7 @@
 //! What `published` and `refined` share: both follow one tagged queue among its rivals.
 
 mod band;
+mod columns;
 mod counting;
 pub(crate) mod fate;
 mod recursion;

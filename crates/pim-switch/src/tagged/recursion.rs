@@ -95,6 +95,17 @@ impl<'a> Round<'a> {
         }
     }
 
+    /// The outputs that get matched if j stays free, but for a `chance` of fewer. Rivals only add to them.
+    pub(crate) fn least_matched(&self, chance: f64) -> usize {
+        let (askers, mut fewer) = (&self.ask_others[self.n.saturating_sub(1)], 0.0);
+        let is_unlikely = |&m: &usize| {
+            fewer +=
+                askers.iter().zip(&self.fill_others).map(|(p, filled)| p * filled[m]).sum::<f64>();
+            fewer < chance
+        };
+        (0..self.n).take_while(is_unlikely).count()
+    }
+
     /// From weights of a and of f, the weights of the rivals left if i and j stay free while `m`
     /// other outputs get matched. Their product is the joint weight.
     pub(crate) fn staying_free(&self, m: usize, [by_a, by_f]: [&[f64]; 2]) -> [Vec<f64>; 2] {
