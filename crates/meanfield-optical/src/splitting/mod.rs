@@ -1,13 +1,16 @@
 //! Rare-event simulation of the finite switch. Full ports and an empty pool are measured apart.
 
+mod held;
 mod outlook;
 
+use markov_core::math::vectorized;
 pub use markov_core::simulation::RareLoss as Metrics;
 use markov_core::simulation::{Need, Pace, Run, Split, Splittable, Stream};
 use markov_core::{Result, SizeLaw, check, search};
 
 use crate::Model;
 use crate::switch::{Rules, Switch};
+use held::Held;
 use outlook::{Outlook, Resource};
 
 /// Every copy of the switch is kept whole, so it must be small.
@@ -45,6 +48,8 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         outlook: &outlooks[cause],
         counts_all: outlooks.len() == 1,
         part: 0,
+        held: Held::none(rules.ports.len()),
+        work_left: 0,
     };
     Split::run_parallel(run, &vec![Need::Total; outlooks.len()], start).map(Metrics::from)
 }
@@ -57,14 +62,37 @@ struct Climber<'a> {
     outlook: &'a Outlook,
     counts_all: bool,
     part: usize,
+    held: Held,
+    /// The slots that all packets in service have still to go.
+    work_left: u64,
+}
+
+impl Climber<'_> {
+    #[inline(always)]
+    fn move_on(&mut self, stream: &mut Stream) {
+        let Self { switch, outlook, part, held, work_left, .. } = self;
+        let mut start = |port: usize, size: u64, has_converter: bool| {
+            held.start(&outlook.times, port, size, has_converter);
+            *work_left += size;
+        };
+        switch.arrive((*part as u32, outlook.parts as u32), stream, |port, size| {
+            start(port, size, false)
+        });
+        *part += 1;
+        if *part == outlook.parts {
+            switch.convert(stream, |port, size| start(port, size, true));
+            held.age(&outlook.times, switch);
+            (*part, *work_left) = (0, *work_left - u64::from(switch.busy()));
+            switch.close_slot();
+        }
+    }
 }
 
 impl Splittable for Climber<'_> {
     fn pace(&self) -> Pace {
         let ((arrivals, events), parts) = (self.switch.rules.rates, self.outlook.parts as f64);
-        let looking =
-            0.2 * self.switch.wavelengths.len() as f64 + 30.0 * self.switch.ports.len() as f64;
-        Pace::new(1.0 / parts, arrivals / parts, 3.0 * events / parts + looking)
+        let looking = 10.0 * self.switch.groups.len() as f64;
+        Pace::new(1.0 / parts, arrivals / parts, events / parts + looking)
     }
 
     fn memory(&self) -> f64 {
@@ -82,11 +110,10 @@ impl Splittable for Climber<'_> {
 
     fn step(&mut self, stream: &mut Stream) -> (u64, f64) {
         let parts = self.outlook.parts;
-        self.switch.arrive(self.part, parts, stream);
-        self.part = (self.part + 1) % parts;
-        if self.part == 0 {
-            self.switch.close_slot(stream);
-        }
+        vectorized(
+            #[inline(always)]
+            || self.move_on(stream),
+        );
         let lost = self.switch.counts.iter_mut().map(std::mem::take).map(|count| {
             match self.outlook.resource {
                 _ if self.counts_all => count.lost(),
@@ -98,15 +125,13 @@ impl Splittable for Climber<'_> {
     }
 
     fn backlog(&self) -> f64 {
-        let left = self
-            .switch
-            .wavelengths
-            .iter()
-            .map(|wavelength| wavelength.free_at.saturating_sub(self.switch.now));
-        left.sum::<u64>() as f64
+        self.work_left as f64
     }
 
     fn level(&self) -> usize {
-        self.outlook.level(&self.switch, self.part)
+        vectorized(
+            #[inline(always)]
+            || self.outlook.level(&self.switch, &self.held, self.part),
+        )
     }
 }

@@ -2,16 +2,17 @@
 //! ahead. [theory](crate::theory) has I, with the tilt θ written as t.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use markov_core::Result;
 use markov_core::ndarray::Array1;
 
+use super::held::{ByTime, Held, TIMES, Times, add_packet};
 use crate::fluid::Fluid;
 use crate::model::Class;
 use crate::switch::{Rules, Switch};
 
-/// The values of τ and of θ that are tried.
-const TIMES: usize = 16;
+/// The values of θ that are tried.
 const TILTS: usize = 16;
 const MAX_TIME: f64 = 1e5;
 
@@ -31,9 +32,8 @@ pub(super) struct Outlook {
     pub(super) resource: Resource,
     /// The steps in a slot.
     pub(super) parts: usize,
-    /// By slots to go, up to the last time: 1 for each time that a packet outlasts. Four 16-bit
-    /// counts share a word, so that one addition serves them all.
-    outlasts: Vec<[u64; TIMES / 4]>,
+    /// The values of τ that are tried.
+    pub(super) times: Times,
     /// By time: the place of the time half as far ahead.
     halfway: [usize; TIMES],
     tilts: [f32; TILTS],
@@ -107,117 +107,88 @@ impl Outlook {
         let mut this = Self {
             resource,
             parts: ((16.0 / shortest).ceil() as usize).min(rules.wavelengths),
-            outlasts: (0..=times[TIMES - 1] + 1)
-                .map(|left| {
-                    from_fn(|word| {
-                        (0..4).map(|n| u64::from(times[4 * word + n] < left) << (16 * n)).sum()
-                    })
-                })
-                .collect(),
+            times: times.map(|time| time as u32),
             halfway: times.map(|time| times.partition_point(|&other| other < time / 2)),
             cumulants: Fluid::of(model)?.iter().map(tables).collect::<Result<_>>()?,
             filling: classes.iter().map(filling).collect(),
             tilts,
             depth: 0.0,
         };
-        this.depth =
-            this.cost(&Switch::empty(rules, &mut markov_core::simulation::Stream::new(0)), 0) + 4.0;
+        let empty = Switch::empty(rules, &mut markov_core::simulation::Stream::new(0));
+        this.depth = this.cost(&empty, &Held::none(rules.ports.len()), 0) + 4.0;
         Ok(this)
     }
 
-    pub(super) fn level(&self, switch: &Switch, part: usize) -> usize {
-        ((self.depth - self.cost(switch, part)) * (2000.0 / self.depth).min(3.0)) as usize
+    #[inline(always)]
+    pub(super) fn level(&self, switch: &Switch, held: &Held, part: usize) -> usize {
+        ((self.depth - self.cost(switch, held, part)) * (2000.0 / self.depth).min(3.0)) as usize
     }
 
     /// The least I over the times, and over the ports or pools.
-    fn cost(&self, switch: &Switch, part: usize) -> f32 {
-        let rules = switch.rules;
-        let ports = if self.resource == Resource::Port { 1 } else { rules.ports_per_pool };
-        let of_group = |first: usize| {
-            let servers = match self.resource {
-                Resource::Port => rules.wavelengths,
-                Resource::Pool => rules.converters[switch.ports[first].class],
+    #[inline(always)]
+    fn cost(&self, switch: &Switch, held: &Held, part: usize) -> f32 {
+        let (rules, to_come) = (switch.rules, 1.0 - part as f32 / self.parts as f32);
+        let together = if self.resource == Resource::Port { 1 } else { rules.ports_per_pool };
+        let mut least = [f32::MAX; TIMES];
+        for first in (0..rules.ports.len()).step_by(together) {
+            let (servers, kind) = match self.resource {
+                Resource::Port => (rules.wavelengths, 0),
+                Resource::Pool => (rules.converters[rules.ports[first].class], 1),
             };
-            let (mut room, mut psi) = ([servers as f32 + 1.0; TIMES], [[0.0; TIMES]; TILTS]);
-            (first..first + ports)
-                .for_each(|port| self.add_port(switch, port, part, &mut room, &mut psi));
-            let mut costs = [0.0f32; TIMES];
-            for (tilt, psi) in self.tilts.iter().zip(&psi) {
-                for n in 0..TIMES {
-                    costs[n] = greater(costs[n], tilt * room[n] - psi[n]);
+            let (mut taken, mut psi, mut port) = ([0.0; TIMES], [[0.0; TIMES]; TILTS], first);
+            for alike in rules.ports[first..first + together].chunk_by(|a, b| a.class == b.class) {
+                let (class, ports) = (alike[0].class, port..port + alike.len());
+                for port in ports.clone() {
+                    taken = from_fn(|n| taken[n] + held.0[port][kind][n]);
+                    switch.extras[port]
+                        .iter()
+                        .for_each(|&size| add_packet(&mut taken, &self.times, size));
                 }
+                for (phase, Cumulants([without, with])) in self.cumulants[class].iter().enumerate()
+                {
+                    // As one long row, or it would be vectorised across the tilts, with gathers.
+                    let weights = [self.weights(switch, held, ports.clone(), phase); TILTS];
+                    let [weights, without, with] =
+                        [weights.as_flattened(), without.as_flattened(), with.as_flattened()];
+                    for (n, psi) in psi.as_flattened_mut().iter_mut().enumerate() {
+                        *psi += weights[n] * (without[n] + to_come * (with[n] - without[n]));
+                    }
+                }
+                port = ports.end;
             }
-            -costs.into_iter().fold(f32::MIN, |most, cost| greater(most, -cost))
-        };
-        (0..switch.ports.len()).step_by(ports).map(of_group).fold(f32::MAX, f32::min)
+            let (room, mut costs) = (taken.map(|taken| servers as f32 + 1.0 - taken), [0.0; TIMES]);
+            for (tilt, psi) in self.tilts.iter().zip(&psi) {
+                costs = from_fn(|n| greater(costs[n], tilt * room[n] - psi[n]));
+            }
+            least = from_fn(|n| -greater(-least[n], -costs[n]));
+        }
+        -least.into_iter().fold(f32::MIN, |most, cost| greater(most, -cost))
     }
 
-    /// By time: the port's packets that are still in service, and those of them with a converter.
-    fn committed(&self, switch: &Switch, port: usize) -> [[u16; TIMES]; 2] {
-        let count = switch.rules.wavelengths;
-        let row = |left: u64| self.outlasts[(left as usize).min(self.outlasts.len() - 1)];
-        let (mut busy, mut converted) = ([0; TIMES / 4], [0; TIMES / 4]);
-        for wavelength in &switch.wavelengths[port * count..][..count] {
-            let row = row(wavelength.free_at.saturating_sub(switch.now));
-            let mask = u64::from(wavelength.has_converter).wrapping_neg();
-            for word in 0..TIMES / 4 {
-                busy[word] += row[word];
-                converted[word] += row[word] & mask;
-            }
+    /// The wavelengths in one `phase` of some `ports` of a class, by how much their packets ask of the resource.
+    #[inline(always)]
+    fn weights(&self, switch: &Switch, held: &Held, ports: Range<usize>, phase: usize) -> ByTime {
+        let (rules, mut all, mut busy) = (switch.rules, 0.0, [0.0; TIMES]);
+        let (load, filled) = &self.filling[rules.ports[ports.start].class];
+        for port in ports {
+            let members =
+                switch.groups[rules.ports[port].groups.start + phase].at_start.iter().sum::<u32>()
+                    as f32;
+            all += members;
+            busy = from_fn(|n| busy[n] + members * held.0[port][0][n]);
         }
-        for &size in &switch.ports[port].extras {
-            for word in 0..TIMES / 4 {
-                busy[word] += row(size)[word];
-                converted[word] += row(size)[word];
-            }
+        if self.resource == Resource::Port {
+            return [all; TIMES];
         }
-        [busy, converted].map(|words| from_fn(|n| (words[n / 4] >> (16 * (n % 4))) as u16))
-    }
-
-    fn add_port(
-        &self,
-        switch: &Switch,
-        port: usize,
-        part: usize,
-        room: &mut [f32; TIMES],
-        psi: &mut Table,
-    ) {
-        let (class, [busy, converted]) = (switch.ports[port].class, self.committed(switch, port));
-        let held = if self.resource == Resource::Port { busy } else { converted };
-        (0..TIMES).for_each(|n| room[n] -= f32::from(held[n]));
-        // The busier the port will be, the more of its packets need a converter.
-        let (load, filled) = &self.filling[class];
-        let per_busy = 1.0 / (switch.rules.wavelengths as f32 * load);
-        let pressure = match self.resource {
-            Resource::Port => [1.0; TIMES],
-            Resource::Pool => self.halfway.map(|n| per_busy * f32::from(busy[n]) + filled[n]),
-        };
-        let to_come = 1.0 - part as f32 / self.parts as f32;
-        for (Cumulants([without, with]), members) in
-            self.cumulants[class].iter().zip(&switch.ports[port].by_phase)
-        {
-            let weights = pressure.map(|pressure| pressure * members.len() as f32);
-            for t in 0..TILTS {
-                add_blend(&mut psi[t], &weights, [&without[t], &with[t]], to_come);
-            }
-        }
-    }
-}
-
-/// Kept out of line, so that it is vectorised along the times and not across calls.
-#[inline(never)]
-fn add_blend(
-    sums: &mut [f32; TIMES],
-    weights: &[f32; TIMES],
-    [from, to]: [&[f32; TIMES]; 2],
-    share: f32,
-) {
-    for n in 0..TIMES {
-        sums[n] += weights[n] * (from[n] + share * (to[n] - from[n]));
+        // The busier a port will be, the more of its packets need a converter.
+        let per_busy = 1.0 / (rules.wavelengths as f32 * load);
+        let pressure: ByTime = from_fn(|n| per_busy * busy[n] + all * filled[n]);
+        self.halfway.map(|n| pressure[n % TIMES])
     }
 }
 
 /// As `f32::max`, in one instruction.
+#[inline(always)]
 fn greater(a: f32, b: f32) -> f32 {
     if b > a { b } else { a }
 }

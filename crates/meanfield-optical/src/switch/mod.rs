@@ -1,77 +1,23 @@
-//! The physical switch. Its work follows the packets and the changes of phase, not the wavelengths.
+//! The physical switch. A port's idle wavelengths in one phase are alike, and so are its busy ones
+//! but for their ends. So they are counted, and the work follows the packets and the changes of phase.
 
-use markov_core::simulation::{
-    GapSampler, Moments, Pace, Rarities, Simulator, SizeSampler, Stream,
-};
-use markov_core::{Result, check};
+mod calendar;
+mod rules;
 
-use crate::Model;
+use markov_core::simulation::{Moments, Pace, Rarities, Simulator, Stream};
 
-const MAX_WAVELENGTHS: f64 = 1e6;
-const NONE: u32 = u32::MAX;
+use calendar::Calendar;
+pub(crate) use rules::Rules;
 
-/// The samplers and limits of a model.
-pub(crate) struct Rules<'a> {
-    pub(crate) model: &'a Model,
-    /// By class.
-    traffic: Vec<(GapSampler, SizeSampler)>,
-    pub(crate) wavelengths: usize,
-    /// By class: those of the pool that serves it.
-    pub(crate) converters: Vec<usize>,
-    pub(crate) ports_per_pool: usize,
-    /// Arrivals per slot, and those with the changes of phase.
-    pub(crate) rates: (f64, f64),
-}
-
-impl<'a> Rules<'a> {
-    pub(crate) fn new(model: &'a Model) -> Result<Self> {
-        let wavelengths = model.wavelengths()?;
-        let phases = model.classes.iter().map(|class| class.arrivals.order()).max().unwrap_or(1);
-        let size = (model.ports() * wavelengths.max(phases)) as f64;
-        check::affordable(size, MAX_WAVELENGTHS, "wavelengths", "use `refined`")?;
-        let samplers = |class: &crate::model::Class| {
-            (GapSampler::new(&class.arrivals), SizeSampler::new(&class.sizes))
-        };
-        let traffic: Vec<_> = model.classes.iter().map(samplers).collect();
-        let rates =
-            model.classes.iter().zip(&traffic).fold((0.0, 0.0), |sum, (class, (gaps, _))| {
-                let all = (class.count * wavelengths) as f64;
-                let scans = (class.count * class.arrivals.order()) as f64;
-                (sum.0 + all * class.arrivals.rate(), sum.1 + all * gaps.event_rate() + scans)
-            });
-        Ok(Self {
-            model,
-            traffic,
-            wavelengths,
-            converters: model
-                .classes
-                .iter()
-                .map(|class| model.converters(class))
-                .collect::<Result<_>>()?,
-            ports_per_pool: model.ports_per_pool(),
-            rates,
-        })
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Wavelength {
-    /// The slot at whose start it is idle again.
-    pub(crate) free_at: u64,
-    /// Its place among its port's idle ones, or if busy the next on its page of the calendar.
-    link: u32,
-    port: u32,
-    pub(crate) has_converter: bool,
-}
-
-#[derive(Clone)]
-pub(crate) struct Port {
-    pub(crate) class: usize,
-    /// The wavelengths in each phase.
-    pub(crate) by_phase: Vec<Vec<u32>>,
-    pub(crate) idle: Vec<u32>,
-    /// The sizes of this slot's packets that found their own wavelength busy.
-    pub(crate) extras: Vec<u64>,
+/// The wavelengths of one port that are in one phase.
+#[derive(Clone, Default)]
+pub(crate) struct Group {
+    idle: u32,
+    busy: u32,
+    /// The two at the start of the slot, since a wavelength has one event in a slot at most.
+    pub(crate) at_start: [u32; 2],
+    /// When each busy one falls idle, among ends that have passed. A port of one phase needs none.
+    ends: Vec<u64>,
 }
 
 /// The counts of one class.
@@ -96,165 +42,191 @@ pub(crate) fn totals(counts: &[Count]) -> (u64, u64) {
 #[derive(Clone)]
 pub(crate) struct Switch<'a> {
     pub(crate) rules: &'a Rules<'a>,
-    pub(crate) now: u64,
-    pub(crate) wavelengths: Vec<Wavelength>,
-    pub(crate) ports: Vec<Port>,
+    pub(crate) calendar: Calendar,
+    pub(crate) groups: Vec<Group>,
+    /// By port: the sizes of this slot's packets that found their own wavelength busy.
+    pub(crate) extras: Vec<Vec<u64>>,
     /// By pool.
     idle_converters: Vec<usize>,
-    /// By slot, modulo its length: the first of the wavelengths that may then fall idle.
-    calendar: Vec<u32>,
-    /// This slot's changes of phase: port, old phase, place in it, new phase.
-    moves: Vec<[u32; 4]>,
+    /// The ends that join a group once this slot's events are over.
+    joining: Vec<(usize, u64)>,
     pub(crate) counts: Vec<Count>,
 }
 
 impl<'a> Switch<'a> {
     pub(crate) fn empty(rules: &'a Rules, stream: &mut Stream) -> Self {
-        let (classes, w) = (&rules.model.classes, rules.wavelengths as u32);
-        let (mut ports, mut wavelengths) = (Vec::new(), Vec::new());
-        for class in (0..classes.len()).flat_map(|k| std::iter::repeat_n(k, classes[k].count)) {
-            let port = ports.len() as u32;
-            let idle: Vec<u32> = (port * w..(port + 1) * w).collect();
-            let mut by_phase = vec![Vec::new(); classes[class].arrivals.order()];
-            idle.iter().for_each(|&id| by_phase[rules.traffic[class].0.start(stream)].push(id));
-            wavelengths.extend((0..w).map(|link| Wavelength {
-                free_at: 0,
-                link,
-                port,
-                has_converter: false,
-            }));
-            ports.push(Port { class, by_phase, idle, extras: Vec::new() });
+        let mut groups = vec![Group::default(); rules.groups()];
+        for port in rules.ports.iter().flat_map(|port| std::iter::repeat_n(port, rules.wavelengths))
+        {
+            let group = &mut groups[port.groups.start + rules.traffic[port.class].0.start(stream)];
+            group.idle += 1;
+            group.at_start[0] += 1;
         }
-        let pages = classes
-            .iter()
-            .map(|class| 4 * class.sizes.mean() as usize)
-            .max()
-            .unwrap_or(1)
-            .min(4096);
+        let pools = rules.ports.iter().step_by(rules.ports_per_pool);
         Self {
             rules,
-            now: 0,
-            wavelengths,
-            idle_converters: ports
-                .iter()
-                .step_by(rules.ports_per_pool)
-                .map(|port| rules.converters[port.class])
-                .collect(),
-            ports,
-            calendar: vec![NONE; pages.next_power_of_two()],
-            moves: Vec::new(),
-            counts: vec![Count::default(); classes.len()],
+            calendar: Calendar::new(rules.pages, rules.port_of.len()),
+            groups,
+            extras: vec![Vec::new(); rules.ports.len()],
+            idle_converters: pools.map(|port| rules.converters[port.class]).collect(),
+            joining: Vec::new(),
+            counts: vec![Count::default(); rules.model.classes.len()],
         }
     }
 
-    /// The arrivals on one `part` out of so many `parts` of the wavelengths.
+    pub(crate) fn busy(&self) -> u32 {
+        self.groups.iter().map(|group| group.busy).sum()
+    }
+
+    /// The arrivals on one `part` out of so many `parts` of the wavelengths. `started` is told the
+    /// port and the size of each packet that finds its wavelength idle.
     #[inline(always)]
-    pub(crate) fn arrive(&mut self, part: usize, parts: usize, stream: &mut Stream) {
-        for port in 0..self.ports.len() {
-            let class = self.ports[port].class;
-            let (events, sizes) = &self.rules.traffic[class];
-            for phase in 0..self.ports[port].by_phase.len() {
-                let members = self.ports[port].by_phase[phase].len();
-                let (mut passed, end) =
-                    ((members * part / parts) as u64, (members * (part + 1) / parts) as u64);
-                // Wavelengths in one phase are alike, so a gap between events runs across them.
-                while passed < end {
+    pub(crate) fn arrive(
+        &mut self,
+        (part, parts): (u32, u32),
+        stream: &mut Stream,
+        mut started: impl FnMut(usize, u64),
+    ) {
+        let rules = self.rules;
+        // The part's ends as fractions of 2³², which spares each group its divisions.
+        let [from, to] = [part, part + 1].map(|end| (u64::from(end) << 32) / u64::from(parts));
+        let share = |all: u32| ((u64::from(all) * to) >> 32) - ((u64::from(all) * from) >> 32);
+        for (port, rules::Port { class, groups }) in rules.ports.iter().enumerate() {
+            let ((events, sizes), has_phases) = (&rules.traffic[*class], groups.len() > 1);
+            let mut offered = 0;
+            for (phase, group) in groups.clone().enumerate() {
+                let [idle, busy] = self.groups[group].at_start.map(share);
+                // A gap between events runs across the wavelengths, the idle ones first.
+                let mut passed = 0;
+                while passed < idle + busy {
                     let mut next = phase;
                     let (gap, is_arrival) = events.next_event(&mut next, stream);
                     passed += gap;
-                    if passed > end {
+                    if passed > idle + busy {
                         break;
                     }
-                    let place = passed as usize - 1;
-                    if next != phase {
-                        self.moves.push([port, phase, place, next].map(|n| n as u32));
-                    }
-                    if is_arrival {
-                        let (id, size) =
-                            (self.ports[port].by_phase[phase][place], sizes.sample(stream));
-                        let is_extra = self.wavelengths[id as usize].free_at > self.now;
-                        self.counts[class].offered += 1;
-
-                        if is_extra {
-                            self.ports[port].extras.push(size)
-                        } else {
-                            self.occupy(id, size, false)
+                    let next = groups.start + next;
+                    if passed > idle {
+                        if is_arrival {
+                            self.extras[port].push(sizes.sample(stream));
                         }
+                        if next != group {
+                            self.move_busy(group, next, stream);
+                        }
+                    } else if is_arrival {
+                        let size = sizes.sample(stream);
+                        self.groups[group].idle -= 1;
+                        self.occupy(next, self.calendar.now + size, has_phases);
+                        started(port, size);
+                    } else {
+                        self.groups[group].idle -= 1;
+                        self.groups[next].idle += 1;
                     }
+                    offered += u64::from(is_arrival);
                 }
             }
+            self.counts[*class].offered += offered;
         }
     }
 
-    /// Converts what can be, and goes on to the next slot.
     #[inline(always)]
-    pub(crate) fn close_slot(&mut self, stream: &mut Stream) {
-        (0..self.idle_converters.len()).for_each(|pool| self.convert(pool, stream));
-        // Backwards, so that no place that is still needed has been disturbed.
-        while let Some([port, old, place, new]) =
-            self.moves.pop().map(|entry| entry.map(|n| n as usize))
-        {
-            let by_phase = &mut self.ports[port].by_phase;
-            let id = by_phase[old].swap_remove(place);
-            by_phase[new].push(id);
+    fn occupy(&mut self, group: usize, end: u64, has_phases: bool) {
+        self.groups[group].busy += 1;
+        *self.calendar.ending(end, group) += 1;
+        if has_phases {
+            self.joining.push((group, end));
         }
-        self.now += 1;
-        let page = self.page(self.now);
-        let mut id = std::mem::replace(&mut self.calendar[page], NONE);
-        while let Some(wavelength) = self.wavelengths.get_mut(id as usize) {
-            let (next, port) = (wavelength.link, wavelength.port as usize);
-            if wavelength.free_at == self.now {
-                wavelength.link = self.ports[port].idle.len() as u32;
-                self.ports[port].idle.push(id);
-                let pool = if self.rules.ports_per_pool == 1 { port } else { 0 };
-                self.idle_converters[pool] += usize::from(wavelength.has_converter);
-            } else {
-                wavelength.link = std::mem::replace(&mut self.calendar[page], id);
+    }
+
+    /// Moves a uniformly random one of those that were busy at the start of the slot.
+    fn move_busy(&mut self, from: usize, to: usize, stream: &mut Stream) {
+        let Group { busy, ends, .. } = &mut self.groups[from];
+        let end = loop {
+            let end = ends.swap_remove(stream.below(ends.len()));
+            if end > self.calendar.now {
+                break end;
             }
-            id = next;
-        }
+        };
+        *busy -= 1;
+        *self.calendar.ending(end, from) -= 1;
+        self.occupy(to, end, true);
     }
 
-    /// Grants a uniformly random subset of the requests, so that no port is favoured.
+    /// Gives converters to a uniformly random subset of each pool's requests, so that no port is
+    /// favoured. `started` is told the port and the size of each packet that gets one.
     #[inline(always)]
-    fn convert(&mut self, pool: usize, stream: &mut Stream) {
-        let ports = pool * self.rules.ports_per_pool..(pool + 1) * self.rules.ports_per_pool;
-        let mut requests = 0;
-        for port in &mut self.ports[ports.clone()] {
-            self.counts[port.class].port_full +=
-                port.extras.len().saturating_sub(port.idle.len()) as u64;
-            port.extras.truncate(port.idle.len());
-            requests += port.extras.len();
-        }
-        for port in ports {
-            while let Some(size) = self.ports[port].extras.pop() {
-                let converters = &mut self.idle_converters[pool];
-                if requests <= *converters || stream.below(requests) < *converters {
-                    *converters -= 1;
-                    let idle = &self.ports[port].idle;
-                    self.occupy(idle[stream.below(idle.len())], size, true);
-                } else {
-                    self.counts[self.ports[port].class].pool_empty += 1;
+    pub(crate) fn convert(&mut self, stream: &mut Stream, mut started: impl FnMut(usize, u64)) {
+        let rules = self.rules;
+        let idle = |groups: &[Group], port: usize| -> usize {
+            groups[rules.ports[port].groups.clone()].iter().map(|group| group.idle as usize).sum()
+        };
+        for pool in 0..self.idle_converters.len() {
+            let ports = pool * rules.ports_per_pool..(pool + 1) * rules.ports_per_pool;
+            let (mut requests, mut converters) = (0, self.idle_converters[pool]);
+            for port in ports.clone() {
+                let (extras, room) = (&mut self.extras[port], idle(&self.groups, port));
+                self.counts[rules.ports[port].class].port_full +=
+                    extras.len().saturating_sub(room) as u64;
+                extras.truncate(room);
+                requests += extras.len();
+            }
+            for port in ports {
+                let rules::Port { class, groups } = &rules.ports[port];
+                while let Some(size) = self.extras[port].pop() {
+                    if requests <= converters || stream.below(requests) < converters {
+                        let (mut group, end) = (groups.start, self.calendar.now + size);
+                        if groups.len() > 1 {
+                            let mut place = stream.below(idle(&self.groups, port)) as u32;
+                            while let Some(rest) = place.checked_sub(self.groups[group].idle) {
+                                (place, group) = (rest, group + 1);
+                            }
+                        }
+                        self.groups[group].idle -= 1;
+                        self.occupy(group, end, groups.len() > 1);
+                        *self.calendar.ending(end, rules.groups() + port) += 1;
+                        converters -= 1;
+                        started(port, size);
+                    } else {
+                        self.counts[*class].pool_empty += 1;
+                    }
+                    requests -= 1;
                 }
-                requests -= 1;
             }
+            self.idle_converters[pool] = converters;
         }
     }
 
-    fn page(&self, slot: u64) -> usize {
-        slot as usize & (self.calendar.len() - 1)
-    }
-
+    /// Goes on to the next slot, and frees what ends with this one.
     #[inline(always)]
-    fn occupy(&mut self, id: u32, size: u64, has_converter: bool) {
-        let Wavelength { link: place, port, .. } = self.wavelengths[id as usize];
-        let idle = &mut self.ports[port as usize].idle;
-        self.wavelengths[idle[idle.len() - 1] as usize].link = place;
-        idle.swap_remove(place as usize);
-        let (free_at, page) = (self.now + size, self.page(self.now + size));
-        let link = std::mem::replace(&mut self.calendar[page], id);
-        self.wavelengths[id as usize] = Wavelength { free_at, link, port, has_converter };
+    pub(crate) fn close_slot(&mut self) {
+        let Self { rules, calendar, groups, idle_converters, joining, .. } = self;
+        joining.drain(..).for_each(|(group, end)| groups[group].ends.push(end));
+        calendar.read(1, |column, ended| match groups.get_mut(column) {
+            Some(group) => (group.idle, group.busy) = (group.idle + ended, group.busy - ended),
+            None if rules.ports_per_pool == 1 => {
+                idle_converters[rules.port_of[column]] += ended as usize
+            }
+            None => idle_converters[0] += ended as usize,
+        });
+        calendar.turn();
+        for group in groups {
+            group.at_start = [group.idle, group.busy];
+            // Ends that have passed are swept out once they are the greater part.
+            if group.ends.len() > 2 * group.busy as usize + 8 {
+                sweep(&mut group.ends, calendar.now);
+            }
+        }
     }
+}
+
+/// As `retain`, without a branch that is taken half of the time.
+fn sweep(ends: &mut Vec<u64>, now: u64) {
+    let mut kept = 0;
+    for place in 0..ends.len() {
+        ends[kept] = ends[place];
+        kept += usize::from(ends[place] > now);
+    }
+    ends.truncate(kept);
 }
 
 /// The counts by class, and the busy wavelengths.
@@ -273,10 +245,10 @@ impl Simulator for Switch<'_> {
     fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
         let mut busy = Moments::default();
         for _ in 0..steps {
-            self.arrive(0, 1, stream);
-            self.close_slot(stream);
-            let idle: usize = self.ports.iter().map(|port| port.idle.len()).sum();
-            busy.observe((self.wavelengths.len() - idle) as i64 as f64);
+            self.arrive((0, 1), stream, |_, _| ());
+            self.convert(stream, |_, _| ());
+            self.close_slot();
+            busy.observe(self.busy().into());
         }
         Tally { counts: self.counts.iter_mut().map(std::mem::take).collect(), busy }
     }

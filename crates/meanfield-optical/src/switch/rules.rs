@@ -1,0 +1,87 @@
+//! The samplers and limits of a model.
+
+use std::ops::Range;
+
+use markov_core::simulation::{GapSampler, SizeSampler};
+use markov_core::{Result, check};
+
+use crate::Model;
+use crate::model::Class;
+
+const MAX_WAVELENGTHS: f64 = 1e6;
+/// A calendar's pages reach so many mean sizes, which few packets outlast, or else fill 4 MB.
+const REACH: f64 = 6.0;
+const MAX_COUNTS: usize = 1 << 20;
+
+pub(crate) struct Port {
+    pub(crate) class: usize,
+    /// Its groups of wavelengths, one for each phase.
+    pub(crate) groups: Range<usize>,
+}
+
+pub(crate) struct Rules<'a> {
+    pub(crate) model: &'a Model,
+    /// By class.
+    pub(super) traffic: Vec<(GapSampler, SizeSampler)>,
+    pub(crate) ports: Vec<Port>,
+    /// By column of the calendar. Each group has one for its packets, and then each port one for
+    /// those of them that hold a converter.
+    pub(crate) port_of: Vec<usize>,
+    pub(super) pages: usize,
+    pub(crate) wavelengths: usize,
+    /// By class: those of the pool that serves it.
+    pub(crate) converters: Vec<usize>,
+    pub(crate) ports_per_pool: usize,
+    /// Arrivals per slot, and those with the changes of phase.
+    pub(crate) rates: (f64, f64),
+}
+
+impl<'a> Rules<'a> {
+    pub(crate) fn new(model: &'a Model) -> Result<Self> {
+        let wavelengths = model.wavelengths()?;
+        let phases = model.classes.iter().map(|class| class.arrivals.order()).max().unwrap_or(1);
+        let size = (model.ports() * wavelengths.max(phases)) as f64;
+        check::affordable(size, MAX_WAVELENGTHS, "wavelengths", "use `refined`")?;
+        let samplers =
+            |class: &Class| (GapSampler::new(&class.arrivals), SizeSampler::new(&class.sizes));
+        let traffic: Vec<_> = model.classes.iter().map(samplers).collect();
+        let rates =
+            model.classes.iter().zip(&traffic).fold((0.0, 0.0), |sum, (class, (gaps, _))| {
+                let all = (class.count * wavelengths) as f64;
+                let scans = (class.count * class.arrivals.order()) as f64;
+                (sum.0 + all * class.arrivals.rate(), sum.1 + all * gaps.event_rate() + scans)
+            });
+        let (mut ports, mut port_of) = (Vec::new(), Vec::new());
+        for (class, Class { count, arrivals, .. }) in model.classes.iter().enumerate() {
+            for _ in 0..*count {
+                let groups = port_of.len()..port_of.len() + arrivals.order();
+                port_of.resize(groups.end, ports.len());
+                ports.push(Port { class, groups });
+            }
+        }
+        port_of.extend(0..ports.len());
+        let reach = |class: &Class| class.longest().min((REACH * class.sizes.mean()) as usize);
+        let pages =
+            model.classes.iter().map(reach).max().unwrap_or(1).min(MAX_COUNTS / port_of.len());
+        Ok(Self {
+            ports,
+            port_of,
+            pages,
+            model,
+            traffic,
+            wavelengths,
+            converters: model
+                .classes
+                .iter()
+                .map(|class| model.converters(class))
+                .collect::<Result<_>>()?,
+            ports_per_pool: model.ports_per_pool(),
+            rates,
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn groups(&self) -> usize {
+        self.port_of.len() - self.ports.len()
+    }
+}
