@@ -66,7 +66,7 @@ fn whole() -> Result<String> {
             format!("{}×", short(speed_up, 3)),
             verdict("1.8×", 1.8 / speed_up),
         ],
-        ["All figures and claims, two cores".into(), duration(all), verdict("30 s", all / 30.0)],
+        ["All figures and claims, two cores".into(), duration(all), verdict("10 s", all / 10.0)],
     ];
     Ok(table(["Job", "Measured", "Target"], rows))
 }

@@ -5,6 +5,7 @@ use markov_core::{Error, Result};
 
 use super::crossbar::Crossbar;
 use super::matched::{Matched, Referee};
+use super::narrow::Narrow;
 use super::yardsticks::{Fifo, OutputQueued};
 use super::{Fabric, Rules};
 use crate::matcher::{Ilqf, Matcher, MaxWeight, Qps};
@@ -32,6 +33,10 @@ pub(crate) fn conduct<E: Experiment>(
     match model.scheduler {
         Scheduler::Fifo => experiment.on(rules, Fifo::new(ports), run),
         Scheduler::OutputQueued => experiment.on(rules, OutputQueued(ports), run),
+        Scheduler::Pim | Scheduler::PimMirrored if ports <= 32 => match ports {
+            ..=16 => experiment.on(rules, Narrow::<16>::new(model), run),
+            _ => experiment.on(rules, Narrow::<32>::new(model), run),
+        },
         Scheduler::Pim | Scheduler::PimMirrored | Scheduler::Islip => match ports {
             ..=64 => experiment.on(rules, Crossbar::<1>::new(model), run),
             65..=128 => experiment.on(rules, Crossbar::<2>::new(model), run),

@@ -3,18 +3,20 @@
 mod conduct;
 mod crossbar;
 mod delays;
+mod lanes;
 mod matched;
+mod narrow;
 mod ports;
+mod rules;
 mod yardsticks;
 
-use markov_core::Result;
-use markov_core::simulation::{
-    Categorical, Census, Moments, Pace, Rarities, Simulator, SlotSampler, Splittable, Stream,
-};
+use markov_core::math::vectorized;
+use markov_core::simulation::{Census, Moments, Pace, Rarities, Simulator, Splittable, Stream};
 
-use crate::{Model, Scheduler};
 pub(crate) use conduct::{Experiment, conduct, conduct_with};
 use delays::Delays;
+pub(crate) use rules::Rules;
+use rules::Source;
 
 /// Where cells wait, and which are sent.
 pub(crate) trait Fabric: Clone + Send + Sync {
@@ -24,48 +26,6 @@ pub(crate) trait Fabric: Clone + Send + Sync {
     /// How near some queue is to overflowing, in cells.
     fn pressure(&self, lengths: &Lengths) -> f32 {
         lengths.of.iter().copied().max().unwrap_or(0) as f32
-    }
-}
-
-/// Queues without a limit still have one, so that memory stays bounded and sums of lengths fit 32
-/// bits: so many cells for one input, or in all if each cell is stored.
-const UNLIMITED: (usize, usize) = (1 << 31, 1 << 25);
-
-/// The samplers and limits of a model.
-pub(crate) struct Rules {
-    source: SlotSampler,
-    /// By input.
-    outputs: Vec<Categorical>,
-    has_bursts: bool,
-    pub(crate) buffer: u32,
-    pace: Pace,
-    memory: f64,
-    rarities: Rarities,
-}
-
-impl Rules {
-    fn new(model: &Model) -> Result<Self> {
-        let (source, ports) = (model.source()?, model.ports as f64);
-        let unlimited =
-            (if model.scheduler == Scheduler::Fifo { UNLIMITED.1 } else { UNLIMITED.0 })
-                / model.ports;
-        Ok(Self {
-            source: SlotSampler::new(source),
-            outputs: (0..model.ports)
-                .map(|input| Categorical::new(model.routes.from(input)))
-                .collect::<Result<_>>()?,
-            has_bursts: model.has_bursts,
-            memory: source.longest_cycle(),
-            rarities: Rarities::of_phases(source, model.ports),
-            buffer: model.buffer.unwrap_or(unlimited) as u32,
-            pace: Pace::new(1.0, ports * source.rate(), ports * (2.0 + ports / 64.0)),
-        })
-    }
-
-    /// The same for a scheduler that looks at every queue in every slot.
-    fn matched(self) -> Self {
-        let ports = self.outputs.len() as f64;
-        Self { pace: Pace::new(1.0, self.pace.arrivals(), ports * (4.0 + ports / 2.0)), ..self }
     }
 }
 
@@ -80,7 +40,7 @@ pub(crate) struct Tally {
 }
 
 /// The length of every queue, and the count of what comes and goes.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Lengths {
     of: Vec<u32>,
     buffer: u32,
@@ -124,13 +84,6 @@ impl Lengths {
     }
 }
 
-#[derive(Clone, Copy)]
-struct Source {
-    phase: usize,
-    /// The output of the burst under way.
-    burst: Option<usize>,
-}
-
 #[derive(Clone)]
 pub(crate) struct Switch<'a, F> {
     rules: &'a Rules,
@@ -142,11 +95,10 @@ pub(crate) struct Switch<'a, F> {
 
 impl<'a, F: Fabric> Switch<'a, F> {
     pub(crate) fn empty(rules: &'a Rules, fabric: F, stream: &mut Stream) -> Self {
-        let source = |_| Source { phase: rules.source.start(stream), burst: None };
         let queues = fabric.queues();
         Self {
             rules,
-            sources: rules.outputs.iter().map(source).collect(),
+            sources: rules.sources(stream),
             fabric,
             lengths: Lengths {
                 of: vec![0; queues],
@@ -171,27 +123,6 @@ impl<'a, F: Fabric> Switch<'a, F> {
     pub(crate) fn watching_loss(self, watches_loss: bool) -> Self {
         Self { watches_loss, ..self }
     }
-
-    #[inline(always)]
-    fn slot(&mut self, stream: &mut Stream) {
-        let Self { rules, sources, fabric, lengths, .. } = self;
-        for (input, (source, outputs)) in sources.iter_mut().zip(&rules.outputs).enumerate() {
-            let burst = source.burst.take();
-            if rules.source.sample(&mut source.phase, stream) {
-                let output = burst.unwrap_or_else(|| outputs.sample(stream));
-                source.burst = rules.has_bursts.then_some(output);
-                fabric.offer(input, output, lengths);
-            }
-        }
-        fabric.serve(lengths, stream);
-        if let Some(delays) = &mut lengths.delays {
-            delays.tick();
-            lengths.delays.take_if(|_| lengths.cells > delays::MAX_TIMED);
-        }
-        lengths.tally.slots += 1;
-        lengths.tally.cells.observe(lengths.cells as i64 as f64);
-        lengths.tally.empty_slots += lengths.empty;
-    }
 }
 
 impl<F: Fabric> Splittable for Switch<'_, F> {
@@ -205,7 +136,10 @@ impl<F: Fabric> Splittable for Switch<'_, F> {
 
     #[inline(always)]
     fn step(&mut self, stream: &mut Stream) -> (u64, f64) {
-        self.slot(stream);
+        vectorized(
+            #[inline(always)]
+            || self.rules.slot(&mut self.sources, &mut self.fabric, &mut self.lengths, stream),
+        );
         (std::mem::take(&mut self.lengths.tally).lost, self.rules.pace.arrivals())
     }
 
@@ -216,7 +150,11 @@ impl<F: Fabric> Splittable for Switch<'_, F> {
     #[inline(always)]
     fn level(&self) -> usize {
         let per_cell = (1000.0 / self.rules.buffer as f32).min(8.0);
-        (per_cell * self.fabric.pressure(&self.lengths)) as usize
+        (per_cell
+            * vectorized(
+                #[inline(always)]
+                || self.fabric.pressure(&self.lengths),
+            )) as usize
     }
 }
 
@@ -228,7 +166,17 @@ impl<F: Fabric> Simulator for Switch<'_, F> {
     }
 
     fn advance(&mut self, steps: u64, stream: &mut Stream) -> Self::Tally {
-        (0..steps).for_each(|_| self.slot(stream));
+        vectorized(
+            #[inline(always)]
+            || {
+                // Local copies can stay in registers, where nothing else could be pointing at them.
+                let (mut lengths, mut own) = (std::mem::take(&mut self.lengths), stream.clone());
+                for _ in 0..steps {
+                    self.rules.slot(&mut self.sources, &mut self.fabric, &mut lengths, &mut own);
+                }
+                (self.lengths, *stream) = (lengths, own);
+            },
+        );
         let delays = self.lengths.delays.as_mut().map(|delays| delays.take());
         (std::mem::take(&mut self.lengths.tally), delays.unwrap_or_default())
     }
