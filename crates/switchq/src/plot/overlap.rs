@@ -72,7 +72,8 @@ fn between(piece: &[Spot], left: i32, right: i32) -> Vec<Spot> {
     };
     spots.splice(..0, at(left));
     spots.extend(at(right));
-    spots
+    // An end that only touches the stretch would be drawn as a dot.
+    if spots.len() == 1 && piece.len() > 1 { Vec::new() } else { spots }
 }
 
 fn crossing(pair: &[Spot], x: i32) -> (f64, f64) {
