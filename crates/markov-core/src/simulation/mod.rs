@@ -4,6 +4,7 @@
 //! and no logarithm is the system's.
 
 mod batches;
+mod categorical;
 mod census;
 mod estimate;
 mod lanes;
@@ -18,11 +19,12 @@ mod stream;
 mod tails;
 
 pub use batches::Batches;
+pub use categorical::Categorical;
 pub use census::{Census, TailQuestion};
 pub use estimate::Estimate;
 pub use rarities::Rarities;
 pub use run::{Pace, Run};
-pub use samplers::{Categorical, Chance, GapSampler, Geometric, SizeSampler, SlotSampler};
+pub use samplers::{Chance, GapSampler, Geometric, SizeSampler, SlotSampler};
 pub use simulator::{Moments, Simulator};
 pub use splitting::{Need, RareLoss, Split, Splittable};
 pub use stream::Stream;

@@ -1,13 +1,7 @@
-use super::Stream;
+use super::categorical::threshold;
 use super::logarithm::ln;
-use crate::{Dmap, Result, SizeLaw, check};
-
-/// Draws are compared on 63 bits, so that a probability of 1 has a threshold too.
-const CERTAIN: u64 = 1 << 63;
-
-fn threshold(probability: f64) -> u64 {
-    ((probability * CERTAIN as f64) as u64).min(CERTAIN)
-}
+use super::{Categorical, Stream};
+use crate::{Dmap, SizeLaw};
 
 /// A biased coin.
 #[derive(Clone, Copy, Debug)]
@@ -46,59 +40,6 @@ impl Geometric {
     pub fn sample(self, stream: &mut Stream) -> u64 {
         // The floor under the logarithm's rounding error at 1.
         ((ln(stream.uniform()) * self.per_log) as i64).clamp(0, Self::NEVER as i64) as u64 + 1
-    }
-}
-
-/// An index, in proportion to given weights.
-#[derive(Clone, Debug)]
-pub struct Categorical {
-    /// Cumulative thresholds; empty if all weights are equal.
-    bounds: Vec<u64>,
-    len: usize,
-}
-
-impl Categorical {
-    /// A sampler that never returns an index of weight 0.
-    ///
-    /// # Errors
-    /// [`Invalid`](crate::ErrorKind::Invalid) if a weight is negative or not finite, or all are 0.
-    pub fn new(weights: &[f64]) -> Result<Self> {
-        check::weights("weights", weights).map(|law| Self::of_valid(&law))
-    }
-
-    fn of_valid(weights: &[f64]) -> Self {
-        let len = weights.len();
-        if weights.iter().all(|&weight| weight == weights[0]) {
-            return Self { bounds: Vec::new(), len };
-        }
-        // The running sum ends on exactly `total`, so trailing zeros are out of reach.
-        let total = weights.iter().fold(0.0, |sum, weight| sum + weight);
-        let sums = weights.iter().scan(0.0, |sum, weight| {
-            *sum += weight;
-            Some(*sum)
-        });
-        Self { bounds: sums.map(|sum| threshold(sum / total)).collect(), len }
-    }
-
-    /// Draws an index.
-    #[inline(always)]
-    pub fn sample(&self, stream: &mut Stream) -> usize {
-        match self.len {
-            1 => 0,
-            len if self.bounds.is_empty() => stream.below(len),
-            _ => self.index_of(stream.bits()),
-        }
-    }
-
-    #[inline(always)]
-    fn index_of(&self, bits: u64) -> usize {
-        let is_passed = |bound: &u64| *bound <= bits >> 1;
-        // The outcomes of a slot with one or two phases are counted, which is quicker than a search.
-        match &self.bounds[..] {
-            [a, _] => usize::from(is_passed(a)),
-            [a, b, c, _] => [a, b, c].into_iter().map(|bound| usize::from(is_passed(bound))).sum(),
-            bounds => bounds.partition_point(is_passed),
-        }
     }
 }
 
@@ -234,22 +175,5 @@ impl GapSampler {
                 return gap;
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_largest_draw_skips_a_trailing_zero_weight() {
-        let mut weights = vec![0.1; 10];
-        weights.push(0.0);
-        assert_eq!(Categorical::new(&weights).unwrap().index_of(u64::MAX), 9);
-    }
-
-    #[test]
-    fn the_smallest_draw_skips_a_leading_zero_weight() {
-        assert_eq!(Categorical::new(&[0.0, 1.0, 2.0]).unwrap().index_of(0), 1);
     }
 }
