@@ -2,12 +2,14 @@
 //! but for their ends. So they are counted, and the work follows the packets and the changes of phase.
 
 mod calendar;
+mod events;
 mod rules;
 
 use markov_core::simulation::{Moments, Pace, Rarities, Simulator, Stream};
 
 use calendar::Calendar;
 pub(crate) use rules::Rules;
+use rules::{Port, Traffic};
 
 /// The wavelengths of one port that are in one phase.
 #[derive(Clone, Default)]
@@ -18,6 +20,23 @@ pub(crate) struct Group {
     pub(crate) at_start: [u32; 2],
     /// When each busy one falls idle, among ends that have passed. A port of one phase needs none.
     ends: Vec<u64>,
+}
+
+/// The wavelengths that some parts of a slot cover, as a fraction of 2³², which spares each group
+/// its divisions.
+#[derive(Clone, Copy)]
+pub(crate) struct Share(u64);
+
+impl Share {
+    #[inline(always)]
+    pub(crate) fn new(done: u32, parts: u32) -> Self {
+        Self((u64::from(done) << 32) / u64::from(parts))
+    }
+
+    #[inline(always)]
+    pub(crate) fn of(self, all: u32) -> u32 {
+        ((u64::from(all) * self.0) >> 32) as u32
+    }
 }
 
 /// The counts of one class.
@@ -58,7 +77,8 @@ impl<'a> Switch<'a> {
         let mut groups = vec![Group::default(); rules.groups()];
         for port in rules.ports.iter().flat_map(|port| std::iter::repeat_n(port, rules.wavelengths))
         {
-            let group = &mut groups[port.groups.start + rules.traffic[port.class].0.start(stream)];
+            let group = &mut groups
+                [port.groups.start + rules.traffic[port.class].first_phase.sample(stream)];
             group.idle += 1;
             group.at_start[0] += 1;
         }
@@ -88,41 +108,42 @@ impl<'a> Switch<'a> {
         mut started: impl FnMut(usize, u64),
     ) {
         let rules = self.rules;
-        // The part's ends as fractions of 2³², which spares each group its divisions.
-        let [from, to] = [part, part + 1].map(|end| (u64::from(end) << 32) / u64::from(parts));
-        let share = |all: u32| ((u64::from(all) * to) >> 32) - ((u64::from(all) * from) >> 32);
-        for (port, rules::Port { class, groups }) in rules.ports.iter().enumerate() {
-            let ((events, sizes), has_phases) = (&rules.traffic[*class], groups.len() > 1);
+        let [from, to] = [part, part + 1].map(|done| Share::new(done, parts));
+        for (port, Port { class, groups }) in rules.ports.iter().enumerate() {
+            let (Traffic { events, sizes, .. }, has_phases) =
+                (&rules.traffic[*class], groups.len() > 1);
             let mut offered = 0;
-            for (phase, group) in groups.clone().enumerate() {
-                let [idle, busy] = self.groups[group].at_start.map(share);
-                // A gap between events runs across the wavelengths, the idle ones first.
-                let mut passed = 0;
-                while passed < idle + busy {
-                    let mut next = phase;
-                    let (gap, is_arrival) = events.next_event(&mut next, stream);
-                    passed += gap;
-                    if passed > idle + busy {
-                        break;
-                    }
-                    let next = groups.start + next;
-                    if passed > idle {
-                        if is_arrival {
-                            self.extras[port].push(sizes.sample(stream));
-                        }
+            for (group, events) in groups.clone().zip(events) {
+                let [idle, busy] =
+                    self.groups[group].at_start.map(|all| (to.of(all) - from.of(all)) as usize);
+                let (arrivals, changes) = events.among(idle, stream);
+                let (extras, busy_changes) = events.among(busy, stream);
+                self.groups[group].idle -= (arrivals + changes) as u32;
+                offered += (arrivals + extras) as u64;
+                for _ in 0..arrivals {
+                    let size = sizes.sample(stream);
+                    let next = groups.start + events.after_arrival.sample(stream);
+                    self.occupy(next, self.calendar.now + size, has_phases);
+                    started(port, size);
+                }
+                for _ in 0..extras {
+                    self.extras[port].push(sizes.sample(stream));
+                }
+                if !has_phases {
+                    continue;
+                }
+                for _ in 0..changes {
+                    self.groups[groups.start + events.after_change.sample(stream)].idle += 1;
+                }
+                for (count, next) in
+                    [(extras, &events.after_arrival), (busy_changes, &events.after_change)]
+                {
+                    for _ in 0..count {
+                        let next = groups.start + next.sample(stream);
                         if next != group {
                             self.move_busy(group, next, stream);
                         }
-                    } else if is_arrival {
-                        let size = sizes.sample(stream);
-                        self.groups[group].idle -= 1;
-                        self.occupy(next, self.calendar.now + size, has_phases);
-                        started(port, size);
-                    } else {
-                        self.groups[group].idle -= 1;
-                        self.groups[next].idle += 1;
                     }
-                    offered += u64::from(is_arrival);
                 }
             }
             self.counts[*class].offered += offered;
@@ -139,6 +160,7 @@ impl<'a> Switch<'a> {
     }
 
     /// Moves a uniformly random one of those that were busy at the start of the slot.
+    #[inline(always)]
     fn move_busy(&mut self, from: usize, to: usize, stream: &mut Stream) {
         let Group { busy, ends, .. } = &mut self.groups[from];
         let end = loop {
@@ -171,7 +193,7 @@ impl<'a> Switch<'a> {
                 requests += extras.len();
             }
             for port in ports {
-                let rules::Port { class, groups } = &rules.ports[port];
+                let Port { class, groups } = &rules.ports[port];
                 while let Some(size) = self.extras[port].pop() {
                     if requests <= converters || stream.below(requests) < converters {
                         let (mut group, end) = (groups.start, self.calendar.now + size);
@@ -244,12 +266,15 @@ impl Simulator for Switch<'_> {
 
     fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
         let mut busy = Moments::default();
+        // A local copy stays in registers.
+        let mut draws = stream.clone();
         for _ in 0..steps {
-            self.arrive((0, 1), stream, |_, _| ());
-            self.convert(stream, |_, _| ());
+            self.arrive((0, 1), &mut draws, |_, _| ());
+            self.convert(&mut draws, |_, _| ());
             self.close_slot();
             busy.observe(self.busy().into());
         }
+        *stream = draws;
         Tally { counts: self.counts.iter_mut().map(std::mem::take).collect(), busy }
     }
 

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use markov_core::simulation::{GapSampler, SizeSampler};
+use markov_core::simulation::{Categorical, SizeSampler};
 use markov_core::{Result, check};
 
+use super::events::Events;
 use crate::Model;
 use crate::model::Class;
 
@@ -19,10 +20,29 @@ pub(crate) struct Port {
     pub(crate) groups: Range<usize>,
 }
 
+/// The samplers of one class.
+pub(super) struct Traffic {
+    pub(super) first_phase: Categorical,
+    /// By phase.
+    pub(super) events: Vec<Events>,
+    pub(super) sizes: SizeSampler,
+}
+
+impl Traffic {
+    fn new(Class { arrivals, sizes, .. }: &Class, wavelengths: usize) -> Result<Self> {
+        let events = (0..arrivals.order()).map(|phase| Events::new(arrivals, phase, wavelengths));
+        Ok(Self {
+            first_phase: Categorical::new(&arrivals.stationary().to_vec())?,
+            events: events.collect::<Result<_>>()?,
+            sizes: SizeSampler::new(sizes),
+        })
+    }
+}
+
 pub(crate) struct Rules<'a> {
     pub(crate) model: &'a Model,
     /// By class.
-    pub(super) traffic: Vec<(GapSampler, SizeSampler)>,
+    pub(super) traffic: Vec<Traffic>,
     pub(crate) ports: Vec<Port>,
     /// By column of the calendar. Each group has one for its packets, and then each port one for
     /// those of them that hold a converter.
@@ -42,15 +62,15 @@ impl<'a> Rules<'a> {
         let phases = model.classes.iter().map(|class| class.arrivals.order()).max().unwrap_or(1);
         let size = (model.ports() * wavelengths.max(phases)) as f64;
         check::affordable(size, MAX_WAVELENGTHS, "wavelengths", "use `refined`")?;
-        let samplers =
-            |class: &Class| (GapSampler::new(&class.arrivals), SizeSampler::new(&class.sizes));
-        let traffic: Vec<_> = model.classes.iter().map(samplers).collect();
-        let rates =
-            model.classes.iter().zip(&traffic).fold((0.0, 0.0), |sum, (class, (gaps, _))| {
-                let all = (class.count * wavelengths) as f64;
-                let scans = (class.count * class.arrivals.order()) as f64;
-                (sum.0 + all * class.arrivals.rate(), sum.1 + all * gaps.event_rate() + scans)
-            });
+        let traffic = model.classes.iter().map(|class| Traffic::new(class, wavelengths));
+        let traffic: Vec<Traffic> = traffic.collect::<Result<_>>()?;
+        let rates = model.classes.iter().zip(&traffic).fold((0.0, 0.0), |sum, (class, traffic)| {
+            let by_phase = class.arrivals.stationary().iter().zip(&traffic.events);
+            let chance: f64 = by_phase.map(|(share, events)| share * events.chance).sum();
+            let all = (class.count * wavelengths) as f64;
+            let scans = (class.count * class.arrivals.order()) as f64;
+            (sum.0 + all * class.arrivals.rate(), sum.1 + all * chance + scans)
+        });
         let (mut ports, mut port_of) = (Vec::new(), Vec::new());
         for (class, Class { count, arrivals, .. }) in model.classes.iter().enumerate() {
             for _ in 0..*count {
