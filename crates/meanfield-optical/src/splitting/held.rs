@@ -1,7 +1,5 @@
 //! The servers that the packets in service will still hold at some times ahead, kept up by what changes.
 
-use std::array::from_fn;
-
 use crate::switch::Switch;
 
 pub(super) const TIMES: usize = 16;
@@ -20,7 +18,9 @@ pub(super) struct Held(pub(super) Vec<[ByTime; 2]>);
 #[inline(always)]
 pub(super) fn add_packet(counts: &mut ByTime, times: &Times, size: u64) {
     let size = size.min(u32::MAX.into()) as u32;
-    *counts = from_fn(|n| counts[n] + if times[n] < size { 1.0 } else { 0.0 });
+    for n in 0..TIMES {
+        counts[n] += if times[n] < size { 1.0 } else { 0.0 };
+    }
 }
 
 impl Held {

@@ -1,5 +1,6 @@
 //! Rare-event simulation of the finite switch. Full ports and an empty pool are measured apart.
 
+mod cost;
 mod held;
 mod outlook;
 
@@ -43,13 +44,8 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         .filter(|(_, can_refuse)| *can_refuse)
         .map(|&(resource, _)| Outlook::new(&rules, resource));
     let outlooks: Vec<Outlook> = outlooks.collect::<Result<_>>()?;
-    let start = |cause: usize, stream: &mut Stream| Climber {
-        switch: Switch::empty(&rules, stream),
-        outlook: &outlooks[cause],
-        counts_all: outlooks.len() == 1,
-        part: 0,
-        held: Held::none(rules.ports.len()),
-        work_left: 0,
+    let start = |cause: usize, stream: &mut Stream| {
+        Climber::empty(&rules, &outlooks[cause], outlooks.len() == 1, stream)
     };
     Split::run_parallel(run, &vec![Need::Total; outlooks.len()], start).map(Metrics::from)
 }
@@ -67,7 +63,17 @@ struct Climber<'a> {
     work_left: u64,
 }
 
-impl Climber<'_> {
+impl<'a> Climber<'a> {
+    fn empty(
+        rules: &'a Rules,
+        outlook: &'a Outlook,
+        counts_all: bool,
+        stream: &mut Stream,
+    ) -> Self {
+        let (switch, held) = (Switch::empty(rules, stream), Held::none(rules.ports.len()));
+        Self { switch, outlook, counts_all, part: 0, held, work_left: 0 }
+    }
+
     #[inline(always)]
     fn move_on(&mut self, stream: &mut Stream) {
         let Self { switch, outlook, part, held, work_left, .. } = self;
@@ -129,9 +135,42 @@ impl Splittable for Climber<'_> {
     }
 
     fn level(&self) -> usize {
-        vectorized(
-            #[inline(always)]
-            || self.outlook.level(&self.switch, &self.held, self.part),
-        )
+        self.outlook.level(&self.switch, &self.held, self.part)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use markov_core::math::binomial;
+
+    use super::*;
+    use crate::switch::Share;
+    use crate::{Params, Port, Sizes};
+
+    /// A state that is likelier to lose than its importance says gets too few copies, and its
+    /// losses then come in rare, huge replications.
+    #[test]
+    fn the_importance_bounds_the_chance_of_an_overflow_in_the_rest_of_the_slot() {
+        let model = |load| {
+            let port = Port::new(Sizes::Geometric { mean: 2.0 }).with_load(load);
+            let params = Params::new(vec![port]).with_wavelengths(30).with_conversion_ratio(1.0);
+            Model::new(&params).unwrap()
+        };
+        // The heavy load only leads to the states near an overflow.
+        let (light, heavy, stream) = (model(0.22), model(0.9), &mut Stream::new(1));
+        let outlook = Outlook::new(&Rules::new(&light).unwrap(), Resource::Port).unwrap();
+        let rules = Rules::new(&heavy).unwrap();
+        let (mut climber, mut close_calls) = (Climber::empty(&rules, &outlook, true, stream), 0);
+        for _ in 0..100_000 {
+            climber.step(stream);
+            let Climber { switch, held, part, .. } = &climber;
+            let done = Share::new(*part as u32, outlook.parts as u32);
+            let to_come: u32 = switch.groups[0].at_start.iter().map(|&n| n - done.of(n)).sum();
+            let room = 31usize.saturating_sub(switch.busy() as usize + switch.extras[0].len());
+            let chance: f64 = binomial(to_come as usize, 0.11, 0.89).iter().skip(room).sum();
+            close_calls += usize::from(room == to_come as usize);
+            assert!(f64::from(outlook.cost(switch, held, *part)) <= 1e-3 - chance.ln());
+        }
+        assert!(close_calls > 1000);
     }
 }

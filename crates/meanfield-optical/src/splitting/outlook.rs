@@ -1,20 +1,25 @@
-//! The importance of a state: e^(−I), the Chernoff bound on an overflow at the likeliest time τ
-//! ahead. [theory](crate::theory) has I, with the tilt θ written as t.
+//! The tables for the importance of a state: e^(−I), the Chernoff bound on an overflow at the
+//! likeliest time τ ahead. [theory](crate::theory) has I, with the tilt θ written as t.
 
 use std::array::from_fn;
-use std::ops::Range;
 
 use markov_core::Result;
 use markov_core::ndarray::Array1;
 
-use super::held::{ByTime, Held, TIMES, Times, add_packet};
+use super::cost::Cost;
+use super::held::{ByTime, Held, TIMES, Times};
 use crate::fluid::Fluid;
 use crate::model::Class;
-use crate::switch::{Rules, Switch};
+use crate::switch::{Rules, Share, Switch};
 
 /// The values of θ that are tried.
-const TILTS: usize = 16;
+pub(super) const TILTS: usize = 16;
 const MAX_TIME: f64 = 1e5;
+/// The fewest and the most steps in which the shortest packets pass, on average.
+const STEPS_PER_PACKET: (f64, f64) = (16.0, 40.0);
+/// A step multiplies the chance of a loss by a factor of mean 1. This is the logarithm of the mean
+/// square that it should keep to. At 3, one run in twenty took ten times as long as the rest.
+const STEP_SPREAD: f64 = 1.5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Resource {
@@ -22,11 +27,29 @@ pub(super) enum Resource {
     Pool,
 }
 
-type Table = [[f32; TIMES]; TILTS];
+impl Resource {
+    /// The ports that draw on one such resource.
+    #[inline(always)]
+    pub(super) fn ports_together(self, rules: &Rules) -> usize {
+        if self == Self::Port { 1 } else { rules.ports_per_pool }
+    }
 
-/// What one wavelength in some phase adds to Ψ, with and without the arrivals of the present slot.
+    /// The size of the one that a `port` draws on.
+    #[inline(always)]
+    pub(super) fn servers(self, rules: &Rules, port: usize) -> usize {
+        if self == Self::Port {
+            rules.wavelengths
+        } else {
+            rules.converters[rules.ports[port].class]
+        }
+    }
+}
+
+type Table = [ByTime; TILTS];
+
+/// What one wavelength in some phase adds to Ψ from the next slot on, and by the present slot.
 #[derive(Clone)]
-struct Cumulants([Table; 2]);
+pub(super) struct Cumulants(pub(super) [Table; 2]);
 
 pub(super) struct Outlook {
     pub(super) resource: Resource,
@@ -35,12 +58,12 @@ pub(super) struct Outlook {
     /// The values of τ that are tried.
     pub(super) times: Times,
     /// By time: the place of the time half as far ahead.
-    halfway: [usize; TIMES],
-    tilts: [f32; TILTS],
+    pub(super) halfway: [usize; TIMES],
+    pub(super) tilts: [f32; TILTS],
     /// By class and phase.
-    cumulants: Vec<Vec<Cumulants>>,
+    pub(super) cumulants: Vec<Vec<Cumulants>>,
     /// By class: the load, and the share of it that arrives within each time.
-    filling: Vec<(f32, [f32; TIMES])>,
+    pub(super) filling: Vec<(f32, [f32; TIMES])>,
     /// I in the long run, from which the levels count.
     depth: f32,
 }
@@ -63,7 +86,7 @@ fn cumulants(
                 moments = &without + extra * arrivals.d1().dot(&moments);
                 for (phase, Cumulants(tables)) in all.iter_mut().enumerate() {
                     tables[0][t][n] = (scale + without[phase].ln()) as f32;
-                    tables[1][t][n] = (scale + moments[phase].ln()) as f32;
+                    tables[1][t][n] = (moments[phase] / without[phase]).ln() as f32;
                 }
                 let largest = moments.fold(0.0, |a, &b| b.max(a));
                 (scale, age) = (scale + largest.ln(), age + 1);
@@ -72,6 +95,27 @@ fn cumulants(
         }
     }
     all
+}
+
+/// The steps in a slot, for a demand that has these `shares` of each class's packets. λ Poisson
+/// arrivals spread a slot by λ(e^θ − 1)², where e^θ is the servers over their mean demand.
+fn parts(rules: &Rules, resource: Resource, shares: &[f64]) -> usize {
+    let (classes, wavelengths) = (&rules.model.classes, rules.wavelengths as f64);
+    let demand = |n: usize| {
+        let arrivals = wavelengths * shares[n] * classes[n].arrivals.rate();
+        (arrivals, arrivals * classes[n].sizes.mean())
+    };
+    let together = resource.ports_together(rules);
+    let spread = |first: usize| {
+        let each = rules.ports[first..first + together].iter().map(|port| demand(port.class));
+        let (arrivals, held) = each.fold((0.0, 0.0), |sum, own| (sum.0 + own.0, sum.1 + own.1));
+        arrivals * (resource.servers(rules, first) as f64 / held - 1.0).max(0.0).powi(2)
+    };
+    let firsts = (0..rules.ports.len()).step_by(together);
+    let wanted = firsts.map(spread).fold(0.0, f64::max) / STEP_SPREAD;
+    let shortest = classes.iter().map(|class| class.sizes.mean()).fold(f64::MAX, f64::min);
+    let parts = wanted.clamp(STEPS_PER_PACKET.0 / shortest, STEPS_PER_PACKET.1 / shortest);
+    (parts.ceil() as usize).min(rules.wavelengths)
 }
 
 impl Outlook {
@@ -94,7 +138,8 @@ impl Outlook {
             }
             _ => Ok(1.0),
         };
-        let tables = |fluid: &Fluid| Ok(cumulants(fluid.class, share(fluid)?, &times, &tilts));
+        let shares: Vec<f64> = Fluid::of(model)?.iter().map(share).collect::<Result<_>>()?;
+        let tables = |(class, &share)| cumulants(class, share, &times, &tilts);
         let filling = |class: &Class| {
             (
                 class.load() as f32,
@@ -103,13 +148,12 @@ impl Outlook {
                 }),
             )
         };
-        let shortest = classes.iter().map(|class| class.sizes.mean()).fold(f64::MAX, f64::min);
         let mut this = Self {
             resource,
-            parts: ((16.0 / shortest).ceil() as usize).min(rules.wavelengths),
+            parts: parts(rules, resource, &shares),
             times: times.map(|time| time as u32),
             halfway: times.map(|time| times.partition_point(|&other| other < time / 2)),
-            cumulants: Fluid::of(model)?.iter().map(tables).collect::<Result<_>>()?,
+            cumulants: classes.iter().zip(&shares).map(tables).collect(),
             filling: classes.iter().map(filling).collect(),
             tilts,
             depth: 0.0,
@@ -119,76 +163,12 @@ impl Outlook {
         Ok(this)
     }
 
-    #[inline(always)]
     pub(super) fn level(&self, switch: &Switch, held: &Held, part: usize) -> usize {
         ((self.depth - self.cost(switch, held, part)) * (2000.0 / self.depth).min(3.0)) as usize
     }
 
-    /// The least I over the times, and over the ports or pools.
-    #[inline(always)]
-    fn cost(&self, switch: &Switch, held: &Held, part: usize) -> f32 {
-        let (rules, to_come) = (switch.rules, 1.0 - part as f32 / self.parts as f32);
-        let together = if self.resource == Resource::Port { 1 } else { rules.ports_per_pool };
-        let mut least = [f32::MAX; TIMES];
-        for first in (0..rules.ports.len()).step_by(together) {
-            let (servers, kind) = match self.resource {
-                Resource::Port => (rules.wavelengths, 0),
-                Resource::Pool => (rules.converters[rules.ports[first].class], 1),
-            };
-            let (mut taken, mut psi, mut port) = ([0.0; TIMES], [[0.0; TIMES]; TILTS], first);
-            for alike in rules.ports[first..first + together].chunk_by(|a, b| a.class == b.class) {
-                let (class, ports) = (alike[0].class, port..port + alike.len());
-                for port in ports.clone() {
-                    taken = from_fn(|n| taken[n] + held.0[port][kind][n]);
-                    switch.extras[port]
-                        .iter()
-                        .for_each(|&size| add_packet(&mut taken, &self.times, size));
-                }
-                for (phase, Cumulants([without, with])) in self.cumulants[class].iter().enumerate()
-                {
-                    // As one long row, or it would be vectorised across the tilts, with gathers.
-                    let weights = [self.weights(switch, held, ports.clone(), phase); TILTS];
-                    let [weights, without, with] =
-                        [weights.as_flattened(), without.as_flattened(), with.as_flattened()];
-                    for (n, psi) in psi.as_flattened_mut().iter_mut().enumerate() {
-                        *psi += weights[n] * (without[n] + to_come * (with[n] - without[n]));
-                    }
-                }
-                port = ports.end;
-            }
-            let (room, mut costs) = (taken.map(|taken| servers as f32 + 1.0 - taken), [0.0; TIMES]);
-            for (tilt, psi) in self.tilts.iter().zip(&psi) {
-                costs = from_fn(|n| greater(costs[n], tilt * room[n] - psi[n]));
-            }
-            least = from_fn(|n| -greater(-least[n], -costs[n]));
-        }
-        -least.into_iter().fold(f32::MIN, |most, cost| greater(most, -cost))
+    pub(super) fn cost(&self, switch: &Switch, held: &Held, part: usize) -> f32 {
+        let done = Share::new(part as u32, self.parts as u32);
+        pulp::Arch::new().dispatch(Cost { outlook: self, switch, held, done })
     }
-
-    /// The wavelengths in one `phase` of some `ports` of a class, by how much their packets ask of the resource.
-    #[inline(always)]
-    fn weights(&self, switch: &Switch, held: &Held, ports: Range<usize>, phase: usize) -> ByTime {
-        let (rules, mut all, mut busy) = (switch.rules, 0.0, [0.0; TIMES]);
-        let (load, filled) = &self.filling[rules.ports[ports.start].class];
-        for port in ports {
-            let members =
-                switch.groups[rules.ports[port].groups.start + phase].at_start.iter().sum::<u32>()
-                    as f32;
-            all += members;
-            busy = from_fn(|n| busy[n] + members * held.0[port][0][n]);
-        }
-        if self.resource == Resource::Port {
-            return [all; TIMES];
-        }
-        // The busier a port will be, the more of its packets need a converter.
-        let per_busy = 1.0 / (rules.wavelengths as f32 * load);
-        let pressure: ByTime = from_fn(|n| per_busy * busy[n] + all * filled[n]);
-        self.halfway.map(|n| pressure[n % TIMES])
-    }
-}
-
-/// As `f32::max`, in one instruction.
-#[inline(always)]
-fn greater(a: f32, b: f32) -> f32 {
-    if b > a { b } else { a }
 }
