@@ -9,15 +9,22 @@ use markov_core::simulation::{
 
 use crate::Model;
 
+/// An input's queue for one wavelength.
+struct Queue<'a> {
+    room: u32,
+    /// The outputs that listen there, and the choice of a cell among them. Cells choose
+    /// independently, so the choice can wait until they leave.
+    listeners: &'a [usize],
+    choice: Categorical,
+}
+
 /// The samplers and the schedule of a model. Queue i·C + c is that of input i for wavelength c.
 pub(crate) struct Rules<'a> {
     pub(crate) model: &'a Model,
     sources: Vec<SlotSampler>,
     /// By input: the wavelength of a cell.
     wavelengths: Vec<Categorical>,
-    /// By queue: its room, its wavelength, and the output of a cell among those that listen there.
-    /// Cells choose independently, so the choice can wait until they leave.
-    queues: Vec<(u32, usize, Categorical)>,
+    queues: Vec<Queue<'a>>,
     /// By arrival slot: the queues that own its service slots, in order on each wavelength.
     pub(crate) owners: Vec<Vec<u32>>,
     /// Empty counts of the delays, if their tails are measured.
@@ -45,11 +52,15 @@ impl<'a> Rules<'a> {
         let queue = |(i, c): (usize, usize)| {
             let weights: Vec<f64> =
                 model.listeners[c].iter().map(|&j| model.routes.from(i)[j]).collect();
-            Ok((
-                model.input_buffers[i][c] as u32,
-                c,
-                Categorical::new(if model.traffic(i, c) > 0.0 { &weights } else { &[1.0] })?,
-            ))
+            Ok(Queue {
+                room: model.input_buffers[i][c] as u32,
+                listeners: &model.listeners[c],
+                choice: Categorical::new(if model.traffic(i, c) > 0.0 {
+                    &weights
+                } else {
+                    &[1.0]
+                })?,
+            })
         };
         let shares = |i| (0..clock.wavelengths).map(|c| model.share(i, c).0).collect::<Vec<_>>();
         Ok(Self {
@@ -103,6 +114,35 @@ impl Tally {
     }
 }
 
+/// The places at which something happened, among a word's worth. Noting them first and visiting
+/// them afterwards spares each place a branch that cannot be predicted.
+#[derive(Default)]
+struct Marks {
+    bits: u64,
+    len: u32,
+}
+
+const MARKS: usize = u64::BITS as usize;
+
+impl Marks {
+    #[inline(always)]
+    fn push(&mut self, has_happened: bool) {
+        self.bits |= u64::from(has_happened) << self.len;
+        self.len += 1;
+    }
+}
+
+impl Iterator for Marks {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let place = std::num::NonZero::new(self.bits)?.trailing_zeros();
+        self.bits &= self.bits - 1;
+        Some(place as usize)
+    }
+}
+
 #[derive(Clone)]
 pub(crate) struct Switch<'a> {
     rules: &'a Rules<'a>,
@@ -140,45 +180,58 @@ impl<'a> Switch<'a> {
     }
 
     /// Runs one arrival slot. `count` is told of every cell at an output (true) or input (false):
-    /// the port, whether there is a cell at all, and whether it is lost. `delayed` is told the
-    /// delay of every cell that will be delivered, if delays are measured.
+    /// the port, and whether it is lost. `delayed` is told the delay of every cell that will be
+    /// delivered, if delays are measured.
     #[inline(always)]
     pub(crate) fn step(
         &mut self,
         stream: &mut Stream,
-        mut count: impl FnMut(bool, usize, bool, bool),
+        mut count: impl FnMut(bool, usize, bool),
         mut delayed: impl FnMut(u64),
     ) {
         let (rules, model) = (self.rules, self.rules.model);
-        self.outputs.iter_mut().for_each(|length| *length = length.saturating_sub(1));
-        for queue in rules.owners[self.slot].iter().map(|&queue| queue as usize) {
-            let (_, wavelength, outputs) = &rules.queues[queue];
-            let (has_cell, j) =
-                (self.inputs[queue] > 0, model.listeners[*wavelength][outputs.sample(stream)]);
-            let fits = (self.outputs[j] as usize) < model.output_buffers[j];
-            self.inputs[queue] -= u32::from(has_cell);
-            self.input_cells -= u64::from(has_cell);
-            self.outputs[j] += u32::from(has_cell & fits);
-            count(true, j, has_cell, has_cell & !fits);
-            if let Some(arrival) = self.stamps.get_mut(queue).and_then(VecDeque::pop_front)
-                && fits
-            {
-                // The output sends one cell per slot, so the cell's place tells when it leaves.
-                delayed(self.now + u64::from(self.outputs[j]) - arrival);
+        let (inputs, outputs) = (&mut self.inputs[..], &mut self.outputs[..]);
+        let (stamps, mut cells) = (&mut self.stamps[..], self.input_cells);
+        outputs.iter_mut().for_each(|length| *length = length.saturating_sub(1));
+        for owners in rules.owners[self.slot].chunks(MARKS) {
+            let mut sending = Marks::default();
+            for &queue in owners {
+                let length = &mut inputs[queue as usize];
+                sending.push(*length > 0);
+                *length = length.saturating_sub(1);
+            }
+            for queue in sending.map(|place| owners[place] as usize) {
+                let Queue { listeners, choice, .. } = &rules.queues[queue];
+                let j = listeners[choice.sample(stream)];
+                let fits = (outputs[j] as usize) < model.output_buffers[j];
+                outputs[j] += u32::from(fits);
+                cells -= 1;
+                count(true, j, !fits);
+                if let Some(arrival) = stamps.get_mut(queue).and_then(VecDeque::pop_front)
+                    && fits
+                {
+                    // The output sends one cell per slot, so the cell's place tells when it leaves.
+                    delayed(self.now + u64::from(outputs[j]) - arrival);
+                }
             }
         }
-        for (i, (phase, wavelengths)) in self.phases.iter_mut().zip(&rules.wavelengths).enumerate()
-        {
-            let has_cell = rules.sources[model.source_of[i]].sample(phase, stream);
-            let queue = i * model.wavelengths() + wavelengths.sample(stream);
-            let joins = has_cell & (self.inputs[queue] < rules.queues[queue].0);
-            self.inputs[queue] += u32::from(joins);
-            self.input_cells += u64::from(joins);
-            count(false, i, has_cell, has_cell & !joins);
-            if let Some(stamps) = self.stamps.get_mut(queue).filter(|_| joins) {
-                stamps.push_back(self.now);
+        for (first, phases) in (0..).step_by(MARKS).zip(self.phases.chunks_mut(MARKS)) {
+            let mut arrivals = Marks::default();
+            for (phase, &source) in phases.iter_mut().zip(&model.source_of[first..]) {
+                arrivals.push(rules.sources[source].sample(phase, stream));
+            }
+            for i in arrivals.map(|place| first + place) {
+                let queue = i * model.wavelengths() + rules.wavelengths[i].sample(stream);
+                let joins = inputs[queue] < rules.queues[queue].room;
+                inputs[queue] += u32::from(joins);
+                cells += u64::from(joins);
+                count(false, i, !joins);
+                if let Some(stamps) = stamps.get_mut(queue).filter(|_| joins) {
+                    stamps.push_back(self.now);
+                }
             }
         }
+        self.input_cells = cells;
         self.now += 1;
         self.slot = if self.slot + 1 == rules.owners.len() { 0 } else { self.slot + 1 };
     }
@@ -194,19 +247,22 @@ impl Simulator for Switch<'_> {
     fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {
         let delays = self.rules.delays.clone().unwrap_or_default();
         let mut tally = Tally { slots: steps, delays, ..Tally::new(self.outputs.len()) };
+        // A local copy stays in registers.
+        let mut draws = stream.clone();
         for _ in 0..steps {
-            let count = |at_output: bool, port: usize, has_cell: bool, is_lost: bool| {
+            let count = |at_output: bool, port: usize, is_lost: bool| {
                 let losses =
                     if at_output { &mut tally.outputs[port] } else { &mut tally.inputs[port] };
-                *losses = (losses.0 + u64::from(is_lost), losses.1 + u64::from(has_cell));
+                *losses = (losses.0 + u64::from(is_lost), losses.1 + 1);
             };
-            self.step(stream, count, |delay| tally.delays.observe(delay));
+            self.step(&mut draws, count, |delay| tally.delays.observe(delay));
             let at_inputs = self.input_cells as i64 as f64;
             let at_outputs = f64::from(self.outputs.iter().sum::<u32>());
             tally.input_cell_slots += at_inputs;
             tally.output_cell_slots += at_outputs;
             tally.cells.observe(at_inputs + at_outputs);
         }
+        *stream = draws;
         tally
     }
 

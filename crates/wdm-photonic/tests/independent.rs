@@ -98,6 +98,21 @@ fn the_simulator_meets_the_exact_chain() {
     }
 }
 
+/// The simulator takes inputs, and the service slots of one slot, 64 at a time.
+#[test]
+fn the_simulator_meets_the_exact_inputs_of_a_switch_of_70_ports() {
+    let loads: Vec<f64> = (0..70).map(|port| if port < 64 { 0.3 } else { 0.9 }).collect();
+    let model = Model::new(&Params::new(70, 2, 1, 4).with_load(loads).with_demands(1)).unwrap();
+    let truth = published::solve(&model).unwrap();
+    let seen = simulation::run(&model, &Run::default().with_slots(100_000)).unwrap();
+    assert_near(truth.mean_input_delay, seen.mean_input_delay);
+    let model = Model::new(&Params::new(70, 2, 1, 4).with_load(0.9).with_demands(3)).unwrap();
+    let truth = published::solve(&model).unwrap();
+    let seen = simulation::run(&model, &Run::default().with_slots(100_000)).unwrap();
+    assert!(truth.input_loss > 0.1);
+    assert_near(truth.port_input_loss[69], seen.port_input_loss[69]);
+}
+
 #[test]
 fn with_a_wavelength_per_port_the_outputs_lose_nothing_and_the_delay_tail_is_exact() {
     let model = Model::new(&hot_spot(3, 3, 6, 1).with_delay_bound(30)).unwrap();

@@ -136,7 +136,7 @@ impl Splittable for Climber<'_> {
 
     fn step(&mut self, stream: &mut Stream) -> (u64, f64) {
         let (watches_outputs, mut lost) = (matches!(self.side, Side::Outputs(_)), 0);
-        let count = |at_output: bool, _, _, is_lost: bool| {
+        let count = |at_output: bool, _, is_lost: bool| {
             lost += u64::from(is_lost & (at_output == watches_outputs))
         };
         self.switch.step(stream, count, |_| {});
