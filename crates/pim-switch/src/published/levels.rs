@@ -28,7 +28,8 @@ impl Levels {
         let (top, up) = (self.buffer - 1, &slot.arrival_blocked);
         let top_down = slot.arrival_sent.plus(&slot.sent);
         let (rises, falls, top_falls) = (up.row_sums(), slot.sent.row_sums(), top_down.row_sums());
-        let inner = slot.arrival_sent.plus(&slot.blocked).factor(up.plus(&slot.sent).row_sums());
+        let leaves = rises.iter().zip(&falls).map(|(rise, fall)| rise + fall).collect();
+        let inner = slot.arrival_sent.plus(&slot.blocked).factor(leaves);
         let full = up.plus(&slot.blocked).factor(top_falls.clone());
         let [up, down, top_down] = [up, &slot.sent, &top_down].map(Band::by_columns);
         let level = |l: usize| {

@@ -58,7 +58,8 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     }
     // The error of each level's ratio adds up in the unknowns.
     let tolerance = 1e-11 + 2.0 * levels::TOLERANCE * buffer as f64;
-    let (_, log_lengths) = settle(ports, model.iterations, buffer, load, tolerance)?;
+    let start = guess(ports, model.iterations, buffer, load).0;
+    let (_, log_lengths) = settle(start, ports, model.iterations, buffer, load, tolerance)?;
     let total = log_sum(&log_lengths);
     let mut lengths: Vec<f64> = log_lengths.iter().map(|log| (log - total).exp()).collect();
     normalize(&mut lengths);
@@ -72,23 +73,33 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     Ok(metrics)
 }
 
+/// Where to start the search, and the part of that which the switch of half the size gave alone.
+/// That switch costs a twentieth, and its queues are busy twice as often. What this rule missed
+/// at that size is about halved again.
+fn guess(ports: usize, iterations: usize, buffer: usize, load: f64) -> (Trail, Option<[f64; 2]>) {
+    let from_half = || {
+        let (start, plain) = guess(ports / 2, iterations, buffer, load);
+        let (Trail { z, changes }, _) =
+            settle(start, ports / 2, iterations, buffer, load, ROUGH).ok()?;
+        let missed = plain.map_or([0.0; 2], |plain| [z[0] - plain[0], z[1] - plain[1]]);
+        let scaled = z.map(|odds| odds + ((ports / 2) as f64 / ports as f64).ln());
+        (z[0] < 0.0).then(|| {
+            (Trail { z: [0, 1].map(|i| scaled[i] + 0.5 * missed[i]), changes }, Some(scaled))
+        })
+    };
+    let light = Trail { z: [(load / (ports as f64 - load)).ln(); 2], changes: Vec::new() };
+    (ports >= WORTH_HALVING).then(from_half).flatten().unwrap_or((light, None))
+}
+
 /// The fixed point, and ln(π_l / π_0) there.
 fn settle(
+    start: Trail,
     ports: usize,
     iterations: usize,
     buffer: usize,
     load: f64,
     tolerance: f64,
 ) -> Result<(Trail, Vec<f64>)> {
-    // A switch of half the size costs a twentieth, and its queues are busy twice as often.
-    let half =
-        (ports >= WORTH_HALVING).then(|| settle(ports / 2, iterations, buffer, load, ROUGH).ok());
-    let start = match half.flatten().filter(|(half, _)| half.z[0] < 0.0) {
-        Some((Trail { z, changes }, _)) => {
-            Trail { z: z.map(|odds| odds + ((ports / 2) as f64 / ports as f64).ln()), changes }
-        }
-        None => Trail { z: [(load / (ports as f64 - load)).ln(); 2], changes: Vec::new() },
-    };
     let (mut levels, mut log_lengths) = (Levels::new(buffer), Vec::new());
     let trail = fixed_point::solve(start, tolerance, |odds, last_move| {
         let background = Background::new(ports, load, odds[0], (buffer > 1).then_some(odds[1]));

@@ -4,10 +4,14 @@
 
 use markov_core::math::{add_scaled, binomial, dot, vectorized};
 use ndarray::linalg::general_mat_mul;
-use ndarray::{Array2, Array3, s};
+use ndarray::{Array2, Array3, Axis, s};
 
 use super::counting::{Pascal, occupancy};
 use super::fate::{BOTH, FATES, NEITHER, ONLY_INPUT, ONLY_OUTPUT, SENT};
+
+/// Ways for an iteration to go that are rarer than this are left out. They sum to under 1e-20,
+/// while a cell with a rival is sent, and blocked, with a chance of 1/N² or more.
+const RARE: f64 = 1e-24;
 
 /// With one of i and j matched: the chances that the other ends free, and matched.
 type Pending = [f64; 2];
@@ -33,8 +37,11 @@ pub(crate) struct Later<'a> {
 impl Tables {
     /// The tables after the first iteration.
     pub(crate) fn after_first(ports: usize, later: &[Later]) -> Self {
-        let unmatched =
-            |n| Array3::from_shape_fn((FATES, n, n), |(fate, ..)| f64::from(fate == NEITHER));
+        let unmatched = |n| {
+            let mut table = Array3::zeros((FATES, n, n));
+            table.index_axis_mut(Axis(0), NEITHER).fill(1.0);
+            table
+        };
         let pending: Vec<_> = (0..=ports).map(|n| vec![[1.0, 0.0]; n + 1]).collect();
         let last = Self {
             free: (0..ports).map(unmatched).collect(),
@@ -115,14 +122,21 @@ impl<'a> Round<'a> {
             let elsewhere = by_a[a] * a as f64 / (a + 1) as f64;
             self.pascal.add_remaining(&mut row, elsewhere, n - 2, a - 1, m - 1);
         }
-        (0..n).for_each(|f| self.add_rivals_left(&mut column, f, n - 1, m, |t| by_f[f] * lose[t]));
+        (0..n).for_each(|f| self.add_rivals_left(&mut column, by_f[f], f, n - 1, m, |t| lose[t]));
         [row, column]
     }
 
-    /// The law of the `marked` rivals left when `removed` of `total` ports are matched.
-    fn remaining(&self, total: usize, marked: usize, removed: usize) -> Vec<f64> {
-        let mut law = vec![0.0; total - removed + 1];
-        self.pascal.add_remaining(&mut law, 1.0, total, marked, removed);
+    /// The law of the `marked` rivals left when `removed` of `total` ports are matched, in `space`.
+    fn remaining<'s>(
+        &self,
+        space: &'s mut [f64],
+        total: usize,
+        marked: usize,
+        removed: usize,
+    ) -> &'s [f64] {
+        let law = &mut space[..=marked.min(total - removed)];
+        law.fill(0.0);
+        self.pascal.add_remaining(law, 1.0, total, marked, removed);
         law
     }
 
@@ -131,14 +145,17 @@ impl<'a> Round<'a> {
         let n = self.n;
         let mut table = vec![[0.0; 2]; n + 1];
         table[0][0] = 1.0;
+        let space = &mut vec![0.0; n + 1];
         let (askers, fill) =
             (binomial(n.saturating_sub(1), self.asks.0, self.asks.1), occupancy(n));
         for m in 1..=n {
             let [win, lose] = contest(&fill, m).map(|by_t| dot(&askers, &by_t));
             for a in 1..=n {
                 table[a][1] += win;
-                let later = mix(&self.remaining(n - 1, a - 1, m - 1), &next.input[n - m]);
-                add_scaled(&mut table[a], lose, &later);
+                if lose > RARE {
+                    let later = mix(self.remaining(space, n - 1, a - 1, m - 1), &next.input[n - m]);
+                    add_scaled(&mut table[a], lose, &later);
+                }
             }
         }
         table
@@ -149,9 +166,10 @@ impl<'a> Round<'a> {
         let n = self.n;
         let of_rivals = |f: usize| {
             let mut pending = [0.0, self.ask_j[f][1..].iter().sum()];
+            let mut left = vec![0.0; f + 1];
             for m in 0..n {
-                let mut left = vec![0.0; f + 1];
-                self.add_rivals_left(&mut left, f, n, m, |t| self.fill_others[t][m]);
+                left.fill(0.0);
+                self.add_rivals_left(&mut left, 1.0, f, n, m, |t| self.fill_others[t][m]);
                 add_scaled(&mut pending, 1.0, &mix(&left, &next.output[n - m]));
             }
             pending
@@ -160,21 +178,26 @@ impl<'a> Round<'a> {
     }
 
     /// None of the f column rivals among so many `inputs` asks for j, and `matched` of the t that
-    /// ask elsewhere succeed, with probability `weight(t)`. Adds the law of the rivals left.
+    /// ask elsewhere succeed, with probability `success(t)`. Adds `weight` times the law of the
+    /// rivals left.
     fn add_rivals_left(
         &self,
         law: &mut [f64],
+        weight: f64,
         f: usize,
         inputs: usize,
         matched: usize,
-        weight: impl Fn(usize) -> f64,
+        success: impl Fn(usize) -> f64,
     ) {
         vectorized(
             #[inline(always)]
             || {
+                let (none_for_j, askers) = (self.ask_j[f][0], &self.ask_others[inputs - f]);
                 for t in f.max(matched)..=inputs {
-                    let askers = self.ask_j[f][0] * self.ask_others[inputs - f][t - f];
-                    self.pascal.add_remaining(law, askers * weight(t), t, f, matched);
+                    let chance = none_for_j * askers[t - f] * success(t);
+                    if chance > RARE {
+                        self.pascal.add_remaining(law, weight * chance, t, f, matched);
+                    }
                 }
             },
         );
@@ -188,26 +211,33 @@ impl<'a> Round<'a> {
         // By f and t: some rival asks for j, and the same with i asking for j too and losing.
         let (mut j_taken, mut j_lost) = (vec![vec![0.0; n]; n], vec![vec![0.0; n]; n]);
         for f in 0..n {
+            let mut sent = 0.0;
             for (u, &chance) in self.ask_j[f].iter().enumerate() {
                 let (askers, rivals) = (&self.ask_others[n - 1 - f], u as f64);
-                table.slice_mut(s![SENT, .., f]).mapv_inplace(|sum| sum + chance / (rivals + 1.0));
+                sent += chance / (rivals + 1.0);
                 add_scaled(&mut j_taken[f][f - u..], chance * rivals.min(1.0), askers);
                 add_scaled(&mut j_lost[f][f - u..], chance * rivals / (rivals + 1.0), askers);
             }
+            table.slice_mut(s![SENT, .., f]).fill(sent);
         }
+        let space = &mut vec![0.0; n + 1];
         for m in 0..n {
             let filled: Vec<f64> = (0..n).map(|t| self.fill_others[t][m]).collect();
             let by_f: Vec<f64> = j_lost.iter().map(|by_t| dot(by_t, &filled)).collect();
-            for a in 0..n {
-                let later = mix(&self.remaining(n - 1, a, m), &next.input[n - 1 - m]);
-                add_row(&mut table, ONLY_OUTPUT, a, later[0], &by_f);
-                add_row(&mut table, BOTH, a, later[1], &by_f);
+            if by_f.iter().any(|&chance| chance > RARE) {
+                for a in 0..n {
+                    let later = mix(self.remaining(space, n - 1, a, m), &next.input[n - 1 - m]);
+                    add_row(&mut table, ONLY_OUTPUT, a, later[0], &by_f);
+                    add_row(&mut table, BOTH, a, later[1], &by_f);
+                }
             }
             if m > 0 {
                 self.add_asking_elsewhere(&mut table, m, &j_taken, next);
             }
         }
-        table.indexed_iter_mut().for_each(|((_, a, _), sum)| *sum /= (a + 1) as f64);
+        for (a, mut sums) in table.axis_iter_mut(Axis(1)).enumerate() {
+            sums /= (a + 1) as f64;
+        }
         table
     }
 
@@ -224,29 +254,38 @@ impl<'a> Round<'a> {
         let taken =
             |by_t: &[f64]| j_taken.iter().map(|askers| dot(askers, by_t)).collect::<Vec<_>>();
         let (mut both, lost_both) = (taken(&win), taken(&lose));
-        let (mut only_input, mut column) = (vec![0.0; n], Array2::zeros((n, left)));
-        for f in 0..n {
-            let (mut after_win, mut after_loss) = (vec![0.0; left + 1], vec![0.0; left]);
-            self.add_rivals_left(&mut after_win, f, n - 1, m - 1, |t| win[t]);
-            self.add_rivals_left(&mut after_loss, f, n - 1, m, |t| lose[t]);
-            let later = mix(&after_win, &next.output[left]);
+        let (mut only_input, mut column) = (vec![0.0; n], vec![0.0; n * left]);
+        let space = &mut vec![0.0; n + 1];
+        for (f, after_loss) in column.chunks_mut(left).enumerate() {
+            let after_win = &mut space[..=left];
+            after_win.fill(0.0);
+            self.add_rivals_left(after_win, 1.0, f, n - 1, m - 1, |t| win[t]);
+            self.add_rivals_left(after_loss, 1.0, f, n - 1, m, |t| lose[t]);
+            let later = mix(after_win, &next.output[left]);
             only_input[f] = later[0];
             both[f] += later[1];
-            column.row_mut(f).assign(&ndarray::aview1(&after_loss));
         }
-        let mut row = Array2::zeros((n, left));
+        if [&only_input, &both, &lost_both, &column].into_iter().flatten().all(|&p| p <= RARE) {
+            return;
+        }
+        let mut row = vec![0.0; n * left];
         for a in 1..n {
-            let (rivals, weight) = (self.remaining(n - 2, a - 1, m - 1), a as f64);
-            let later = mix(&rivals, &next.input[left - 1]);
+            let (rivals, weight) = (self.remaining(space, n - 2, a - 1, m - 1), a as f64);
+            let later = mix(rivals, &next.input[left - 1]);
             add_row(table, ONLY_INPUT, a, weight, &only_input);
             add_row(table, BOTH, a, weight, &both);
             add_row(table, ONLY_OUTPUT, a, weight * later[0], &lost_both);
             add_row(table, BOTH, a, weight * later[1], &lost_both);
-            row.row_mut(a).scaled_add(weight, &ndarray::aview1(&rivals));
+            add_scaled(&mut row[a * left..], weight, rivals);
         }
+        let [row, column] = [row, column]
+            .map(|by_rows| Array2::from_shape_vec((n, left), by_rows).expect("n rows"));
         // Both stay free. Row and column thin out independently, so this is a matrix product.
         for (mut sum, later) in table.outer_iter_mut().zip(next.free[left].outer_iter()) {
-            general_mat_mul(1.0, &row, &later.dot(&column.t()), 1.0, &mut sum);
+            // After the last iteration, all fates but one have no chance.
+            if later.iter().any(|&chance| chance > 0.0) {
+                general_mat_mul(1.0, &row, &later.dot(&column.t()), 1.0, &mut sum);
+            }
         }
     }
 }
