@@ -46,6 +46,24 @@ impl<'a> Frames<'a> {
     }
 }
 
+/// Takes masses `by_sum` of all levels apart, by one feeder's level and the sum of the others. The
+/// rows of `split` have the chances for so many `others`, and those of `parts` lie a `width` apart.
+#[inline(always)]
+pub(super) fn take_apart(
+    split: &[f64],
+    others: usize,
+    by_sum: &[f64],
+    parts: &mut [f64],
+    width: usize,
+) {
+    for (level, chances) in split.chunks_exact(others).enumerate() {
+        let part = &mut parts[level * width..][..others];
+        for ((part, chance), mass) in part.iter_mut().zip(chances).zip(&by_sum[level..]) {
+            *part = flushed(chance * mass, NEGLIGIBLE);
+        }
+    }
+}
+
 /// The entries before the first that starts a cache line, since a load across two costs double.
 fn slack(parts: &[f64]) -> usize {
     parts.as_ptr().align_offset(64) % 8
@@ -78,14 +96,8 @@ impl WithSimd for Turn<'_> {
         for (after, Inflow { longest, chances }) in kernel.into.iter().enumerate() {
             // Just in time, while it is in the cache, and before its row of the law is overwritten.
             for length in std::mem::replace(&mut taken_apart, longest + 1)..=*longest {
-                for (level, chances) in split.chunks_exact(others).enumerate() {
-                    let part = &mut parts[(length * count + level) * width..][..others];
-                    for ((part, chance), mass) in
-                        part.iter_mut().zip(chances).zip(&law[length * sums + level..])
-                    {
-                        *part = flushed(chance * mass, NEGLIGIBLE);
-                    }
-                }
+                let parts = &mut parts[length * count * width..];
+                take_apart(split, others, &law[length * sums..], parts, width);
             }
             let by_sum = &mut law[after * sums..][..sums];
             by_sum.fill(0.0);

@@ -7,6 +7,7 @@ use ndarray::{Array1, Array2};
 
 use super::Switch;
 use super::chain::Levels;
+use super::frames::take_apart;
 
 /// The tilts run from 10, for a loss that falls 20,000-fold per cell, down to 0.01 in this ratio.
 const TILT_RATIO: f64 = 0.75;
@@ -14,6 +15,9 @@ const TILTS: i32 = 25;
 const STEEPEST: f64 = 10.0;
 /// A window must raise the logarithm of a bound by this much to prolong the search.
 const GAIN: f64 = 0.01;
+/// Longer windows favour flatter tilts. So the steepest is dropped once the logarithms of all its
+/// bounds in a frame are this far behind.
+const OUTRUN: f64 = 10.0;
 /// Few switches that settle at all take longer to overflow.
 const MAX_FRAMES: usize = 2000;
 /// A rate of decay is sought from here on, until cells and slots differ by this share.
@@ -71,15 +75,7 @@ impl Tilted {
             vectorized(
                 #[inline(always)]
                 || {
-                    for (level, (part, chances)) in
-                        part.chunks_exact_mut(others).zip(split.chunks_exact(others)).enumerate()
-                    {
-                        for ((part, chance), mass) in
-                            part.iter_mut().zip(chances).zip(&before[level..])
-                        {
-                            *part = chance * mass;
-                        }
-                    }
+                    take_apart(split, others, &before, &mut part, others);
                     for from in 0..count {
                         for to in (0..count).filter(|&to| moves[[to, from]] > 0.0) {
                             add_scaled(
@@ -108,6 +104,7 @@ pub(super) fn excess(switch: &Switch, levels: &Levels, buffer: usize) -> f64 {
     for frame in 0..MAX_FRAMES {
         let (before, logs): (_, Vec<_>) =
             (worst, all.iter_mut().map(|at| at.frame(levels)).collect());
+        let mut is_outrun = all.len() > 1;
         for (k, &kind) in levels.order.iter().enumerate() {
             let turn = levels.kernels[kind].turn;
             let block = layout.queues[turn.queue].count * clock.wavelengths;
@@ -117,9 +114,14 @@ pub(super) fn excess(switch: &Switch, levels: &Levels, buffer: usize) -> f64 {
                 let bounds = all.iter().zip(&logs).map(|(Tilted { tilt, .. }, logs)| {
                     logs[k][side] - tilt * (buffer as f64 + window - 1.0) - (tilt * window).ln()
                 });
-                worst[side] = worst[side].max(bounds.fold(f64::INFINITY, f64::min));
+                let least = bounds.clone().fold(f64::INFINITY, f64::min);
+                is_outrun &= !bounds.take(1).any(|steepest| steepest <= least + OUTRUN);
+                worst[side] = worst[side].max(least);
             }
             slots += turn.slots(layout) as f64;
+        }
+        if is_outrun {
+            all.remove(0);
         }
         if (0..2).any(|side| worst[side] > before[side] + GAIN) {
             last_gain = frame;
