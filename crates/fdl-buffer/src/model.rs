@@ -83,7 +83,7 @@ impl Params {
         };
         for (key, value) in [("granularity", self.granularity), ("lines", self.lines)] {
             if let Some(value) = value {
-                return Err(Error::invalid(key, value, "left out when `delays` is given"));
+                return Err(Error::excluded(key, value, "delays"));
             }
         }
         if delays.first() != Some(&0) || delays.len() > MAX_LINES + 1 {

@@ -88,7 +88,7 @@ impl Arrivals {
                 load,
                 "left out: `mmbp` and `dmap` arrivals fix their own rate, unless they are wrapped as \
                  { kind = \"scaled\", of = ... }",
-            ));
+            ).because_of("arrivals"));
         }
         match self {
             Self::Bernoulli => Dmap::bernoulli(rate()?),
@@ -167,9 +167,7 @@ impl Arrivals {
     ) -> Result<Dmap> {
         match (mean_burst, arrivals, load) {
             (None, ..) => arrivals.unwrap_or(&Self::Bernoulli).active_dmap(load, 1.0),
-            (Some(mean), Some(_), _) => {
-                Err(Error::invalid("mean_burst", mean, "left out when `arrivals` is given"))
-            }
+            (Some(mean), Some(_), _) => Err(Error::excluded("mean_burst", mean, "arrivals")),
             (Some(_), None, None) => Err(Error::missing("load", "bursts take their rate from it")),
             (Some(mean), None, Some(load)) => {
                 Dmap::bursts(rate_of(load, check::MIN_RATE, 1.0)?, mean)

@@ -40,17 +40,18 @@ pub struct Error {
     kind: ErrorKind,
     key: Option<String>,
     message: String,
+    excluded_by: Option<&'static str>,
 }
 
 impl Error {
     /// An error that no single input is to blame for.
     pub fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self { kind, key: None, message: message.to_string() }
+        Self { kind, key: None, message: message.to_string(), excluded_by: None }
     }
 
     /// An error whose `message` continues a sentence that starts with the input's name.
     pub fn about(kind: ErrorKind, key: &str, message: impl Display) -> Self {
-        Self { kind, key: Some(key.into()), message: message.to_string() }
+        Self { kind, key: Some(key.into()), message: message.to_string(), excluded_by: None }
     }
 
     /// "`key` is `value`, but must be `allowed`", of kind [`ErrorKind::Invalid`].
@@ -61,6 +62,17 @@ impl Error {
     /// "`key` is missing: `advice`", of kind [`ErrorKind::Invalid`].
     pub fn missing(key: &str, advice: impl Display) -> Self {
         Self::about(ErrorKind::Invalid, key, format!("is missing: {advice}"))
+    }
+
+    /// "`key` is `value`, but must be left out when `other` is given", of kind [`ErrorKind::Invalid`].
+    pub fn excluded(key: &str, value: impl Debug, other: &'static str) -> Self {
+        Self::invalid(key, value, format!("left out when `{other}` is given")).because_of(other)
+    }
+
+    /// The same error, marked as one that `other` causes by leaving no room for the input at fault.
+    #[must_use]
+    pub fn because_of(self, other: &'static str) -> Self {
+        Self { excluded_by: Some(other), ..self }
     }
 
     /// The same error as another kind.
@@ -92,5 +104,10 @@ impl Error {
     /// The dotted path of the input at fault, if there is one.
     pub fn key(&self) -> Option<&str> {
         self.key.as_deref()
+    }
+
+    /// The input that leaves no room for the one at fault, if either would do alone.
+    pub fn excluded_by(&self) -> Option<&str> {
+        self.excluded_by
     }
 }

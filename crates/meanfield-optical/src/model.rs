@@ -193,7 +193,8 @@ impl Model {
                 &format!("ports.{k}.conversion_ratio"),
                 ratio,
                 "left out unless `pool` is `per-port`",
-            ));
+            )
+            .because_of("pool"));
         }
         model.ratio = match (params.conversion_ratio, params.converters) {
             (Some(ratio), None) => check::probability("conversion_ratio", ratio)?,
@@ -211,11 +212,7 @@ impl Model {
                 ));
             }
             (Some(_), Some(converters)) => {
-                return Err(Error::invalid(
-                    "converters",
-                    converters,
-                    "left out when `conversion_ratio` is given",
-                ));
+                return Err(Error::excluded("converters", converters, "conversion_ratio"));
             }
         };
         Ok(model)

@@ -151,7 +151,8 @@ impl Params {
                 ErrorKind::Invalid,
                 "demands",
                 "must be left out when `schedule` is given",
-            )),
+            )
+            .because_of("schedule")),
         }
     }
 }

@@ -120,7 +120,7 @@ impl Run {
             length.map(|length| check::within(key, length, 100..=MAX_STEPS)).transpose()?;
         }
         if let (Some(_), Some(arrivals)) = (self.slots, self.arrivals) {
-            return Err(Error::invalid("arrivals", arrivals, "left out when `slots` is given"));
+            return Err(Error::excluded("arrivals", arrivals, "slots"));
         }
         self.warm_up.map(|slots| check::within("warm_up", slots, 0..=MAX_STEPS)).transpose()?;
         self.relative_error

@@ -40,11 +40,14 @@ pub struct Error {
     kind: ErrorKind,
     key: Option<String>,
     message: String,
+    /// Whether another key leaves no room for this one.
+    #[serde(skip)]
+    pub(crate) is_excluded: bool,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self { kind, key: None, message: message.to_string() }
+        Self { kind, key: None, message: message.to_string(), is_excluded: false }
     }
 
     pub(crate) fn input(message: impl Display) -> Self {
@@ -99,7 +102,12 @@ impl From<markov_core::Error> for Error {
             Core::Cancelled => ErrorKind::Cancelled,
             _ => ErrorKind::Invalid,
         };
-        Self { kind, key: error.key().map(Into::into), message: error.to_string() }
+        Self {
+            kind,
+            key: error.key().map(Into::into),
+            message: error.to_string(),
+            is_excluded: error.excluded_by().is_some(),
+        }
     }
 }
 

@@ -4,6 +4,7 @@ use markov_core::describe::{About, Shape, Unit};
 
 use crate::Cell;
 use crate::base::measure::Measure;
+use crate::registry::in_each_entry;
 
 /// The meaning of a parameter or metric, with its own unit or else with `symbol`.
 pub(super) fn axis_title(about: &About, column: &str, symbol: Option<&str>) -> String {
@@ -20,11 +21,9 @@ fn meaning(about: &About, column: &str) -> Option<(String, Unit)> {
     let key = column.split('.').map(starred).collect::<Vec<_>>().join(".");
     let (whole, part) = key.rsplit_once('.').unwrap_or((&key, ""));
     let of_parameter = |key: &str| {
-        let in_each =
-            || about.parameters.iter().find(|each| each.key.ends_with(&format!("*.{key}")));
         about
             .parameter(key)
-            .or_else(in_each)
+            .or_else(|| in_each_entry(about, key))
             .map(|found| (found.meaning.replace('`', ""), found.unit))
     };
     let metric = about.metric(key.split('.').next()?);

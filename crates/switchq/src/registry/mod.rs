@@ -5,7 +5,7 @@ mod erased;
 
 use std::fmt;
 
-use markov_core::describe::{self, About, Answer, MethodInfo, Role, Value};
+use markov_core::describe::{self, About, Answer, MethodInfo, Parameter, Role, Value};
 use markov_core::design::{Design, Goal, Span};
 use markov_core::simulation::Run;
 use markov_core::{Error, Result, WarningKind};
@@ -34,6 +34,11 @@ pub(crate) struct ListSearch<'a> {
 type Params = toml::Value;
 type Bursts<'a> = &'a mut dyn Iterator<Item = (u64, u64)>;
 type ListFound = Option<Result<Design<Value, Answer>>>;
+
+/// The parameter that sets `key` in every entry of a list: `ports.*.load` for `load`.
+pub(crate) fn in_each_entry(about: &About, key: &str) -> Option<&'static Parameter> {
+    about.parameters.iter().find(|parameter| parameter.key.ends_with(&format!(".*.{key}")))
+}
 
 /// A model that scenarios can name.
 ///

@@ -5,6 +5,7 @@ use markov_core::Warning;
 use super::{Scenario, Source, settings};
 use crate::Error;
 use crate::base::measure::Measure;
+use crate::registry::in_each_entry;
 use crate::warnings::{FULL_IGNORED, NO_LINE_RATE};
 
 impl Scenario {
@@ -26,11 +27,12 @@ impl Scenario {
             return self.doubt_about_full().map(|doubt| doubt.message);
         }
         let key = refusal.key()?;
-        if message.contains("must be left out") && !self.source.settings.is_empty() {
+        if refusal.is_excluded && !self.source.settings.is_empty() {
             return Some("`--set KEY=`, with nothing after it, removes either key".into());
         }
-        let in_each = about.parameters.iter().find(|each| each.key.ends_with(&format!(".*.{key}")));
-        if let Some(parameter) = in_each.filter(|_| message.contains("unknown key")) {
+        if let Some(parameter) =
+            in_each_entry(about, key).filter(|_| message.contains("unknown key"))
+        {
             return Some(format!("`{}` sets it for every entry", parameter.key));
         }
         let unit = about

@@ -39,10 +39,8 @@ impl Scenario {
         keys.first()?;
         let params = self.params(self.points().next()?, None).ok()?;
         let error = (self.model.validate)(&params).err()?;
-        let message = error.to_string();
-        let (_, reason) = message.split_once("must be left out")?;
-        let is_cause = |key: &String| reason.starts_with(&format!(" when `{key}` is given"));
-        keys.iter().position(|key| error.key() == Some(key) || is_cause(key))
+        let other = error.excluded_by()?;
+        keys.iter().position(|key| error.key() == Some(key) || key == other)
     }
 
     pub(super) fn taken_from_starter(&self) -> Option<Warning> {

@@ -11,6 +11,7 @@ use crate::Scenario;
 use crate::base::decode::choices;
 use crate::base::value::number;
 use crate::registry::Column;
+use crate::registry::in_each_entry;
 use crate::scenario::{PlotOptions, Point, Source};
 
 pub(super) struct Problem<'a> {
@@ -39,11 +40,9 @@ impl<'a> Problem<'a> {
         let flag = if minimizes { "--minimize" } else { "--target" };
         let named = given.column(flag, &question.metric)?;
         let (column, scale) = (named.plain(), given.scale(named).unwrap_or(1.0));
-        let in_each =
-            about.parameters.iter().find(|parameter| parameter.key.ends_with(&format!(".*.{key}")));
         let path = about
             .parameter(key)
-            .or(in_each)
+            .or_else(|| in_each_entry(about, key))
             .map_or(key.as_str(), |parameter| parameter.key)
             .to_owned();
         let root = path.split('.').next().unwrap_or("");
