@@ -54,7 +54,7 @@ warning_kinds! {
         "A simulated design is safe, but the next cheaper value could not be told from the target",
         "Lower `simulation.relative_error`, or run longer";
     POOR_FIT = "poor-fit",
-        "A statistic of the fitted arrivals differs from the trace's by more than chance",
+        "A statistic of the fitted arrivals differs from the trace's by more than chance and a margin: a factor of 1.35 in the gaps' variation, 1.8 in a dispersion, or 0.1 in a correlation",
         "Try more `--phases`, and check the fit with `replay`";
     RATE_SHIFT = "rate-shift",
         "The rate changes only once or twice, and the fit repeats that for ever",

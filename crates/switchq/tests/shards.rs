@@ -63,3 +63,13 @@ fn a_missing_repeated_foreign_or_cut_shard_is_refused() {
     assert!(merge(&second).contains("no whole shard"));
     assert!(refusal(&["run", "-", "--shard", "0/2"], SWEEP).contains("from 1 to N"));
 }
+
+#[test]
+fn a_shard_in_a_file_named_as_csv_is_said_to_be_json() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, is_misleading) in [("part.csv", true), ("part.json", false)] {
+        let path = folder.path().join(name).display().to_string();
+        let done = switchq(&["run", "-", "--shard", "1/2", "--output", &path], SWEEP);
+        assert_eq!((done.code, done.err.contains("a shard in JSON")), (0, is_misleading));
+    }
+}

@@ -8,7 +8,7 @@ use markov_core::Warning;
 use super::{print, report, warn};
 use crate::base::files::check_writable;
 use crate::warnings::FORMAT_GUESSED;
-use crate::{Error, Picture, Plot, Result, Scenario, Table, write_atomically};
+use crate::{Error, Picture, Plot, Result, Scenario, Shard, Table, write_atomically};
 
 #[derive(Clone, Copy, Default, ValueEnum)]
 pub(super) enum Format {
@@ -76,6 +76,20 @@ impl Output {
                 path.display()
             ))
         })
+    }
+
+    /// A shard is always JSON, whatever its file is called.
+    pub(super) fn write_shard(&self, shard: &Shard) -> Result<()> {
+        self.write(&shard.to_json())?;
+        let is_csv =
+            |path: &&PathBuf| path.extension().is_some_and(|end| end.eq_ignore_ascii_case("csv"));
+        if let Some(path) = self.output.as_ref().filter(is_csv) {
+            warn(&FORMAT_GUESSED.raise(format!(
+                "{} holds a shard in JSON: `switchq merge` makes the CSV from all shards",
+                path.display()
+            )));
+        }
+        Ok(())
     }
 
     pub(super) fn write(&self, text: &str) -> Result<()> {

@@ -33,6 +33,6 @@ impl Run {
         };
         let mut shard = with_progress_bar(runner.watch(), || runner.run_shard(&scenario, share))?;
         shard.format = self.output.format.and_then(Format::name);
-        self.output.write(&shard.to_json())
+        self.output.write_shard(&shard)
     }
 }
