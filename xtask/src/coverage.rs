@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use anyhow::{Context, Result};
 use switchq::{Runner, Scenario, Sheet};
 
+use crate::progress::with_progress;
 use crate::{print, root, short, table};
 
 /// The least share of 95% intervals that may cover. Honest ones fall short of 88 in 100 once in 700 times.
@@ -51,7 +52,8 @@ pub fn measure(name: &str, seeds: u64, settings: &[&str]) -> Result<Vec<Coverage
     let cases = settings.iter().try_fold(cases, |cases, setting| cases.with(setting))?;
     let seeded = |seed| cases.with(&format!("simulation.seed={seed}"));
     let scenarios: Vec<Scenario> = (0..seeds).map(seeded).collect::<Result<_, _>>()?;
-    let tables = Runner::new(None)?.run_all(&scenarios)?;
+    let runner = Runner::new(None)?;
+    let tables = with_progress(runner.watch(), || runner.run_all(&scenarios))?;
     let sheets: Vec<Sheet> = tables.iter().map(|table| table.sheet()).collect();
     let cell =
         |sheet: &Sheet, row: usize, name: &str| sheet.rows[row][sheet.column(name)?].number();

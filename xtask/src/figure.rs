@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use anyhow::Result;
-use switchq::{Plot, Runner, Scenario, Sheet, with_progress_bar, write_atomically};
+use switchq::{Plot, Runner, Scenario, Sheet, write_atomically};
 
 use crate::Usage;
+use crate::progress::with_progress;
 
 /// Snapshots are read by people, and the digits beyond these vary between machines.
 const DIGITS: usize = 6;
@@ -52,7 +53,7 @@ pub fn generate(runner: &Runner, filter: &str, full: bool) -> Result<Vec<Figure>
         );
     }
     let mut figures = Vec::new();
-    // A model at a time: its figures share points, and a log shows the progress too.
+    // A model at a time: its figures share points.
     for scenarios in names
         .into_iter()
         .map(load)
@@ -61,7 +62,7 @@ pub fn generate(runner: &Runner, filter: &str, full: bool) -> Result<Vec<Figure>
     {
         eprintln!("{}: {} to regenerate", scenarios[0].model(), scenarios.len());
         for (scenario, table) in
-            scenarios.iter().zip(with_progress_bar(runner.watch(), || runner.run_all(scenarios))?)
+            scenarios.iter().zip(with_progress(runner.watch(), || runner.run_all(scenarios))?)
         {
             let csv = table.sheet().to_csv(Some(DIGITS));
             let sheet = Sheet::from_csv(&csv)?;

@@ -10,6 +10,7 @@ pub mod coverage;
 pub mod docs;
 pub mod figure;
 pub mod figures;
+mod progress;
 pub mod report;
 pub mod snapshots;
 
