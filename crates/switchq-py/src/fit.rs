@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
-use switchq::fit::{Options, ReadOptions, Trace, parse_line_rate};
-use switchq::{Picture, Runner, Scenario, Warning, Watch};
+use switchq::fit::{ReadOptions, Trace, parse_line_rate};
+use switchq::{FitRequest, GivenLink, Runner, Warning, Watch};
 
 use crate::error::invalid;
 use crate::work::interruptibly;
@@ -69,12 +69,7 @@ impl Source {
 
 /// What was said of the link. A scenario's units can supply the rest.
 #[pyclass(frozen, module = "switchq._native")]
-#[derive(Clone)]
-pub(crate) struct Link {
-    slot_bytes: Option<u32>,
-    line_rate: Option<u64>,
-    overhead: Option<u32>,
-}
+pub(crate) struct Link(pub(crate) GivenLink);
 
 #[pymethods]
 impl Link {
@@ -88,19 +83,7 @@ impl Link {
             parse_line_rate(text)
                 .map_err(|why| invalid(format!("`line_rate` is {text}, but {why}")))
         };
-        Ok(Self { slot_bytes, line_rate: line_rate.map(rate).transpose()?, overhead })
-    }
-}
-
-impl Link {
-    pub(crate) fn beside(
-        &self,
-        scenario: Option<&Scenario>,
-    ) -> switchq::Result<switchq::fit::Link> {
-        let mut link = Scenario::link(scenario, self.slot_bytes, self.line_rate)?;
-        link.overhead = self.overhead;
-        link.check()?;
-        Ok(link)
+        Ok(Self(GivenLink::new(slot_bytes, line_rate.map(rate).transpose()?, overhead)))
     }
 }
 
@@ -118,17 +101,13 @@ pub(crate) fn fit(
     phases: String,
     into: Option<PathBuf>,
 ) -> PyResult<Fitted> {
-    let (source, link) = (source.clone(), link.clone());
+    let (source, link) = (source.clone(), link.0);
     interruptibly(py, move |watch| {
         let runner = Runner::new(Some(1))?.with_watch(watch.clone());
-        into.iter().try_for_each(|path| runner.check_fit_into(path))?;
-        let scenario = into.as_ref().map(Scenario::load).transpose()?;
-        let options = Options::new(link.beside(scenario.as_ref())?)
-            .with_phases(phases.parse()?)
-            .with_curves(true)
-            .with_watch(watch.clone());
-        let fitted = switchq::fit::run(source.read(watch)?, &options)?;
-        let edits = into.map_or(Ok(Vec::new()), |path| runner.fit_into(&fitted, path))?;
+        let mut request = FitRequest::new(link, phases.parse()?);
+        // The trace is gone by the time that `plot` may ask for them.
+        (request.curves, request.into) = (true, into);
+        let (fitted, edits) = runner.fit(&request, || source.read(watch))?;
         Ok(Fitted { fitted: fitted.into(), edits })
     })
 }
@@ -164,10 +143,5 @@ impl Fitted {
     fn to_svg(&self, py: Python) -> PyResult<String> {
         let fitted = self.fitted.clone();
         interruptibly(py, move |_| fitted.to_svg())
-    }
-
-    fn plot(&self, py: Python, path: PathBuf) -> PyResult<()> {
-        let svg = self.to_svg(py)?;
-        interruptibly(py, move |_| Picture::save(&svg, &path))
     }
 }

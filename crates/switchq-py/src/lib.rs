@@ -27,7 +27,7 @@ mod _native {
         markov::{Levels, Qbd, finite_qbd, level_dependent_qbd, stationary},
         models::models,
         scenario::{Question, Scenario},
-        table::Table,
+        table::{Table, save_picture},
     };
 
     #[pymodule_export]

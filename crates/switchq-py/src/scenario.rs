@@ -84,7 +84,7 @@ impl Scenario {
     }
 
     fn replay(&self, py: Python, source: &Source, link: &Link) -> PyResult<Table> {
-        let (source, link) = (source.clone(), link.beside(Some(&self.scenario)).map_err(raised)?);
+        let (source, link) = (source.clone(), link.0.beside(Some(&self.scenario)).map_err(raised)?);
         self.table(py, move |runner, scenario| {
             runner.check_replay(scenario)?;
             runner.replay_trace(scenario, source.read(runner.watch())?, &link)

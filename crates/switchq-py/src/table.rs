@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use switchq::Plot;
+use switchq::{Picture, Plot};
 
 use crate::work::interruptibly;
 
@@ -56,8 +56,10 @@ impl Table {
     fn to_svg(&self, py: Python) -> PyResult<String> {
         self.written(py, |table| Plot::of(table.scenario())?.to_svg(&table.sheet()))
     }
+}
 
-    fn plot(&self, py: Python, path: PathBuf) -> PyResult<()> {
-        self.written(py, |table| table.plot(path))
-    }
+/// Writes a plot in the format that `path` names.
+#[pyfunction]
+pub(crate) fn save_picture(py: Python, svg: String, path: PathBuf) -> PyResult<()> {
+    interruptibly(py, move |_| Picture::save(&svg, &path))
 }

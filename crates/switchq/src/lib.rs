@@ -24,7 +24,7 @@ pub use base::files::write_atomically;
 pub use base::warnings;
 #[cfg(feature = "cli")]
 pub use cli::{main, main_with, with_progress_bar};
-pub use engine::{Question, Row, Runner, Shard, Share, Table};
+pub use engine::{FitRequest, GivenLink, Question, Row, Runner, Shard, Share, Table};
 pub use markov_core::describe::{self, Value};
 pub use markov_core::design::Goal;
 pub use markov_core::simulation::Estimate;

@@ -52,7 +52,7 @@ fn the_library_imports_one_way() {
             "fit",
             "registry Model",
             "scenario Scenario",
-            "engine Question Row Runner Shard Share Table",
+            "engine FitRequest GivenLink Question Row Runner Shard Share Table",
             "table Cell Sheet",
             "plot Plot",
             "cli main with_progress_bar",
@@ -62,7 +62,6 @@ fn the_library_imports_one_way() {
 
 #[test]
 fn xtask_imports_one_way() {
-    let layers =
-        "figure change claims agreement snapshots report figures bench coverage accuracy docs";
+    let layers = "progress figure change claims agreement snapshots report figures bench coverage accuracy docs";
     check("../../xtask/src", &layers.split(' ').collect::<Vec<_>>());
 }

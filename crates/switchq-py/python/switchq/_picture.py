@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from . import _native
 from ._values import AnyPath, path
 
 
 class Drawable(Protocol):
     def to_svg(self) -> str: ...
-    def plot(self, path: str) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,7 @@ class Picture:
 
 def drawn(results: Drawable, file: AnyPath | None) -> Picture:
     """The plot of `results`, also written to `file` if there is one."""
+    svg = results.to_svg()
     if file is not None:
-        results.plot(path("path", file))
-    return Picture(results.to_svg())
+        _native.save_picture(svg, path("path", file))
+    return Picture(svg)

@@ -7,8 +7,7 @@ use clap::Args;
 
 use super::trace::{LinkFlags, ReadFlags};
 use super::{print, warn, with_progress_bar};
-use crate::fit::{self, Options};
-use crate::{Error, Picture, Result, Runner, Scenario};
+use crate::{Error, FitRequest, Picture, Result, Runner};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -39,17 +38,13 @@ pub(super) struct Fit {
 impl Fit {
     pub(super) fn execute(self) -> Result<()> {
         // What would go wrong at the end is found before the work.
-        let runner = Runner::new(Some(1))?;
-        self.into.iter().try_for_each(|path| runner.check_fit_into(path))?;
-        let scenario = self.into.as_ref().map(Scenario::load).transpose()?;
-        let options = Options::new(self.link.link(scenario.as_ref())?)
-            .with_phases(self.phases.parse()?)
-            .with_curves(self.plot.is_some());
+        let mut request = FitRequest::new(self.link.given(), self.phases.parse()?);
+        (request.curves, request.into) = (self.plot.is_some(), self.into.clone());
         self.plot.iter().try_for_each(|path| self.check_plot(path))?;
 
-        let trace = self.reading.read(&self.trace)?;
-        let fitted = with_progress_bar(&options.watch, || fit::run(trace, &options))?;
-        let edits = self.into.map_or(Ok(Vec::new()), |path| runner.fit_into(&fitted, path))?;
+        let runner = Runner::new(Some(1))?;
+        let fit = || runner.fit(&request, || self.reading.read(&self.trace));
+        let (fitted, edits) = with_progress_bar(runner.watch(), fit)?;
         print(&fitted.to_toml())?;
         fitted.warnings.iter().chain(&edits).for_each(warn);
         self.plot.iter().try_for_each(|path| Picture::save(&fitted.to_svg()?, path))

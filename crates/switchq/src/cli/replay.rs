@@ -33,7 +33,7 @@ impl Replay {
         let (scenario, runner) = self.input.load()?;
         runner.check_replay(&scenario)?;
         self.output.check(&scenario)?;
-        let link = self.link.link(Some(&scenario))?;
+        let link = self.link.given().beside(Some(&scenario))?;
         let trace = self.reading.read(&self.trace)?;
         let replay = || runner.replay_trace(&scenario, trace, &link);
         self.output.show(&with_progress_bar(runner.watch(), replay)?)

@@ -6,9 +6,9 @@ use std::str::FromStr;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use switchq_trace::{Cumulative, Decimal, Direction, Link, Options, TimeUnit, Trace};
+use switchq_trace::{Cumulative, Decimal, Direction, Options, TimeUnit, Trace};
 
-use crate::{Result, Scenario};
+use crate::{GivenLink, Result};
 
 #[derive(Args)]
 pub(super) struct LinkFlags {
@@ -24,12 +24,8 @@ pub(super) struct LinkFlags {
 }
 
 impl LinkFlags {
-    /// What the flags leave open comes from the `scenario`, if there is one.
-    pub(super) fn link(&self, scenario: Option<&Scenario>) -> Result<Link> {
-        let mut link = Scenario::link(scenario, self.slot_bytes, self.line_rate)?;
-        link.overhead = self.overhead;
-        link.check()?;
-        Ok(link)
+    pub(super) fn given(&self) -> GivenLink {
+        GivenLink::new(self.slot_bytes, self.line_rate, self.overhead)
     }
 }
 

@@ -12,6 +12,7 @@ mod shard;
 mod size;
 mod stored;
 
+pub use fit_into::{FitRequest, GivenLink};
 pub use results::{Row, Table};
 pub use runner::Runner;
 pub use shard::{Shard, Share};
