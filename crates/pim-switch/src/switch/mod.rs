@@ -134,7 +134,8 @@ impl<F: Fabric> Splittable for Switch<'_, F> {
         self.rules.memory
     }
 
-    #[inline(always)]
+    // One copy of a slot for each fabric, rather than one for each caller, shortens the build.
+    #[inline(never)]
     fn step(&mut self, stream: &mut Stream) -> (u64, f64) {
         vectorized(
             #[inline(always)]

@@ -1,10 +1,8 @@
 //! `fit --into`, `fit --plot`, and the library behind them.
 
-mod common;
-
 use std::fs;
 
-use common::{Done, rows, switchq};
+use crate::common::{Done, rows, switchq};
 use markov_core::simulation::Stream;
 use switchq::fit::{self, Link, Options, Phases, ReadOptions, ScenarioFile, Trace};
 

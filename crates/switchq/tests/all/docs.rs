@@ -4,8 +4,6 @@
 //! the commands of a `console` block must print what it shows.
 #![cfg(unix)]
 
-mod common;
-
 use std::path::Path;
 use std::process::Command;
 use std::{env, fs};
@@ -96,7 +94,7 @@ fn what_the_docs_show_runs() {
 fn the_examples_in_the_help_run() {
     let folder = tempfile::tempdir().unwrap();
     for command in ["run", "merge", "size"] {
-        let help = common::switchq(&[command, "--help"], "").out;
+        let help = crate::common::switchq(&[command, "--help"], "").out;
         let examples: Vec<&str> =
             help.lines().filter(|line| line.starts_with("  switchq")).collect();
         assert!(!shell(&examples.join("\n"), folder.path()).is_empty(), "{command}");

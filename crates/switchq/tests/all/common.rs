@@ -1,5 +1,4 @@
 //! Runs the built command, or a named scenario through the library.
-#![allow(dead_code, reason = "each test file uses its own share")]
 
 use std::io::Write;
 use std::process::{Command, Stdio};

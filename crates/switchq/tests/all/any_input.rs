@@ -87,10 +87,7 @@ fn check(model: Model, settings: &[String]) -> Result<Vec<&'static str>, TestCas
     let (runner, mut answered, mut is_invalid) = (Runner::new(Some(1)).unwrap(), Vec::new(), false);
     for method in model.methods().into_iter().map(|method| method.name) {
         let own = [format!("methods={method}"), "simulation.slots=3000".into()];
-        let scenario = own
-            .iter()
-            .chain(settings)
-            .try_fold(Scenario::load(model.name()).unwrap(), |s, setting| s.with(setting));
+        let scenario = Scenario::load_with(model.name(), [&own, settings].concat(), false);
         match scenario.and_then(|scenario| runner.run(&scenario)) {
             Ok(table) => {
                 check_numbers(&table)

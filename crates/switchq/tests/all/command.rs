@@ -1,10 +1,8 @@
 //! The command as a user meets it: formats, exit codes and the wording of refusals.
 
-mod common;
-
 use std::fs;
 
-use common::{refusal, switchq};
+use crate::common::{refusal, switchq};
 
 const QUEUE: &str = "\
 model = \"voq-onoff\"
@@ -107,7 +105,7 @@ fn every_built_in_scenario_is_listed_and_shown() {
 
 #[test]
 fn a_starter_gives_way_to_what_excludes_its_values() {
-    let lines = |settings: &[&str]| common::run("fdl-buffer", settings);
+    let lines = |settings: &[&str]| crate::common::run("fdl-buffer", settings);
     let (listed, stepped) = (lines(&["delays=[0, 50, 100]"]), lines(&["lines=2"]));
     let loss = |table: &switchq::Table| {
         table.rows().next().unwrap().metric("loss").unwrap().number().unwrap()
@@ -131,7 +129,7 @@ fn a_refusal_shows_the_way_out() {
     }
     // Here the model blames the key that was set, and not the starter's.
     assert!(
-        !common::run("meanfield-optical", &["converters=76"])
+        !crate::common::run("meanfield-optical", &["converters=76"])
             .warnings()
             .concat()
             .contains("conversion_ratio =")

@@ -1,8 +1,6 @@
 //! `[units]`, against values worked out by hand: a slot of 64 bytes at 100 Gb/s is 5.12 ns.
 
-mod common;
-
-use common::{refusal, rows, switchq};
+use crate::common::{refusal, rows, switchq};
 use serde_json::Value;
 
 const SLOT: f64 = 5.12e-9;

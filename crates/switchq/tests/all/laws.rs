@@ -1,8 +1,6 @@
 //! Laws, and the tails and quantiles of the delay, as a user of the command gets them.
 
-mod common;
-
-use common::{run, scenario};
+use crate::common::{run, scenario};
 use markov_core::math::mean;
 use switchq::describe::Shape;
 use switchq::{Model, Plot, Question, Runner, Value};

@@ -1,8 +1,6 @@
 //! Traces as people save them, through `switchq fit` and `switchq replay`.
 
-mod common;
-
-use common::{Done, rows, switchq};
+use crate::common::{Done, rows, switchq};
 use markov_core::simulation::Stream;
 
 const LINK: [&str; 4] = ["--slot-bytes", "50", "--line-rate", "10M"];

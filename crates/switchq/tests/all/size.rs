@@ -1,8 +1,6 @@
 //! `switchq size` against `switchq run` on both sides of its answer.
 
-mod common;
-
-use common::{refusal, rows, switchq};
+use crate::common::{refusal, rows, switchq};
 
 fn scenario(model: &str, method: &str, params: &str) -> String {
     format!(

@@ -1,8 +1,6 @@
 //! Designs by simulation, against models that have an exact answer.
 
-mod common;
-
-use common::scenario;
+use crate::common::scenario;
 use switchq::{Question, Runner, Scenario, Table};
 
 fn size(scenario: &Scenario, vary: &str, target: &str) -> Table {

@@ -1,7 +1,5 @@
 //! The files of `fixtures/traces`, which `fit` must read right, or refuse or warn of by their cause.
 
-mod common;
-
 use std::fs;
 use std::path::Path;
 
@@ -36,7 +34,7 @@ fn no_file_is_misread_in_silence() {
         let case: Value = serde_json::from_str(line).unwrap();
         let flags = case["flags"].as_array().unwrap().iter().map(|flag| flag.as_str().unwrap());
         let arguments: Vec<&str> = ["fit", "-"].into_iter().chain(flags).collect();
-        let done = common::switchq(
+        let done = crate::common::switchq(
             &arguments,
             &fs::read(folder.join(case["file"].as_str().unwrap())).unwrap(),
         );

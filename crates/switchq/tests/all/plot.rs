@@ -1,7 +1,5 @@
 //! Where a plot puts its points, read back against the labels of its axes.
 
-mod common;
-
 use switchq::{Picture, Plot, Scenario, Sheet};
 
 fn attribute(tag: &str, name: &str) -> f64 {
@@ -125,8 +123,9 @@ fn legends_and_axes_are_in_words() {
 fn a_file_is_what_its_name_says() {
     let (folder, sweep) = (tempfile::tempdir().unwrap(), "sweep.load=[0.2, 0.6]");
     let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
-    let run =
-        |flag, name| common::switchq(&["run", "voq-onoff", "--set", sweep, flag, &path(name)], "");
+    let run = |flag, name| {
+        crate::common::switchq(&["run", "voq-onoff", "--set", sweep, flag, &path(name)], "")
+    };
     for (flag, name, start) in [
         ("--plot", "a.svg", &b"<svg"[..]),
         ("--plot", "a.PNG", b"\x89PNG"),
@@ -149,7 +148,7 @@ fn points_that_chose_different_analyses_make_one_curve() {
 
 #[test]
 fn with_units_the_default_is_still_the_first_metric() {
-    let table = common::run(
+    let table = crate::common::run(
         "fdl-buffer",
         &[
             "sweep.lines=[1, 2]",

@@ -1,8 +1,6 @@
 //! Rows, questions, default methods, threads and progress, through the library.
 
-mod common;
-
-use common::{run, scenario};
+use crate::common::{run, scenario};
 use switchq::{ErrorKind, Runner, Table, Value};
 
 #[test]

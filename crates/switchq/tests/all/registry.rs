@@ -1,6 +1,6 @@
 //! Every registered model against its own description. The worked example is held to the same.
 
-#[path = "../examples/geo_queue.rs"]
+#[path = "../../examples/geo_queue.rs"]
 mod geo_queue;
 
 use std::collections::BTreeSet;

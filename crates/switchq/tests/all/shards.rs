@@ -1,8 +1,6 @@
 //! `run --shard` and `merge` against a plain run.
 
-mod common;
-
-use common::{refusal, switchq};
+use crate::common::{refusal, switchq};
 
 const SWEEP: &str = "\
 model = \"voq-onoff\"
