@@ -1,6 +1,5 @@
 //! What happens in one slot to the wavelengths that are in one phase: how many have an event, and which.
 
-use markov_core::math::binomial;
 use markov_core::simulation::{Categorical, Stream};
 use markov_core::{Dmap, Result};
 
@@ -15,13 +14,26 @@ struct Binomial {
     tables: Vec<Vec<(usize, Categorical)>>,
 }
 
+/// The least count of a binomial law that a draw can give, and the weights from there on. Outwards
+/// from the mode that is O(√n) terms, where the whole law would take seconds with many phases.
+fn within_reach(n: usize, p: f64, q: f64) -> (usize, Vec<f64>) {
+    let mode = (((n + 1) as f64 * p) as usize).min(n);
+    let onwards = |weight: &mut f64, ratio: f64| {
+        *weight *= ratio;
+        (*weight >= OUT_OF_REACH).then_some(*weight)
+    };
+    let falls = (0..mode).rev().map(|k| (k + 1) as f64 * q / ((n - k) as f64 * p));
+    let rises = (mode..n).map(|k| (n - k) as f64 * p / ((k + 1) as f64 * q));
+    let below: Vec<f64> = falls.scan(1.0, onwards).collect();
+    let least = mode - below.len();
+    (least, below.into_iter().rev().chain([1.0]).chain(rises.scan(1.0, onwards)).collect())
+}
+
 impl Binomial {
     fn new(most: usize, success: f64, failure: f64) -> Result<Self> {
         let table = |trials: usize| {
-            let law = binomial(trials, success, failure);
-            let least = law.iter().take_while(|&&p| p < OUT_OF_REACH).count();
-            let reached = law[least..].iter().take_while(|&&p| p >= OUT_OF_REACH).count();
-            Ok((least, Categorical::new(&law[least..][..reached])?))
+            let (least, weights) = within_reach(trials, success, failure);
+            Ok((least, Categorical::new(&weights)?))
         };
         let units = std::iter::successors(Some(1), |unit| Some(unit * BASE));
         let place = |unit| (0..=most).step_by(unit).take(BASE).map(table).collect();
