@@ -21,7 +21,7 @@ warning_kinds! {
         "The cap on work ended a simulation before its `relative_error` was met. The interval is the one reached",
         "Raise `simulation.slots`";
     SHORT_RUN = "short-run",
-        "The system has not settled, or a phase or size of its traffic is too rare for the run. The intervals are widened, for `splitting` to 0 and 1",
+        "The system has not settled, or a phase or size of its traffic is too rare for the run. The intervals are widened, for `splitting` up to 1",
         "Raise `simulation.slots`";
     UNSTABLE = "unstable",
         "Unlimited queues grew for the whole run, so lengths and delays are left out",

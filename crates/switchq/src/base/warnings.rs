@@ -13,7 +13,7 @@ markov_core::warning_kinds! {
         "Set them, or start a file with `switchq show MODEL`";
     FORMAT_GUESSED = "format-guessed",
         "The extension of `--output` names no format, so the file holds a text table; or it names CSV for a shard, which is JSON",
-        "End the name in `.csv` or `.json`, or give `--format`";
+        "End the name in `.csv` or `.json`, or give `--format`. For a shard, end it in `.json`";
     NO_LINE_RATE = "no-line-rate",
         "`[units]` has no `line_rate`, so it gives bytes but no seconds or metres",
         "Add the rate";
