@@ -12,6 +12,11 @@ use super::overlap;
 const WIDTH: i32 = 620;
 const HEIGHT: i32 = 440;
 const LEGEND_ROW: i32 = 20;
+const LABEL_SIZE: i32 = 13;
+const LABEL_INDENT: i32 = 44;
+const TITLE_SIZE: i32 = 15;
+const TITLE_INDENT: i32 = 78;
+const MARGIN: i32 = 8;
 /// What is drawn, in pixels, of an interval that leaves the axis.
 const STUB: i32 = 14;
 
@@ -45,10 +50,9 @@ pub(super) fn svg(
     let signs = signs.into_iter().filter(|sign| used.contains(&sign.0));
     legend.extend(signs.map(|(mark, text)| (Look { colour: INK, mark }, text.into())));
     // The legend stands beside the plot, where it can hide nothing.
-    let longest = legend.iter().map(|(_, text)| printable(text).chars().count() as i32).max();
-    let title_width =
-        frame.title.as_ref().map_or(0, |title| 90 + printable(title).chars().count() as i32 * 8);
-    let width = (WIDTH + longest.map_or(0, |letters| 52 + 7 * letters)).max(title_width);
+    let ends = legend.iter().map(|(_, text)| WIDTH + LABEL_INDENT + text_width(text, LABEL_SIZE));
+    let title_end = frame.title.as_ref().map(|title| TITLE_INDENT + text_width(title, TITLE_SIZE));
+    let width = ends.chain(title_end).map(|end| end + MARGIN).fold(WIDTH, i32::max);
     let height = HEIGHT.max(60 + LEGEND_ROW * legend.len() as i32);
     let mut svg = String::new();
     {
@@ -63,8 +67,8 @@ pub(super) fn svg(
             marks::point(&page, (x + 18 * UNIT, y), *look)?;
             page.draw_text(
                 &printable(text),
-                &font(13).pos(Pos::new(HPos::Left, VPos::Center)),
-                (x + 44 * UNIT, y),
+                &font(LABEL_SIZE).pos(Pos::new(HPos::Left, VPos::Center)),
+                (x + LABEL_INDENT * UNIT, y),
             )?;
         }
         page.present()?;
@@ -76,7 +80,7 @@ pub(super) fn svg(
 /// Returns the signs that it used.
 fn draw_chart(page: &Page, frame: &Frame, curves: &[Curve], looks: &[Look]) -> Drawn<Vec<Mark>> {
     if let Some(title) = &frame.title {
-        page.draw_text(&printable(title), &font(15), (78 * UNIT, 13 * UNIT))?;
+        page.draw_text(&printable(title), &font(TITLE_SIZE), (TITLE_INDENT * UNIT, 13 * UNIT))?;
     }
     let area = page.clone().shrink((0, 0), (WIDTH * UNIT, HEIGHT * UNIT));
     let mut chart = ChartBuilder::on(&area)
@@ -214,6 +218,20 @@ fn visible_pieces(positions: &[Option<(f64, f64)>], y: Axis) -> Vec<Vec<(f64, f6
 fn font(pixels: i32) -> TextStyle<'static> {
     // The SVG backend divides font sizes by 1.24.
     ("Helvetica, Arial, sans-serif", f64::from(pixels * UNIT) * 1.24).into_font().color(&INK)
+}
+
+/// The room for `text` in a font of so many `pixels`. A reader of an SVG brings the font, so the
+/// shares of an em are those of DejaVu Sans, the widest that is likely.
+fn text_width(text: &str, pixels: i32) -> i32 {
+    let ems = |letter| match letter {
+        ' ' | ',' | '.' | 'i' | 'j' | 'l' => 0.32,
+        'f' | 'r' | 't' | '(' | ')' | '-' => 0.41,
+        'm' | 'w' | 'M' | 'W' => 1.0,
+        'a'..='z' | '0'..='9' => 0.64,
+        'A'..='Z' => 0.79,
+        _ => 1.1,
+    };
+    (printable(text).chars().map(ems).sum::<f64>() * f64::from(pixels)).ceil() as i32
 }
 
 /// Plotters escapes markup, but not the characters that XML forbids outright.

@@ -101,6 +101,20 @@ fn an_interval_from_zero_stops_short_of_the_floor() {
 }
 
 #[test]
+fn wide_letters_stay_on_the_page() {
+    let wide = "WDM MMBP ШИРОКО ";
+    for (name, title) in [(wide.to_owned(), "a".to_owned()), ("a".to_owned(), wide.repeat(6))] {
+        let rows = format!("0.2,{name},exact,1\n0.6,{name},exact,2\n0.2,b,exact,3\n");
+        let svg = drawn("voq-onoff", &[&format!("title='{title}'")], "mean_delay", &rows);
+        let png = Picture::Png.encode(&svg).unwrap();
+        let image = resvg::tiny_skia::Pixmap::decode_png(&png).unwrap();
+        let mut rows = image.pixels().chunks(image.width() as usize);
+        let is_clear = rows.all(|row| row.iter().rev().take(20).all(|pixel| pixel.red() == 255));
+        assert!(is_clear, "{name} under {title}");
+    }
+}
+
+#[test]
 fn legends_and_axes_are_in_words() {
     let rows = "0.2,a,exact,0.1,0.2,0.3\n0.6,a,exact,0.4,0.5,0.6\n";
     let svg = drawn(
