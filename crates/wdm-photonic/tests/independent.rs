@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use wdm_photonic::{
     Arrivals, ErrorKind, Estimate, Model, Params, Routing, Run, exact, published, refined,
-    simulation,
+    simulation, splitting,
 };
 
 fn bursty(period: f64) -> Arrivals {
@@ -131,4 +131,22 @@ fn deterministic_traffic_starts_from_empty_and_locked_phases_are_refused() {
     }
     let locked = Model::new(&hot_spot(4, 2, 3, 6).with_arrivals(bursty(1.0))).unwrap();
     assert_eq!(published::solve(&locked).unwrap_err().kind(), ErrorKind::Reducible);
+}
+
+#[test]
+fn losses_that_need_rare_short_bursts_to_meet_are_measured_in_little_work() {
+    let arrivals = Arrivals::OnOff { mean_on: 6.0, mean_off: 100.0 };
+    let params = Params::new(4, 1, 7, 9).with_load(0.04).with_demands(2).with_arrivals(arrivals);
+    let model = Model::new(&params).unwrap();
+    let truth = exact::solve(&model).unwrap().loss;
+    let ratio = |seed| {
+        let mut run = Run::default();
+        (run.seed, run.slots, run.relative_error) = (seed, Some(40_000_000), Some(0.15));
+        let metrics = splitting::run(&model, &run).unwrap();
+        assert!(metrics.warnings.is_empty(), "seed {seed}: {:?}", metrics.warnings);
+        metrics.loss.value / truth
+    };
+    // Three standard errors of the mean of four runs.
+    let mean = (1..=4).map(ratio).sum::<f64>() / 4.0;
+    assert!((mean - 1.0).abs() < 0.115, "{mean}");
 }

@@ -3,6 +3,7 @@
 //! The importance of a queue is the logarithm of Lundberg's bound on its overflow: θ times its
 //! length, plus what the state of its sources is worth at that θ.
 
+mod bursts;
 mod inputs;
 mod outputs;
 

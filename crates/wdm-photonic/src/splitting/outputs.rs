@@ -3,6 +3,7 @@
 use markov_core::{Dmap, Result, check, search};
 
 use super::Service;
+use super::bursts::Bursts;
 use crate::Model;
 use crate::switch::Switch;
 
@@ -19,6 +20,7 @@ pub(super) fn check_entries(entries: f64) -> Result<()> {
 }
 
 /// An input queue, and the mean of e^(θ·cells) that it will send to one output from each state.
+#[derive(Clone)]
 struct Feeder<'a> {
     place: usize,
     source: &'a Dmap,
@@ -70,6 +72,20 @@ impl Feeder<'_> {
     }
 }
 
+/// The logarithm of the `feeders`' growth in a slot, once their means have had so many `frames`.
+fn growth(
+    feeders: &mut [Feeder],
+    service: &Service,
+    frame: usize,
+    frames: usize,
+    tilt: f64,
+) -> f64 {
+    let of = |feeder: &mut Feeder| {
+        (0..frames).fold(0.0, |_, _| feeder.frame_back(service, frame, tilt, |_, _, _| {}))
+    };
+    feeders.iter_mut().map(of).sum::<f64>() / frame as f64
+}
+
 /// Where to find a feeder's state, and the logarithm of its mean by slot, length and phase.
 struct Worth {
     place: usize,
@@ -85,6 +101,7 @@ struct Group {
     tilt: f32,
     buffer: f32,
     feeders: Vec<Worth>,
+    bursts: Option<Bursts>,
     /// By slot of the frame: what the service slots to come are worth, less θ for each slot.
     by_slot: Vec<f32>,
 }
@@ -155,7 +172,9 @@ impl Outputs {
                     + switch.phases[feeder.input]]
             };
             let longest = group.outputs.iter().map(|&j| switch.outputs[j]).max().unwrap_or(0);
-            group.tilt * (longest.max(1) as f32 - group.buffer)
+            let room = group.buffer - longest.max(1) as f32;
+            group.bursts.as_ref().map_or(0.0, |bursts| bursts.not_needed(room, &switch.phases))
+                - group.tilt * room
                 + group.by_slot[switch.slot]
                 + group.feeders.iter().map(worth).sum::<f32>()
         };
@@ -176,13 +195,16 @@ impl Group {
         let (frame, mut bracket) = (model.schedule.frame(), (1e-3, MAX_TILT));
         for _ in 0..9 {
             let tilt = f64::sqrt(bracket.0 * bracket.1);
-            let growth = |feeder: &mut Feeder| {
-                (0..frames).fold(0.0, |_, _| feeder.frame_back(service, frame, tilt, |_, _, _| {}))
-            };
-            let is_high = feeders.iter_mut().map(growth).sum::<f64>() > tilt * frame as f64;
+            let is_high = growth(&mut feeders, service, frame, frames, tilt) > tilt;
             bracket = if is_high { (bracket.0, tilt) } else { (tilt, bracket.1) };
         }
         let (tilt, mut by_slot) = (bracket.0, vec![0.0; frame]);
+        let growth_at = |tilt| growth(&mut feeders.clone(), service, frame, frames, tilt);
+        let rise = || (growth_at(1.1 * tilt) - growth_at(tilt)) / (0.1 * tilt) - 1.0;
+        let sources = feeders
+            .iter()
+            .map(|feeder| (feeder.place / model.wavelengths(), feeder.source, &feeder.means[..]));
+        let bursts = Bursts::new(sources, tilt, rise);
         let worth = |mut feeder: Feeder| {
             let (states, mut scales) = (feeder.means.len(), vec![0.0; frame]);
             let mut logs = vec![0.0; frame * states];
@@ -213,6 +235,7 @@ impl Group {
             buffer: model.output_buffers[outputs[0]] as f32,
             outputs,
             feeders,
+            bursts,
             by_slot,
         }
     }
