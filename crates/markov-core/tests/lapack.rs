@@ -1,5 +1,4 @@
 //! Our solvers against LAPACK's, on random chains whose entries are large enough for LU.
-#![cfg(feature = "lapack")]
 
 use approx::assert_relative_eq;
 use markov_core::ndarray::{Array1, Array2, Axis, array};

@@ -1,8 +1,6 @@
 //! Traces as text.
 
-mod common;
-
-use common::{Packets, codes, found, packets, plain, read, refusal, seconds, text};
+use super::common::{Packets, codes, found, packets, plain, read, refusal, seconds, text};
 use switchq_trace::{Decimal, Direction, ErrorKind, TimeUnit};
 
 type Row = fn(usize, u64, u32) -> String;
@@ -196,7 +194,7 @@ fn times_and_gaps_may_stand_alone() {
     assert_eq!(found(&numbered), [(0, 0), (200_000, 0), (300_000, 0)]);
     assert_eq!(codes(numbered.warnings()), ["no-sizes"]);
     assert!(
-        numbered.into_bursts(&common::gigabit()).unwrap_err().to_string().contains("needs sizes")
+        numbered.into_bursts(&super::common::gigabit()).unwrap_err().to_string().contains("needs sizes")
     );
 }
 

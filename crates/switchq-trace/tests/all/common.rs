@@ -1,5 +1,4 @@
 //! Made-up traffic, and short ways to read it.
-#![allow(dead_code, reason = "each test file uses its own share")]
 
 use markov_core::simulation::Stream;
 use switchq_trace::{Error, Link, Options, Trace, Warning};

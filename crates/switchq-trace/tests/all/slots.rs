@@ -1,8 +1,6 @@
 //! From times and bytes to slots.
 
-mod common;
-
-use common::{codes, gigabit, packets, plain, read, seconds, text};
+use super::common::{codes, gigabit, packets, plain, read, seconds, text};
 use markov_core::simulation::Stream;
 use switchq_trace::{ErrorKind, Link, TimeUnit, Trace, Watch};
 

@@ -1,10 +1,8 @@
 //! pcap and pcapng files, written here byte by byte from their specifications.
 
-mod common;
-
 use std::io::Write;
 
-use common::{Packets, codes, found, gigabit, packets, plain, read, refusal};
+use super::common::{Packets, codes, found, gigabit, packets, plain, read, refusal};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use switchq_trace::{Direction, ErrorKind, TimeUnit};

@@ -1,8 +1,6 @@
 //! Histograms and cumulative laws. The means are worked out by hand.
 
-mod common;
-
-use common::{codes, plain, read, refusal};
+use super::common::{codes, plain, read, refusal};
 use switchq_trace::{Cumulative, ErrorKind, Link, Options, Trace};
 
 fn histogram() -> Options {

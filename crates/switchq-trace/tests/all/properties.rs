@@ -2,9 +2,7 @@
 //!
 //! `PROPTEST_CASES=1000000` makes a fuzzing run of these.
 
-mod common;
-
-use common::{Packets, found, gigabit, plain, seconds};
+use super::common::{Packets, found, gigabit, plain, seconds};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
@@ -96,8 +94,8 @@ const SEEDS: [&[u8]; 16] = [
     b"0.5\n0.25\n0.125\n",
     b"09:30:01.5 eth0 In ethertype IPv4, length 9000: x\n09:30:01.5 eth0 Out ethertype IPv4, length 80: x\n",
     b"+ 0.1 0 1 udp 40 --- 1 0.0 3.0 0 0\nr 0.2 0 1 udp 40 --- 1 0.0 3.0 0 0\n+ 0.3 0 1 udp 40 --- 1 0.0 3.0 1 1\n",
-    include_bytes!("seeds/small.pcap"),
-    include_bytes!("seeds/small.pcapng"),
+    include_bytes!("../seeds/small.pcap"),
+    include_bytes!("../seeds/small.pcapng"),
     b"sec usec len\n1 5 60\n1 9 70\n2 3 60\n",
     b"Mar  4, 2025 09:30:10.1 UTC\t60,40\nMar  4, 2025 09:30:10.2 UTC\t70\n",
     b"7.5\n0 0\n100 0.4\n300 0.6\n900 1\n",

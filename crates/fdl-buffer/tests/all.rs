@@ -1,0 +1,8 @@
+//! The integration tests as one program, which links once and keeps all cores busy.
+
+mod all {
+    mod design;
+    mod horizon;
+    mod independent;
+    mod wavelengths;
+}

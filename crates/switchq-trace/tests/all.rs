@@ -1,0 +1,10 @@
+//! The integration tests as one program, which links once and keeps all cores busy.
+
+mod all {
+    mod captures;
+    mod common;
+    mod laws;
+    mod properties;
+    mod slots;
+    mod text;
+}
