@@ -2,8 +2,8 @@
 
 use switchq::{Cell, Sheet};
 
-use crate::change::row_name;
-use crate::claims::column::{meet, place};
+use crate::claims::column::{Place, meet, place};
+use crate::review::keys_in_words;
 use crate::short;
 
 /// A wider interval, relative to its estimate, says too little about a ratio.
@@ -25,14 +25,21 @@ impl Pair {
         let [value, low, high] = self.simulated;
         (value - wider * (value - low)..=value + wider * (high - value)).contains(&self.analysed)
     }
+
+    fn is_resolved(&self) -> bool {
+        let [value, low, high] = self.simulated;
+        high - low < 2.0 * RESOLVED * value
+    }
 }
 
-/// One metric of one analytic method, at the points that were also simulated.
+/// One metric of one analytic method, at the points where one system was also simulated.
 pub struct Agreement {
     /// The analytic method.
     pub method: String,
     /// The column.
     pub metric: String,
+    /// The choices that only the simulation has, such as its scheduler; empty if there are none.
+    pub simulated_as: String,
     /// One per simulated point.
     pub pairs: Vec<Pair>,
 }
@@ -40,64 +47,77 @@ pub struct Agreement {
 impl Agreement {
     /// Every such comparison in a figure.
     pub fn all(sheet: &Sheet) -> Vec<Self> {
-        let mut all = Vec::<Self>::new();
-        for (column, metric) in sheet.columns.iter().enumerate() {
-            let (name, index) = metric.split_at(metric.find('.').unwrap_or(metric.len()));
-            let bounds =
-                ["low", "high"].map(|bound| sheet.column(&format!("{name}_{bound}{index}")));
-            let [Some(low), Some(high)] = bounds else { continue };
-            let estimate = |row: &[Cell]| {
-                Some([row[column].number()?, row[low].number()?, row[high].number()?])
-            };
-            let simulations: Vec<_> = sheet
-                .rows
-                .iter()
-                .filter_map(|row| Some((estimate(row)?, place(sheet, row), row)))
-                .collect();
-            for row in sheet.rows.iter().filter(|row| row[low] == Cell::Empty) {
-                let Some(analysed) = row[column].number() else { continue };
-                let (method, here) = (row[sheet.key_columns() - 1].to_string(), place(sheet, row));
-                for (simulated, _, row) in
-                    simulations.iter().filter(|(_, there, _)| meet(&here, there))
+        let of_metric = |metric: &String| {
+            let columns = Sheet::with_bounds(metric).map(|name| sheet.column(&name));
+            let [Some(value), Some(low), Some(high)] = columns else { return Vec::new() };
+            Self::of_metric(sheet, metric, [value, low, high])
+        };
+        sheet.columns.iter().flat_map(of_metric).collect()
+    }
+
+    fn of_metric(sheet: &Sheet, metric: &str, [value, low, high]: [usize; 3]) -> Vec<Self> {
+        let estimate =
+            |row: &[Cell]| Some([row[value].number()?, row[low].number()?, row[high].number()?]);
+        let simulations =
+            sheet.rows.iter().filter_map(|row| Some((estimate(row)?, place(sheet, row), row)));
+        let (simulations, mut all): (Vec<_>, Vec<Self>) = (simulations.collect(), Vec::new());
+        for row in sheet.rows.iter().filter(|row| row[low] == Cell::Empty) {
+            let Some(analysed) = row[value].number() else { continue };
+            let (method, here) = (sheet.method_of(row), place(sheet, row));
+            for (simulated, there, row) in
+                simulations.iter().filter(|(_, there, _)| meet(&here, there))
+            {
+                let pair =
+                    Pair { row: keys_in_words(sheet, row, ""), analysed, simulated: *simulated };
+                let simulated_as = choices_beyond(&here, there);
+                match all
+                    .iter_mut()
+                    .find(|known| known.method == method && known.simulated_as == simulated_as)
                 {
-                    let pair = Pair { row: row_name(sheet, row), analysed, simulated: *simulated };
-                    match all
-                        .iter_mut()
-                        .find(|known| known.method == method && known.metric == *metric)
-                    {
-                        Some(known) => known.pairs.push(pair),
-                        None => all.push(Self {
-                            method: method.clone(),
-                            metric: metric.clone(),
-                            pairs: vec![pair],
-                        }),
-                    }
+                    Some(known) => known.pairs.push(pair),
+                    None => all.push(Self {
+                        method: method.into(),
+                        metric: metric.into(),
+                        simulated_as,
+                        pairs: vec![pair],
+                    }),
                 }
             }
         }
         all
     }
 
-    /// The least and the greatest ratio of analysis to simulation, among the points that the
-    /// simulation has to within 25%.
+    /// The points that the simulation has to within 25%.
+    fn resolved(&self) -> impl Iterator<Item = &Pair> {
+        self.pairs.iter().filter(|pair| pair.is_resolved())
+    }
+
+    /// The least and the greatest ratio of analysis to simulation, among the resolved points.
     pub fn ratios(&self) -> String {
-        let ratio = |pair: &Pair| {
-            let [value, low, high] = pair.simulated;
-            (high - low < 2.0 * RESOLVED * value).then_some(pair.analysed / value)
-        };
-        let [least, most] =
-            [f64::min, f64::max].map(|pick| self.pairs.iter().filter_map(ratio).reduce(pick));
+        let ratios = || self.resolved().map(|pair| pair.analysed / pair.simulated[0]);
+        let [least, most] = [f64::min, f64::max].map(|pick| ratios().reduce(pick));
         least.zip(most).map_or("unresolved".into(), |(least, most)| {
             format!("{} to {}", short(least, 3), short(most, 3))
         })
     }
 
-    /// How many of the 95% intervals hold the analytic value.
+    /// At how many of the resolved points the 95% interval holds the analytic value.
     pub fn covered(&self) -> String {
-        format!(
-            "{} of {}",
-            self.pairs.iter().filter(|pair| pair.agrees(1.0)).count(),
-            self.pairs.len()
-        )
+        let covered = self.resolved().filter(|pair| pair.agrees(1.0)).count();
+        format!("{covered} of {}", self.resolved().count())
     }
+
+    /// The method, and what it is held against if there is a choice.
+    pub fn subject(&self) -> String {
+        match self.simulated_as.as_str() {
+            "" => format!("`{}`", self.method),
+            choice => format!("`{}` against `{choice}`", self.method),
+        }
+    }
+}
+
+/// The names among the keys of a `simulated` point that the `analysed` one does not have.
+fn choices_beyond(analysed: &Place, simulated: &Place) -> String {
+    let is_choice = |key: &&(String, Cell)| key.1.number().is_none() && !analysed.contains(key);
+    simulated.iter().filter(is_choice).map(|key| key.1.to_string()).collect::<Vec<_>>().join(", ")
 }

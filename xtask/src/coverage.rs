@@ -1,13 +1,12 @@
 //! `cargo xtask coverage`: how often the intervals of a simulation hold the exact value.
 
-use std::fs;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use switchq::{Runner, Scenario, Sheet};
 
 use crate::progress::with_progress;
-use crate::{print, root, short, table};
+use crate::{files_in, print, root, short, stem, table};
 
 /// The least share of 95% intervals that may cover. Honest ones fall short of 88 in 100 once in 700 times.
 const LEAST_SHARE: f64 = 0.88;
@@ -75,18 +74,13 @@ pub fn measure(name: &str, seeds: u64, settings: &[&str]) -> Result<Vec<Coverage
     rows.flat_map(|row| metrics().map(move |metric| case(row, metric))).collect()
 }
 
-fn files() -> Result<Vec<String>> {
-    let mut names = Vec::new();
-    for entry in fs::read_dir(root().join("fixtures/coverage"))? {
-        names.extend(entry?.path().file_stem().map(|stem| stem.to_string_lossy().into_owned()));
-    }
-    names.sort();
-    Ok(names)
+fn files() -> Vec<String> {
+    files_in(&root().join("fixtures/coverage"), "toml").iter().map(|path| stem(path)).collect()
 }
 
 /// Prints the coverage of each case, and fails if one is too low.
 pub fn execute(options: &Options) -> Result<ExitCode> {
-    let (files, filter) = (files()?, options.filter.as_deref().unwrap_or(""));
+    let (files, filter) = (files(), options.filter.as_deref().unwrap_or(""));
     let mut all = Vec::new();
     for file in files.iter().filter(|file| file.contains(filter)) {
         eprintln!("{file}: {} seeds", options.seeds);

@@ -1,9 +1,12 @@
 //! The integration tests as one program, which links once and keeps all cores busy.
 
+#[path = "../../crates/switchq/tests/all/drawing.rs"]
+mod drawing;
+
 mod all {
     mod accuracy;
-    mod check;
     mod coverage;
     mod docs;
     mod figures;
+    mod review;
 }

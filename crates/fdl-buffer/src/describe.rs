@@ -33,18 +33,20 @@ const PARAMETERS: &[Parameter] = &[
 ];
 
 const METRICS: &[Metric] = &[
-    Metric::new("loss", "Burst loss probability"),
-    Metric::new("loss_high_load", "Loss by equation (11)"),
-    Metric::new("mean_delay", "Mean delay").unit(Unit::Slots),
-    Metric::new("throughput", "Carried load per wavelength"),
+    Metric::rare("loss", "Burst loss probability"),
+    Metric::rare("loss_high_load", "Loss by equation (11)"),
+    Metric::mean("mean_delay", "Mean delay").unit(Unit::Slots),
+    Metric::mean("throughput", "Carried load per wavelength"),
     Metric::new("equivalent_load", "Load with voids, equation (10)"),
     Metric::new("max_load", "Greatest load of an unlimited buffer"),
-    Metric::new("delay_tail", "Tail of the delay"),
-    Metric::new("delay_quantile", "Quantile of the delay").unit(Unit::Slots),
-    Metric::new("empty_probability", "Probability that an unlimited buffer is idle"),
-    Metric::new("mean_horizon", "Mean horizon of an unlimited buffer").unit(Unit::Slots),
+    Metric::rare("delay_tail", "Tail of the delay").needs("delay_bound"),
+    Metric::quantile("delay_quantile", "Quantile of the delay")
+        .needs("tail_probability")
+        .unit(Unit::Slots),
+    Metric::mean("empty_probability", "Probability that an unlimited buffer is idle"),
+    Metric::mean("mean_horizon", "Mean horizon of an unlimited buffer").unit(Unit::Slots),
     Metric::new("dominant_pole", "Dominant pole of its horizon, z0").unit(Unit::Named("per slot")),
-    Metric::new("horizon_tail", "Tail of its horizon beyond the longest delay, equation (13)"),
+    Metric::rare("horizon_tail", "Tail of its horizon beyond the longest delay, equation (13)"),
     Metric::new("horizon_law", "Law of the horizon that arrivals see")
         .unit(Unit::Slots)
         .shape(Shape::Law),

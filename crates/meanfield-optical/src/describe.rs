@@ -53,14 +53,28 @@ const PARAMETERS: &[Parameter] = &[
         .unit(Unit::Slots)
         .default("the limit cycle")
         .question(),
+    Parameter::new(
+        "initial_horizons",
+        "Weights of the wavelengths' horizons from 0 on, where `trajectory` starts",
+        "at most as many as the greatest size",
+    )
+    .default("all idle")
+    .question(),
+    Parameter::new(
+        "initial_converter_horizons",
+        "The same for the converters",
+        "at most as many as the greatest size",
+    )
+    .default("all idle")
+    .question(),
 ];
 
 const METRICS: &[Metric] = &[
-    Metric::new("loss", "Packet loss probability"),
-    Metric::new("port_loss", "Packet loss probability by class").shape(Shape::Per("class")),
+    Metric::rare("loss", "Packet loss probability"),
+    Metric::rare("port_loss", "Packet loss probability by class").shape(Shape::Per("class")),
     Metric::new("min_conversion_ratio", "Conversion ratio needed").unit(RATIO),
     Metric::new("min_converters", "Converters needed per pool"),
-    Metric::new("full_conversion_loss", "Loss with full conversion"),
+    Metric::rare("full_conversion_loss", "Loss with full conversion"),
     Metric::new("horizon_mass", "Share of wavelengths with each horizon and no arrival")
         .shape(BY_HORIZON),
     Metric::new("least_horizon_mass", "Its least value on the limit cycle").shape(BY_HORIZON),
@@ -69,7 +83,12 @@ const METRICS: &[Metric] = &[
     Metric::new("port_min_conversion_ratio", "Conversion ratio needed by class")
         .unit(RATIO)
         .shape(Shape::Per("class")),
-    Metric::new("converter_occupancy", "Share of the converters that are busy before the arrivals"),
+    Metric::mean(
+        "converter_occupancy",
+        "Share of the converters that are busy before the arrivals",
+    ),
+    Metric::new("mean_port_min_conversion_ratio", "Mean ratio needed with a pool for each port")
+        .unit(RATIO),
     Metric::new("converter_horizon_law", "Law of a converter's horizon")
         .unit(Unit::Slots)
         .shape(Shape::Law),
@@ -105,7 +124,7 @@ impl describe::Model for Model {
             published::solve,
             Approximate,
             "The mean field's fixed point",
-            [loss, port_loss, min_conversion_ratio, port_min_conversion_ratio, converter_occupancy],
+            [loss, port_loss, min_conversion_ratio, port_min_conversion_ratio, converter_occupancy, mean_port_min_conversion_ratio],
             laws[converter_horizon_law, wavelength_horizon_law]
         ),
         method!(

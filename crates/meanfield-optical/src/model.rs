@@ -94,6 +94,11 @@ pub struct Params {
     pub target_loss: Option<f64>,
     /// The time at which [`trajectory`](crate::trajectory) is read; its limit cycle if absent.
     pub slot: Option<usize>,
+    /// Entry h weighs the wavelengths that are busy for h more slots when
+    /// [`trajectory`](crate::trajectory) starts; all are idle if absent.
+    pub initial_horizons: Option<Vec<f64>>,
+    /// The same for the converters.
+    pub initial_converter_horizons: Option<Vec<f64>>,
 }
 
 impl Params {
@@ -107,6 +112,8 @@ impl Params {
             wavelengths: None,
             target_loss: None,
             slot: None,
+            initial_horizons: None,
+            initial_converter_horizons: None,
         }
     }
 
@@ -149,6 +156,20 @@ impl Class {
     }
 }
 
+/// The distribution that some `weights` give the horizons; without any, all are 0.
+fn initial_state(key: &str, weights: Option<&[f64]>, classes: &[Class]) -> Result<Vec<f64>> {
+    let Some(weights) = weights else { return Ok(vec![1.0]) };
+    let horizons = classes.iter().map(Class::longest).max().unwrap_or(1);
+    if weights.len() > horizons {
+        let message = format!(
+            "has {} entries, but must have at most {horizons}: no packet leaves a longer horizon",
+            weights.len()
+        );
+        return Err(Error::about(ErrorKind::Invalid, key, message));
+    }
+    check::weights(key, weights)
+}
+
 /// Validated [`Params`]: what every method takes.
 #[derive(Clone, Debug)]
 pub struct Model {
@@ -158,6 +179,9 @@ pub struct Model {
     pub(crate) pool: Pool,
     pub(crate) target_loss: f64,
     pub(crate) slot: Option<usize>,
+    /// The distributions of the horizons in slot 0: of the wavelengths, and of the converters.
+    pub(crate) initial_horizons: Vec<f64>,
+    pub(crate) initial_converter_horizons: Vec<f64>,
     wavelengths: Option<usize>,
 }
 
@@ -178,8 +202,15 @@ impl Model {
     pub fn new(params: &Params) -> Result<Self> {
         let wavelengths =
             params.wavelengths.map(|w| check::within("wavelengths", w, 1..=MAX_WAVELENGTHS));
+        let classes = params.classes()?;
+        let initial = |key, weights: &Option<_>| initial_state(key, weights.as_deref(), &classes);
         let mut model = Self {
-            classes: params.classes()?,
+            initial_horizons: initial("initial_horizons", &params.initial_horizons)?,
+            initial_converter_horizons: initial(
+                "initial_converter_horizons",
+                &params.initial_converter_horizons,
+            )?,
+            classes,
             ratio: 0.0,
             pool: params.pool,
             target_loss: check::target("target_loss", params.target_loss.unwrap_or(1e-9))?,
@@ -244,14 +275,14 @@ impl Model {
     /// Each class as a switch of its own, if the pools are of unlike size. They are then independent.
     pub(crate) fn unlike_pools(&self) -> Option<Vec<Self>> {
         let is_alike = |class| self.ratio(class) == self.ratio(&self.classes[0]);
-        let alone = |class: &Class| Self { classes: vec![class.clone()], ..*self };
+        let alone = |class: &Class| Self { classes: vec![class.clone()], ..self.clone() };
         (!self.classes.iter().all(is_alike)).then(|| self.classes.iter().map(alone).collect())
     }
 
     /// The same switch with no converter at all.
     pub(crate) fn without_converters(&self) -> Self {
         let classes = self.classes.iter().map(|class| Class { own_ratio: None, ..class.clone() });
-        Self { classes: classes.collect(), ratio: 0.0, ..*self }
+        Self { classes: classes.collect(), ratio: 0.0, ..self.clone() }
     }
 
     /// As [`losses`](Self::losses), from the loss of each class.

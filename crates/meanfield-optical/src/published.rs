@@ -23,6 +23,8 @@ pub struct Metrics {
     pub min_conversion_ratio: f64,
     /// σ* of each entry of `ports`, with a pool of its own.
     pub port_min_conversion_ratio: Vec<f64>,
+    /// The mean of those over all ports: what pools per port need, if each is sized for its own port.
+    pub mean_port_min_conversion_ratio: f64,
     /// 1 − α^c_0: the share of the converters that are busy before a slot's arrivals. Absent without any.
     pub converter_occupancy: Option<f64>,
     /// `infinite-wavelengths`.
@@ -61,12 +63,15 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         .then(|| crate::warnings::INFINITE_WAVELENGTHS.raise(message))
         .into_iter()
         .collect();
-    let port_min_conversion_ratio = needed.iter().map(|ratio| ratio.min(1.0)).collect();
+    let port_min_conversion_ratio: Vec<f64> = needed.iter().map(|ratio| ratio.min(1.0)).collect();
+    let by_class = model.classes.iter().zip(&port_min_conversion_ratio);
+    let over_ports: f64 = by_class.map(|(class, ratio)| class.count as f64 * ratio).sum();
     Ok(Metrics {
         loss,
         port_loss,
         min_conversion_ratio,
         port_min_conversion_ratio,
+        mean_port_min_conversion_ratio: over_ports / model.ports() as f64,
         converter_occupancy,
         warnings,
     })

@@ -1,4 +1,4 @@
-//! The mean field over time, from an empty switch. Below σ* it can cycle for ever, with the
+//! The mean field over time, from any initial state. Below σ* it can cycle for ever, with the
 //! greatest common divisor of the sizes as its period.
 
 use markov_core::math::{add_scaled, share};
@@ -66,7 +66,8 @@ pub struct Trajectory<'a> {
 }
 
 impl<'a> Trajectory<'a> {
-    /// The empty switch, with stationary phases.
+    /// The switch in its initial state, which is empty unless the model says otherwise. The phases
+    /// are stationary, and independent of the horizons.
     ///
     /// # Errors
     /// [`ErrorKind::TooLarge`] if a slot takes over 1e7 operations.
@@ -76,17 +77,27 @@ impl<'a> Trajectory<'a> {
             |class: &Class| (horizons as f64 + 100.0) * (class.arrivals.order().pow(2) + 2) as f64;
         let cost: f64 = model.classes.iter().map(cost).sum();
         check::affordable(cost, 1e7, "operations per slot", "use longer slots, or `published`")?;
-        let idle = |mass: f64| [vec![mass], vec![0.0; horizons - 1]].concat();
+        let spread = |mass: f64, initial: &[f64]| {
+            let mut masses = vec![0.0; horizons];
+            add_scaled(&mut masses, mass, initial);
+            masses
+        };
+        let of_phase = |&mass: &f64| spread(mass, &model.initial_horizons);
         let each = || model.classes.iter();
         Ok(Self {
             model,
             wavelengths: each()
-                .map(|class| class.arrivals.stationary().iter().copied().map(idle).collect())
+                .map(|class| class.arrivals.stationary().iter().map(of_phase).collect())
                 .collect(),
             converters: model
                 .pools()
                 .iter()
-                .map(|pool| idle(model.ratio(&model.classes[pool.start])))
+                .map(|pool| {
+                    spread(
+                        model.ratio(&model.classes[pool.start]),
+                        &model.initial_converter_horizons,
+                    )
+                })
                 .collect(),
             sizes: each()
                 .map(|class| (1..=horizons).map(|size| class.sizes.pmf(size)).collect())

@@ -51,13 +51,15 @@ const PARAMETERS: &[Parameter] = &[
 ];
 
 const METRICS: &[Metric] = &[
-    Metric::new("loss", "Cell loss probability"),
-    Metric::new("throughput", "Throughput").unit(RATE),
-    Metric::new("mean_queue", "Mean length of one queue, not of a whole input").unit(Unit::Cells),
-    Metric::new("mean_delay", "Mean delay").unit(Unit::Slots),
-    Metric::new("empty_probability", "Probability that a queue is empty"),
-    Metric::new("delay_tail", "Tail of the delay"),
-    Metric::new("delay_quantile", "Quantile of the delay").unit(Unit::Slots),
+    Metric::rare("loss", "Cell loss probability"),
+    Metric::mean("throughput", "Throughput").unit(RATE),
+    Metric::mean("mean_queue", "Mean length of one queue, not of a whole input").unit(Unit::Cells),
+    Metric::mean("mean_delay", "Mean delay").unit(Unit::Slots),
+    Metric::mean("empty_probability", "Probability that a queue is empty"),
+    Metric::rare("delay_tail", "Tail of the delay").needs("delay_bound"),
+    Metric::quantile("delay_quantile", "Quantile of the delay")
+        .needs("tail_probability")
+        .unit(Unit::Slots),
     Metric::new("queue_law", "Law of the length of one queue").unit(Unit::Cells).shape(Shape::Law),
 ];
 

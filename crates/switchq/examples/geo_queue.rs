@@ -59,8 +59,8 @@ impl describe::Model for Queue {
             Parameter::new("buffer", "Room in the queue", "1 to 100000").unit(Unit::Cells),
         ],
         &[
-            Metric::new("loss", "Cell loss probability"),
-            Metric::new("mean_queue", "Mean length, after service").unit(Unit::Cells),
+            Metric::rare("loss", "Cell loss probability"),
+            Metric::mean("mean_queue", "Mean length, after service").unit(Unit::Cells),
         ],
         "# A single queue.\nmodel = 'geo-queue'\nparams = { load = 0.6, service = 0.85, buffer = 10 }\n",
     )

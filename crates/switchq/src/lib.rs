@@ -27,7 +27,7 @@ pub use cli::{main, main_with, with_progress_bar};
 pub use engine::{FitRequest, GivenLink, Question, Row, Runner, Shard, Share, Table};
 pub use markov_core::describe::{self, Value};
 pub use markov_core::design::Goal;
-pub use markov_core::simulation::Estimate;
+pub use markov_core::simulation::{Estimate, Run};
 pub use markov_core::{Progress, Warning, WarningKind, Watch};
 #[cfg(feature = "plot")]
 pub use plot::{Picture, Plot};

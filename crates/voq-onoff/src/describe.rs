@@ -54,29 +54,40 @@ const PARAMETERS: &[Parameter] = &[
 ];
 
 const METRICS: &[Metric] = &[
-    Metric::new("loss", "Cell loss probability"),
-    Metric::new("throughput", "Throughput").unit(RATE),
-    Metric::new("mean_queue", "Mean content of the whole input, after service").unit(Unit::Cells),
-    Metric::new("mean_delay", "Mean delay").unit(Unit::Slots),
-    Metric::new("mean_backlog", "Mean content of the whole input, before service")
+    Metric::rare("loss", "Cell loss probability"),
+    Metric::mean("throughput", "Throughput").unit(RATE),
+    Metric::mean("mean_queue", "Mean content of the whole input, after service").unit(Unit::Cells),
+    Metric::mean("mean_delay", "Mean delay").unit(Unit::Slots),
+    Metric::mean("mean_backlog", "Mean content of the whole input, before service")
         .unit(Unit::Cells),
-    Metric::new("mean_sojourn", "Mean delay with the slot of service").unit(Unit::Slots),
-    Metric::new("empty", "Probability of an empty input"),
-    Metric::new("queue_tail", "Tail of the content"),
-    Metric::new("queue_quantile", "Quantile of the content").unit(Unit::Cells),
+    Metric::mean("mean_sojourn", "Mean delay with the slot of service").unit(Unit::Slots),
+    Metric::mean("empty", "Probability of an empty input"),
+    Metric::rare("queue_tail", "Tail of the content").needs("threshold"),
+    Metric::quantile("queue_quantile", "Quantile of the content")
+        .needs("tail_probability")
+        .unit(Unit::Cells),
     Metric::new("queue_decay", "Decay rate of the content's tail"),
-    Metric::new("voq_tail", "Tail of port 0's queue"),
-    Metric::new("voq_quantile", "Quantile of port 0's queue").unit(Unit::Cells),
+    Metric::rare("voq_tail", "Tail of port 0's queue").needs("threshold"),
+    Metric::quantile("voq_quantile", "Quantile of port 0's queue")
+        .needs("tail_probability")
+        .unit(Unit::Cells),
     Metric::new("voq_decay", "Decay rate of port 0's tail"),
-    Metric::new("delay_tail", "Tail of the delay"),
-    Metric::new("delay_quantile", "Quantile of the delay").unit(Unit::Slots),
+    Metric::rare("delay_tail", "Tail of the delay").needs("threshold"),
+    Metric::quantile("delay_quantile", "Quantile of the delay")
+        .needs("tail_probability")
+        .unit(Unit::Slots),
     Metric::new("queue_service", "Service probability of one queue, μ'").unit(PER_SLOT),
-    Metric::new("buffer_needed", "Least buffer for the target").unit(Unit::Cells),
-    Metric::new("port_mean_delay", "Mean delay by port")
+    Metric::new("buffer_needed", "Least buffer for the target")
+        .needs("target_loss")
+        .unit(Unit::Cells),
+    Metric::mean("port_mean_delay", "Mean delay by port")
         .unit(Unit::Slots)
         .shape(Shape::Per("port")),
     Metric::new("queue_law", "Law of the content, after service")
         .unit(Unit::Cells)
+        .shape(Shape::Law),
+    Metric::new("interarrival_law", "Distribution of the inter-arrival time at port 0's queue")
+        .unit(Unit::Slots)
         .shape(Shape::Law),
 ];
 
@@ -113,7 +124,8 @@ macro_rules! analysis {
                 buffer_needed,
                 port_mean_delay,
             ],
-            laws[queue_law]
+            laws[queue_law],
+            also[interarrival_law]
         )
     };
 }

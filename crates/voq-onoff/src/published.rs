@@ -4,13 +4,15 @@ use markov_core::{Error, ErrorKind, Result, check};
 
 use crate::Model;
 use crate::exact;
-pub use crate::exact::{Laws, Metrics};
+pub use crate::exact::{Laws, Metrics, interarrival_law};
 use crate::single_queue::Bursts;
+use crate::warnings::{N_QUEUE_APPROXIMATION, SERVICE_CAPPED};
 
 /// Evaluates the paper's formulas, with the exponent of equation (25) read as 1/N.
 ///
-/// Where μ' of equation (25) exceeds 1, equation (23) has no root and the paper no answer. We then
-/// take μ' = 1, report it uncapped, and warn `service-capped`. Any N > 1 warns `n-queue-approximation`.
+/// The paper builds μ', the service probability of one queue, as μ times the probability of winning,
+/// so it means μ' ≤ μ. Where (25) gives more, we take μ' = μ, report the value of (25), and warn
+/// `service-capped`. The wait is that of equation (12). Any N > 1 warns `n-queue-approximation`.
 ///
 /// # Errors
 /// [`ErrorKind::NotApplicable`] without `mean_burst`, or with a `buffer` or uneven `destinations`.
@@ -42,20 +44,25 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     let busy =
         ((-load * (1.0 - service) / (service * (1.0 - load))).max(-1.0).ln_1p() / n).exp_m1().abs();
     let queue_service = service / (n * busy);
-    let capped = queue_service.min(1.0);
+    let capped = queue_service.min(service);
     let delay = bursts.mean_delay(1.0 / n, capped);
     let decay = bursts.decay(1.0 / n, delay);
 
-    let mut metrics = Metrics::of_means(0.0, load, n * busy * capped * (1.0 + delay));
+    // The wait of (12) is 1/(μ'(1 − ρ)) = 1 + T, which includes the slot of service.
+    let mut metrics = Metrics::of_means(0.0, load, load * delay);
     (metrics.voq_tail, metrics.voq_quantile) =
         model.tail_and_quantile(|k| busy * decay.power(k))?;
     metrics.voq_decay = Some(decay.rate);
     metrics.queue_service = Some(queue_service).filter(|service| service.is_finite());
-    if queue_service > 1.0 {
-        metrics.warnings.push(crate::warnings::SERVICE_CAPPED.raise(format!("the paper's service probability is {queue_service:.3}, which exceeds 1, so its equations have no solution; this result rests on our cap at 1"),
-        ));
+    if queue_service > service {
+        metrics.warnings.push(SERVICE_CAPPED.raise(format!(
+            "equation (25) serves one queue with probability {queue_service:.3}, more often than the \
+             whole input; this result rests on our cap at {service}"
+        )));
     }
-    metrics.warnings.push(crate::warnings::N_QUEUE_APPROXIMATION.raise("the N-queue approximation, as we complete it, can be off several times over: use `exact` for means and `refined` for tails",
+    metrics.warnings.push(N_QUEUE_APPROXIMATION.raise(
+        "the N-queue approximation, as we complete it, can be off several times over: use `exact` \
+         for means and `refined` for tails",
     ));
     Ok(metrics)
 }

@@ -5,7 +5,7 @@ markov_core::warning_kinds! {
         "The published method treats the queues as independent, and can be off several times over",
         "Use `exact` for means, and `refined` for tails";
     SERVICE_CAPPED = "service-capped",
-        "The published service probability of one queue exceeds 1, and we cap it there",
+        "The published service probability of one queue exceeds that of the whole input, and we cap it there",
         "Use `exact`";
     TAIL_OVERSTATED = "tail-overstated",
         "With few ports and a slow server, `refined` gives small tails too high",

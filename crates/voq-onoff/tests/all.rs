@@ -3,4 +3,5 @@
 mod all {
     mod design;
     mod independent;
+    mod paper;
 }

@@ -57,22 +57,24 @@ const PARAMETERS: &[Parameter] = &[
 ];
 
 const METRICS: &[Metric] = &[
-    Metric::new("loss", "Cell loss probability"),
-    Metric::new("input_loss", "Loss probability at the inputs"),
-    Metric::new("output_loss", "Loss probability at the outputs"),
-    Metric::new("port_input_loss", "Loss probability by input").shape(Shape::Per("input")),
-    Metric::new("port_output_loss", "Loss probability by output").shape(Shape::Per("output")),
-    Metric::new("throughput", "Throughput").unit(Unit::Named("cells per port and slot")),
-    Metric::new("mean_delay", "Mean delay").unit(Unit::Slots),
-    Metric::new("mean_input_delay", "Mean delay at the input").unit(Unit::Slots),
-    Metric::new("mean_output_delay", "Mean delay at the output").unit(Unit::Slots),
-    Metric::new("mean_queue", "Mean content of one input and one output together")
+    Metric::rare("loss", "Cell loss probability"),
+    Metric::rare("input_loss", "Loss probability at the inputs"),
+    Metric::rare("output_loss", "Loss probability at the outputs"),
+    Metric::rare("port_input_loss", "Loss probability by input").shape(Shape::Per("input")),
+    Metric::rare("port_output_loss", "Loss probability by output").shape(Shape::Per("output")),
+    Metric::mean("throughput", "Throughput").unit(Unit::Named("cells per port and slot")),
+    Metric::mean("mean_delay", "Mean delay").unit(Unit::Slots),
+    Metric::mean("mean_input_delay", "Mean delay at the input").unit(Unit::Slots),
+    Metric::mean("mean_output_delay", "Mean delay at the output").unit(Unit::Slots),
+    Metric::mean("mean_queue", "Mean content of one input and one output together")
         .unit(Unit::Cells),
-    Metric::new("delay_tail", "Tail of the delay"),
+    Metric::rare("delay_tail", "Tail of the delay").needs("delay_bound"),
     Metric::new("frame", "Length of the frame, M").unit(Unit::Slots),
     Metric::new("frame_bound", "Lower bound on the frame").unit(Unit::Slots),
-    Metric::new("delay_quantile", "Quantile of the delay").unit(Unit::Slots),
-    Metric::new("queue_input_loss", "Loss probability by input queue").shape(BY_QUEUE),
+    Metric::quantile("delay_quantile", "Quantile of the delay")
+        .needs("tail_probability")
+        .unit(Unit::Slots),
+    Metric::rare("queue_input_loss", "Loss probability by input queue").shape(BY_QUEUE),
     Metric::new("schedule_first", "Start of each block").unit(SERVICE_SLOTS).shape(BY_QUEUE),
     Metric::new("schedule_count", "Length of each block").unit(SERVICE_SLOTS).shape(BY_QUEUE),
     Metric::new("input_queue_law", "Law of the length, by input and wavelength")

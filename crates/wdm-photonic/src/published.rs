@@ -2,7 +2,7 @@
 //! (13), and another law in place of (28): see the [theory](crate::theory) page.
 //!
 //! Its input side is exact. Its output side (section 3.2) takes the slots as independent, which can
-//! understate the loss by ten orders of magnitude.
+//! understate the loss, the more so the longer the buffer.
 
 use markov_core::math::{add_scaled, binomial, convolve};
 use markov_core::{Result, check, cyclic_stationary_with};

@@ -49,9 +49,7 @@ fn folder() -> PathBuf {
 }
 
 fn designs() -> Result<Vec<Design>> {
-    let entries = fs::read_dir(folder().join("designs"))?;
-    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    paths.sort();
+    let paths = crate::files_in(&folder().join("designs"), "toml");
     let read = |path: &PathBuf| {
         toml::from_str(&fs::read_to_string(path)?).with_context(|| path.display().to_string())
     };

@@ -58,7 +58,8 @@ fn whole() -> Result<String> {
     let speed_up = on(1)? / on(2)?;
     let runner = Runner::new(Some(2))?;
     let all = seconds(|| {
-        figures::judge(&runner, &crate::figure::generate(&runner, "", false)?).map(drop)
+        let all = crate::figure::generate(&runner, "", &Default::default(), |_| Ok(()))?;
+        figures::judge(&runner, &all).map(drop)
     })?;
     let rows = [
         [

@@ -1,7 +1,7 @@
 //! One comparison of our numbers with a claim.
 
 use anyhow::{Result, ensure};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::formula::{Sheets, evaluate};
 use crate::short;
@@ -33,6 +33,7 @@ pub(super) struct Check {
 }
 
 /// A check with its outcome, in words.
+#[derive(Clone, Deserialize, Serialize)]
 pub struct Finding {
     /// The quantity.
     pub what: String,

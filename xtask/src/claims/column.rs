@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, ensure};
+use markov_core::math::rounded;
 use switchq::{Cell, Sheet};
 
 /// The swept keys of a row, by the last part of their names.
@@ -71,6 +72,16 @@ impl Column {
     /// The rows whose `key` passes `test`.
     pub(crate) fn filter(mut self, key: &str, test: impl Fn(&Cell) -> bool) -> Self {
         self.0.retain(|(place, _)| place.iter().any(|entry| entry.0 == key && test(&entry.1)));
+        self
+    }
+
+    /// The same values, each at a `key` that is greater by so much.
+    pub(crate) fn shifted(mut self, key: &str, amount: f64) -> Self {
+        for (_, cell) in self.0.iter_mut().flat_map(|row| &mut row.0).filter(|entry| entry.0 == key)
+        {
+            // Rounded, so that 0.6 + 0.02 meets 0.62.
+            *cell = cell.number().map_or(cell.clone(), |x| Cell::Number(rounded(x + amount, 12)));
+        }
         self
     }
 

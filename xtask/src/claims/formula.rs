@@ -66,6 +66,7 @@ fn apply(column: Column, call: &ExprMethodCall) -> Result<Column> {
             let range = number(low)?..=number(high)?;
             Ok(column.filter(key, |cell| cell.number().is_some_and(|x| range.contains(&x))))
         }
+        ("shift", Some(key), [_, amount]) => Ok(column.shifted(key, number(amount)?)),
         ("min", key, _) => column.along(key, |line| vec![fold(line, f64::min)]),
         ("max", key, _) => column.along(key, |line| vec![fold(line, f64::max)]),
         ("sum", key, _) => column.along(key, |line| vec![fold(line, |x, y| x + y)]),
@@ -130,6 +131,7 @@ mod tests {
             ("run.a.loss / run.b.loss", &[2.0, 1.0, 2.0, 3.0][..]),
             ("run.a.loss.argmin(size)", &[20.0, 10.0]),
             ("run.a.loss.steps(size)", &[-2.0, 3.0]),
+            ("run.a.loss.at(size, 10).shift(load, 1) / run.b.loss", &[4.0 / 3.0]),
             ("(run.a.loss > 3).last(size)", &[10.0, 20.0]),
             ("run.a.loss.between(load, 2, 5).spread() + 1", &[2.5]),
             ("(1 - run.a.loss.at(size, 20)).abs().sum(load)", &[9.0]),

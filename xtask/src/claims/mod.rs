@@ -2,6 +2,7 @@
 
 mod check;
 pub(crate) mod column;
+mod errata;
 mod formula;
 
 use std::collections::BTreeMap;
@@ -14,6 +15,10 @@ use switchq::{Runner, Scenario, Sheet, Table};
 use crate::figure::Figure;
 use check::Check;
 pub use check::Finding;
+pub use errata::Erratum;
+
+/// Where the files of claims lie, one for each model.
+pub const FOLDER: &str = "fixtures/claims";
 
 /// A paper, with what we found.
 #[derive(Deserialize)]
@@ -22,6 +27,11 @@ pub struct Paper {
     /// The model that implements it.
     #[serde(skip)]
     pub model: &'static str,
+    /// Its file of claims.
+    #[serde(skip)]
+    pub(crate) text: String,
+    /// The figure that the report opens with, without the model's name: `fig2`.
+    pub main_figure: String,
     /// The numbers of its figures that plot no data.
     pub diagrams: Vec<u32>,
     /// What it says.
@@ -75,6 +85,17 @@ impl Verdict {
     }
 }
 
+/// What a verdict shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Evidence {
+    /// The claim could have failed.
+    Tested,
+    /// We fitted a parameter to the printed value, so it had to hold.
+    Fitted,
+    /// It follows from how the model is built.
+    ByConstruction,
+}
+
 /// A statement of a paper.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -89,6 +110,7 @@ pub struct Claim {
     #[serde(rename = "verdict")]
     pub expected: Verdict,
     inferred: Option<String>,
+    by_construction: Option<String>,
     remark: Option<String>,
     checks: Vec<Check>,
     /// The outcome of each check in this run.
@@ -102,54 +124,21 @@ impl Claim {
         Verdict::of(&self.findings)
     }
 
-    /// Whether we took a parameter from it, so that it had to hold.
-    pub fn is_circular(&self) -> bool {
-        self.inferred.is_some()
+    /// Whether its checks are a test.
+    pub fn evidence(&self) -> Evidence {
+        match (&self.inferred, &self.by_construction) {
+            (Some(_), _) => Evidence::Fitted,
+            (_, Some(_)) => Evidence::ByConstruction,
+            _ => Evidence::Tested,
+        }
     }
 
     /// What a reader should know beside the verdict.
     pub fn remarks(&self) -> String {
-        let circular = self
-            .inferred
-            .as_ref()
-            .map(|what| format!("No independent check: we inferred {what} from it."));
-        circular.into_iter().chain(self.remark.clone()).collect::<Vec<_>>().join(" ")
+        let fitted = self.inferred.iter().map(|what| format!("No test: we fitted {what} to it."));
+        let built = self.by_construction.iter().map(|why| format!("No test: {why}."));
+        fitted.chain(built).chain(self.remark.clone()).collect::<Vec<_>>().join(" ")
     }
-}
-
-/// Whose fault an erratum is.
-#[derive(Clone, Copy, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Source {
-    /// The paper's, as far as we can tell.
-    Paper,
-    /// That of the text that we had.
-    Transcription,
-    /// We cannot tell.
-    Either,
-}
-
-impl Source {
-    /// For a reader.
-    pub fn words(self) -> &'static str {
-        ["the paper", "probably the transcription", "possibly the transcription"][self as usize]
-    }
-}
-
-/// A correction.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Erratum {
-    /// Where it applies.
-    pub place: String,
-    /// What our copy has.
-    pub has: String,
-    /// What is right.
-    pub right: String,
-    /// How we know.
-    pub evidence: String,
-    /// Whose fault it is.
-    pub source: Source,
 }
 
 impl Paper {
@@ -158,13 +147,18 @@ impl Paper {
         switchq::Model::named(self.model).map_or("", |model| model.about().citation)
     }
 
+    /// The claims about `model`, with no check computed yet.
+    pub fn read(model: &'static str) -> Result<Self> {
+        let file = format!("{FOLDER}/{model}.toml");
+        let failure = || format!("cannot read {file}");
+        let text = fs::read_to_string(crate::root().join(&file)).with_context(failure)?;
+        let paper = toml::from_str(&text).with_context(failure)?;
+        Ok(Self { model, text, ..paper })
+    }
+
     /// Reads the claims about `model` and computes their checks. `figures` must hold all of its.
     pub fn judge(model: &'static str, figures: &[Figure], runner: &Runner) -> Result<Self> {
-        let file = format!("fixtures/claims/{model}.toml");
-        let read = || {
-            Ok::<_, anyhow::Error>(toml::from_str(&fs::read_to_string(crate::root().join(&file))?)?)
-        };
-        let mut paper = Self { model, ..read().with_context(|| format!("cannot read {file}"))? };
+        let (mut paper, file) = (Self::read(model)?, format!("{FOLDER}/{model}.toml"));
         let scenarios = paper.runs.keys().map(|name| paper.scenario(name, 0));
         let tables =
             runner.run_all(&scenarios.collect::<Result<Vec<_>>>().context(file.clone())?)?;
@@ -210,9 +204,19 @@ impl Paper {
         }
     }
 
-    /// How many claims have this verdict.
-    pub fn count(&self, verdict: Verdict) -> usize {
-        self.claims.iter().filter(|claim| claim.verdict() == verdict).count()
+    /// The claims that could have failed, and that have this `verdict`.
+    pub fn tested(&self, verdict: Verdict) -> impl Iterator<Item = &Claim> {
+        self.with(Evidence::Tested).filter(move |claim| claim.verdict() == verdict)
+    }
+
+    /// The claims that have this kind of `evidence`.
+    pub fn with(&self, evidence: Evidence) -> impl Iterator<Item = &Claim> {
+        self.claims.iter().filter(move |claim| claim.evidence() == evidence)
+    }
+
+    /// The errata that are counted against it, and then the others.
+    pub fn errata_by_weight(&self) -> (Vec<&Erratum>, Vec<&Erratum>) {
+        self.errata.iter().partition(|erratum| erratum.counts())
     }
 
     /// Each verdict that is not the one on record, in words.
@@ -221,7 +225,7 @@ impl Paper {
         let words = |claim: &Claim| {
             let (model, was, is) = (self.model, claim.expected.words(), claim.verdict().words());
             format!(
-                "The verdict on \"{}\" went from \"{was}\" to \"{is}\". If that is right, edit fixtures/claims/{model}.toml.",
+                "The verdict on \"{}\" went from \"{was}\" to \"{is}\". If that is right, edit {FOLDER}/{model}.toml.",
                 claim.claim
             )
         };

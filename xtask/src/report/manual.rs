@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use switchq::write_atomically;
 
-use super::{AGREEMENT, CAVEATS};
+use super::{AGREEMENT, CAVEATS, headline};
 use crate::agreement::Agreement;
-use crate::claims::{Claim, Finding, Paper, Verdict};
+use crate::claims::{Claim, Erratum, Evidence, Finding, Paper, Verdict};
 use crate::figure::Figure;
 
 const FILE: &str = "docs/reproduction.md";
@@ -76,57 +76,60 @@ fn claim_row(claim: &Claim) -> [String; 4] {
 fn generated(figures: &[Figure], papers: &[Paper]) -> String {
     let mut text = String::from("\n## What it rests on\n\n");
     text.extend(CAVEATS.map(|(heading, caveat)| format!("- **{heading}.** {caveat}\n")));
-    text += "\n## Summary\n";
-    text += &table(
-        [
-            "Model",
-            "Claims that hold",
-            "Hold in part",
-            "Do not hold",
-            "Cannot be reproduced",
-            "Errata",
-        ],
-        papers.iter().map(|paper| {
-            let [holds, in_part, fails, not_reproduced] =
-                Verdict::ALL.map(|verdict| paper.count(verdict).to_string());
-            [
-                format!("[{0}](#{0})", paper.model),
-                holds,
-                in_part,
-                fails,
-                not_reproduced,
-                paper.errata.len().to_string(),
-            ]
-        }),
-    );
-    text += &format!("\n## Analysis against simulation\n\n{AGREEMENT}\n");
-    let agreements = figures.iter().flat_map(|figure| {
+    text += &format!("\n## Summary\n\n{}\n{}", headline(papers), summary(papers));
+    text += &format!("\n## Analysis against simulation\n\n{AGREEMENT}\n{}", agreements(figures));
+    for paper in papers {
+        text += &format!("\n## {}\n\n{}. {}\n", paper.model, paper.citation(), paper.left_out());
+        text += &table(["Where", "Claim", "Ours", "Verdict"], paper.claims.iter().map(claim_row));
+        let (counted, others) = paper.errata_by_weight();
+        text += &(errata("Erratum", &counted) + &errata("Not counted", &others));
+    }
+    text
+}
+
+fn summary(papers: &[Paper]) -> String {
+    let row = |paper: &Paper| {
+        let [holds, in_part, fails, not_reproduced] =
+            Verdict::ALL.map(|verdict| paper.tested(verdict).count().to_string());
+        let [fitted, built] = [Evidence::Fitted, Evidence::ByConstruction]
+            .map(|evidence| paper.with(evidence).count().to_string());
+        let (link, errata) =
+            (format!("[{0}](#{0})", paper.model), paper.errata_by_weight().0.len());
+        [link, holds, in_part, fails, not_reproduced, fitted, built, errata.to_string()]
+    };
+    let heads = [
+        "Model",
+        "Tested, and hold",
+        "Hold in part",
+        "Do not hold",
+        "Cannot be reproduced",
+        "Fitted",
+        "By construction",
+        "Errata",
+    ];
+    table(heads, papers.iter().map(row))
+}
+
+fn agreements(figures: &[Figure]) -> String {
+    let rows = figures.iter().flat_map(|figure| {
         Agreement::all(&figure.sheet).into_iter().map(|each| {
             [
                 figure.name().into(),
-                format!("`{}`", each.method),
+                each.subject(),
                 format!("`{}`", each.metric),
                 each.ratios(),
                 each.covered(),
             ]
         })
     });
-    text += &table(["Figure", "Method", "Metric", "Ratio", "In the 95% interval"], agreements);
-    for paper in papers {
-        let (model, citation) = (paper.model, paper.citation());
-        text += &format!("\n## {model}\n\n{citation}. {}\n", paper.left_out());
-        text += &table(["Where", "Claim", "Ours", "Verdict"], paper.claims.iter().map(claim_row));
-        let errata = paper.errata.iter().map(|erratum| {
-            [
-                &erratum.place,
-                &erratum.has,
-                &erratum.right,
-                &erratum.evidence,
-                erratum.source.words(),
-            ]
-            .map(Into::into)
-        });
-        text += &table(["Erratum", "Our copy has", "Right", "Evidence", "At fault"], errata);
+    table(["Figure", "Method", "Metric", "Ratio", "In the 95% interval"], rows)
+}
+
+fn errata(heading: &str, errata: &[&Erratum]) -> String {
+    if errata.is_empty() {
+        return String::new();
     }
-    text
+    let row =
+        |e: &&Erratum| [&e.place, &e.has, &e.right, &e.evidence, &e.blame()].map(Clone::clone);
+    table([heading, "Our copy has", "Right", "Evidence", "At fault"], errata.iter().map(row))
 }

@@ -1,9 +1,11 @@
 //! What a reader is told: the page `index.html`, and the generated part of the docs.
 
 pub mod manual;
-mod markup;
 mod overview;
 pub mod page;
+mod verdicts;
+
+use crate::claims::{Evidence, Paper, Verdict};
 
 /// What the reproduction rests on, as heading and text.
 const CAVEATS: [(&str, &str); 5] = [
@@ -16,7 +18,8 @@ const CAVEATS: [(&str, &str); 5] = [
     (
         "Parameters",
         "Each figure says which parameters the paper states, which we inferred, and which we chose. \
-         A claim from which we inferred one is marked as no independent check. Studies are our own.",
+         A claim to which we fitted one is no test, and neither is one that holds by construction, \
+         so both are counted apart. Studies are our own.",
     ),
     (
         "Methods",
@@ -33,9 +36,24 @@ const CAVEATS: [(&str, &str); 5] = [
     (
         "Errata",
         "A wrong symbol may be a fault of the transcription, and each erratum says whether it may \
-         be. The evidence was worked out once; unlike the claims, it is not computed on each run.",
+         be. Misprints that change no result, probable faults of our copy, and points that are \
+         already counted as claims are listed apart. The evidence was worked out once; unlike the claims, it is not computed on each run.",
     ),
 ];
 
-const AGREEMENT: &str = "The ratio is analysis over simulation, at the points that the simulation \
-                         has to within 25%. An exact method should lie in about 95% of the intervals.";
+const AGREEMENT: &str = "Both columns use only the resolved points: those that the simulation has to \
+                         within 25%. The ratio is analysis over simulation. An exact method should \
+                         lie in about 95% of the intervals.";
+
+/// How the claims of the `papers` fare, in two sentences.
+fn headline(papers: &[Paper]) -> String {
+    let [holds, in_part, fails, not_reproduced] =
+        Verdict::ALL.map(|verdict| papers.iter().flat_map(|paper| paper.tested(verdict)).count());
+    let [tested, fitted, built] = [Evidence::Tested, Evidence::Fitted, Evidence::ByConstruction]
+        .map(|evidence| papers.iter().flat_map(|paper| paper.with(evidence)).count());
+    format!(
+        "Of {tested} claims that we could test, {holds} hold, {in_part} hold in part, {fails} do not, and \
+         {not_reproduced} cannot be reproduced. Another {fitted} hold because we fitted a parameter to them, \
+         and {built} by construction."
+    )
+}

@@ -1,54 +1,50 @@
-//! The top of the page: for each paper what reproduces, what does not, and how to run each figure.
+//! The top of the page: each paper's main figure beside its verdict.
 
-use maud::{Markup, html};
+use markov_core::search::place;
+use maud::{Markup, PreEscaped, html};
 use switchq::{Model, Scenario};
 
-use super::markup::{badge, claim_id, findings, prose};
-use crate::claims::{Paper, Verdict};
+use super::headline;
+use super::verdicts::{badge, claim_id};
+use crate::claims::{Evidence, Paper, Verdict};
+use crate::counted;
 use crate::figure::Figure;
 
 pub(super) fn totals(figures: &[Figure], papers: &[Paper]) -> Markup {
-    let claims = || papers.iter().flat_map(|paper| &paper.claims);
-    let [holds, in_part, fails, not_reproduced] =
-        Verdict::ALL.map(|verdict| papers.iter().map(|paper| paper.count(verdict)).sum::<usize>());
+    let studies = figures.iter().filter(|figure| figure.is_study()).count();
+    let missing = Scenario::built_in().len() - figures.len();
+    let mut makers = Vec::new();
+    figures.iter().for_each(|figure| _ = place(&mut makers, figure.provenance.words()));
     html! {
         p.lead {
-            (figures.len()) " of " (Scenario::built_in().len()) " figures regenerated. "
-            @if papers.is_empty() {
-                "A paper's claims are checked when all its figures are."
-            } @else {
-                "Of " (claims().count()) " claims, " b { (holds) " hold" } ", " b { (in_part) " hold in part" }
-                ", " b { (fails) " do not hold" } " and " b { (not_reproduced) " cannot be reproduced" }
-                ". Of those that hold, " (claims().filter(|claim| claim.is_circular()).count())
-                " gave us a parameter and are no independent check."
-            }
+            b { (counted(figures.len() - studies, "figure")) " of the papers" } " regenerated, and "
+            (studies) " of our own as studies. "
+            @if missing > 0 { (missing) " more have not been run, and a paper is judged only once all of its have. " }
+            @if !papers.is_empty() { (headline(papers)) }
         }
-        p.aside {
-            "We had the papers as text, without their images. The commands below need "
-            code { "cargo install --locked --path crates/switchq" } ", and take " code { "--full" }
-            " for the long simulations."
-        }
+        p.aside { "Made by " (makers.join("; and by ")) ". We had the papers as text, without their images." }
     }
 }
 
-pub(super) fn command(figure: &Figure) -> Markup {
-    html! { code.command { "switchq run " (figure.name()) " --plot figure.pdf" } }
-}
-
+/// `figures` are those of one model.
 pub(super) fn paper(figures: &[Figure], paper: Option<&Paper>) -> Markup {
     let model = figures[0].scenario.model();
     let about = Model::named(model).ok().map(|model| model.about());
+    let name = paper.map(|paper| format!("{model}-{}", paper.main_figure));
+    let main = figures.iter().find(|f| Some(f.name()) == name.as_deref()).unwrap_or(&figures[0]);
     html! {
         section.paper id={ (model) "-overview" } {
             h2 { (model) }
-            @if let Some(about) = about { p { (about.summary) "." br; cite { (about.citation) } } }
             div.columns {
-                @if let Some(paper) = paper { div { (verdicts(paper)) } }
+                // Our own drawing, in which the scenario's text is already escaped.
+                figure { a href={ "#" (main.name()) } { div.drawing { (PreEscaped(&main.svg)) } } }
                 div {
-                    h3 { "Figures" }
-                    ul.plain {
-                        @for figure in figures {
-                            li { a href={ "#" (figure.name()) } { (figure.scenario.title().unwrap_or(figure.name())) } br; (command(figure)) }
+                    @if let Some(about) = about { p { (about.summary) "." br; cite.aside { (about.citation) } } }
+                    @if let Some(paper) = paper { (verdicts(paper)) }
+                    p { a href={ "#" (model) } { (counted(figures.len(), "figure")) " in full" }
+                        @if let Some(paper) = paper {
+                            " · " a href={ "#" (model) "-claims" } { "every claim" }
+                            " · " a href={ "#" (model) "-errata" } { "errata: " (paper.errata_by_weight().0.len()) }
                         }
                     }
                 }
@@ -58,22 +54,16 @@ pub(super) fn paper(figures: &[Figure], paper: Option<&Paper>) -> Markup {
 }
 
 fn verdicts(paper: &Paper) -> Markup {
-    let numbered = || paper.claims.iter().enumerate();
-    let holding = || numbered().filter(|(_, claim)| claim.verdict() == Verdict::Holds);
-    let others = || numbered().filter(|(_, claim)| claim.verdict() != Verdict::Holds);
-    let link = |i: usize| html! { a href={ "#" (claim_id(paper, i)) } { (paper.claims[i].place) } };
+    let (holding, tested) =
+        (paper.tested(Verdict::Holds).count(), paper.with(Evidence::Tested).count());
+    let others =
+        paper.claims.iter().enumerate().filter(|(_, claim)| claim.verdict() != Verdict::Holds);
     html! {
-        h3 { "What reproduces: " (holding().count()) " of " (paper.claims.len()) " claims" }
-        ul.findings { @for (i, claim) in holding() { li { (claim.claim) " " (link(i)) } } }
-        h3 { "What does not, or only in part" }
-        @if others().next().is_none() { p { "None of the claims." } }
+        h3 { (holding) " of " (counted(tested, "tested claim")) " hold" @if holding < tested { ". The others:" } }
         ul.plain {
-            @for (i, claim) in others() {
-                li { (badge(claim.verdict())) " " (claim.claim) " " (link(i))
-                    div.aside { (findings(claim)) (prose(&claim.remarks())) }
-                }
+            @for (i, claim) in others {
+                li { (badge(claim.verdict())) " " (claim.claim) " " a href={ "#" (claim_id(paper, i)) } { (claim.place) } }
             }
         }
-        p { a href={ "#" (paper.model) "-errata" } { (paper.errata.len()) " errata" } ". " (paper.left_out()) }
     }
 }

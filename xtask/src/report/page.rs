@@ -1,42 +1,34 @@
 //! The report as one page that needs no other file and no network.
 
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, PreEscaped, html};
 
-use super::markup::{badge, claim_id, findings, prose};
+use super::verdicts::{badge, claim_id, findings};
 use super::{AGREEMENT, CAVEATS, overview};
 use crate::agreement::Agreement;
-use crate::claims::{Claim, Paper};
+use crate::claims::{Claim, Erratum, Paper};
 use crate::figure::Figure;
+use crate::markup::{document, prose};
+use crate::review::Review;
 
-/// The page. A model is among the `papers` only if all its figures were regenerated.
-pub fn render(figures: &[Figure], papers: &[Paper]) -> String {
+/// The page. A model is among the `papers` only if all its figures are there.
+pub fn render(figures: &[Figure], papers: &[Paper], review: Option<&Review>) -> String {
     let models: Vec<&[Figure]> =
         figures.chunk_by(|a, b| a.scenario.model() == b.scenario.model()).collect();
-    html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                title { "switchq: the papers reproduced" }
-                style { (PreEscaped(include_str!("page.css"))) }
-            }
-            body {
-                h1 { "The papers reproduced" }
-                (overview::totals(figures, papers))
-                nav { @for figures in &models { @let model = figures[0].scenario.model(); a href={ "#" (model) "-overview" } { (model) } " " } }
-                @for figures in &models {
-                    (overview::paper(figures, paper_of(figures, papers)))
-                }
-                h2 { "What this rests on" }
-                ul { @for (heading, caveat) in CAVEATS { li { b { (heading) ". " } (caveat) } } }
-                @for figures in &models {
-                    (section(figures, paper_of(figures, papers)))
-                }
-            }
+    let body = html! {
+        h1 { "The papers reproduced" }
+        (overview::totals(figures, papers))
+        @if let Some(review) = review { p { a href="changes.html" { (review.headline()) } } }
+        nav { @for figures in &models { @let model = figures[0].scenario.model(); a href={ "#" (model) "-overview" } { (model) } " " } }
+        @for figures in &models { (overview::paper(figures, paper_of(figures, papers))) }
+        h2 { "What this rests on" }
+        ul { @for (heading, caveat) in CAVEATS { li { b { (heading) ". " } (caveat) } } }
+        p {
+            "The commands below need " code { "cargo install --locked --path crates/switchq" } ". They take "
+            code { "--full" } " for the long simulations, and " code { "--set plot.width=3.5" } " for one column of a journal."
         }
-    }
-    .into_string()
+        @for figures in &models { (section(figures, paper_of(figures, papers))) }
+    };
+    document("switchq: the papers reproduced", &body)
 }
 
 fn paper_of<'a>(figures: &[Figure], papers: &'a [Paper]) -> Option<&'a Paper> {
@@ -50,19 +42,26 @@ fn section(figures: &[Figure], paper: Option<&Paper>) -> Markup {
         @if let Some(paper) = paper { p { (paper.citation()) ". " (paper.left_out()) } }
         div.figures { @for each in figures { (figure(each)) } }
         @if let Some(paper) = paper {
-            h3 { "Claims" }
+            h3 id={ (model) "-claims" } { "Claims" }
             @for (i, each) in paper.claims.iter().enumerate() {
                 div.entry id=(claim_id(paper, i)) { (claim(each)) }
             }
+            @let (counted, others) = paper.errata_by_weight();
             h3 id={ (model) "-errata" } { "Errata" }
-            @for erratum in &paper.errata {
-                div.entry {
-                    div { b { (erratum.place) } p.aside { "At fault: " (erratum.source.words()) } }
-                    div {
-                        p { "Our copy has: " (prose(&erratum.has)) "." br; "Right: " (prose(&erratum.right)) "." }
-                        p.aside { (erratum.evidence) }
-                    }
-                }
+            @for each in counted { (erratum(each)) }
+            @if !others.is_empty() { h3 { "Misprints, and others that we do not count" } }
+            @for each in others { (erratum(each)) }
+        }
+    }
+}
+
+fn erratum(erratum: &Erratum) -> Markup {
+    html! {
+        div.entry {
+            div { b { (erratum.place) } p.aside { "At fault: " (erratum.blame()) } }
+            div {
+                p { "Our copy has: " (prose(&erratum.has)) "." br; "Right: " (prose(&erratum.right)) "." }
+                p.aside { (erratum.evidence) }
             }
         }
     }
@@ -76,14 +75,14 @@ fn figure(figure: &Figure) -> Markup {
             // Our own drawing, in which the scenario's text is already escaped.
             div.drawing { (PreEscaped(&figure.svg)) }
             figcaption {
-                p { (overview::command(figure)) " · " a href={ (figure.name()) ".csv" } { "CSV" } " · " a href={ (figure.name()) ".svg" } { "SVG" } }
+                p { code.command { "switchq run " (figure.name()) " --plot figure.pdf" } " · " a href={ (figure.name()) ".csv" } { "CSV" } " · " a href={ (figure.name()) ".svg" } { "SVG" } }
                 p { (prose(&comments.collect::<Vec<_>>().join(" "))) }
-                @if let Some(citation) = figure.scenario.citation() { p.aside { cite { (citation) } } }
+                p.aside { (prose(&figure.simulated().unwrap_or_default())) " Made by " (figure.provenance.words()) "." }
                 @if !agreements.is_empty() {
                     table.counts title=(AGREEMENT) {
-                        tr { th { "Analysis" } th { "Over simulation" } th { "In its 95% interval" } }
+                        tr { th { "Analysis" } th { "Over simulation" } th { "Resolved points in its 95% interval" } }
                         @for each in &agreements {
-                            tr { td { code { (each.method) } " " (each.metric) } td { (each.ratios()) } td { (each.covered()) } }
+                            tr { td { (prose(&each.subject())) ", " (each.metric) } td { (each.ratios()) } td { (each.covered()) } }
                         }
                     }
                 }

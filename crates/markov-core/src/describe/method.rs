@@ -75,20 +75,25 @@ pub type Replay<M> = fn(&M, &mut dyn Iterator<Item = (u64, u64)>) -> Result<Answ
 /// |---|---|
 /// | `method!(exact::solve, Exact, "Everything", [loss])` | `solve(&model)`, an analysis of that [`Nature`] |
 /// | `method!(exact::solve, Exact, "Everything", [loss], laws [queue_law])` | also `laws(&model)`, if one of its fields is named. This form also takes `solve_watched(&model, &watch)` |
+/// | The same, followed by `, also [gap_law]` | also `gap_law(&model)`, if it is named |
 /// | `method!(simulation::run, "Everything", [loss])` | `run(&model, &run)`, which no question changes |
 /// | `method!(simulation::run_for_each, "Everything", [tail])` | `run_for_each(&[&model], &run)`, with a result for each |
 #[macro_export]
 macro_rules! method {
     (@solve $name:ident, $model:ident, $run:ident) => { $name::solve($model) };
     (@solve_watched $name:ident, $model:ident, $run:ident) => { $name::solve_watched($model, $run.watch()) };
-    ($name:ident::$solve:ident, $nature:ident, $covers:expr, [$($metric:ident),+ $(,)?], laws [$($law:ident),+ $(,)?]) => {
-        $crate::method!(@new $name, $nature, $covers, [$($metric,)+ $($law),+], |models, run| {
+    ($name:ident::$solve:ident, $nature:ident, $covers:expr, [$($metric:ident),+ $(,)?], laws [$($law:ident),+ $(,)?] $(, also [$($extra:ident),+])?) => {
+        $crate::method!(@new $name, $nature, $covers, [$($metric,)+ $($law,)+ $($($extra),+)?], |models, run| {
             let answer = |model| {
                 let mut answer = $crate::answer!($crate::method!(@$solve $name, model, run)?, [$($metric),+]);
                 if [$(stringify!($law)),+].iter().any(|law| run.names(law)) {
                     let laws = $name::laws(model)?;
                     $(answer.metrics.extend($crate::describe::IntoValue::into_value(laws.$law).map(|law| (stringify!($law), law)));)+
                 }
+                $($(if run.names(stringify!($extra)) {
+                    let value = $crate::describe::IntoValue::into_value($name::$extra(model)?);
+                    answer.metrics.extend(value.map(|value| (stringify!($extra), value)));
+                })+)?
                 Ok(answer)
             };
             models.iter().copied().map(answer).collect()

@@ -13,7 +13,7 @@ use crate::Result;
 use crate::design::{Aim, Design, Span};
 pub use answer::{Answer, IntoValue, Value};
 pub use method::{Method, MethodInfo, Nature, Replay};
-pub use terms::{About, Knob, Metric, Parameter, Presence, Role, Shape, Unit};
+pub use terms::{About, Kind, Knob, Metric, Parameter, Presence, Role, Shape, Unit};
 
 /// A validated system, with all that can be said and asked about it.
 pub trait Model: Sized + 'static {

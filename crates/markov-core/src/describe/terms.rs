@@ -152,6 +152,21 @@ pub enum Shape {
     Law,
 }
 
+/// What sort of quantity a metric is. That decides how it is drawn, simulated and searched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// A probability that can be very small, such as a loss. Only its relative error matters, so it
+    /// is drawn and interpolated on a logarithmic scale.
+    RareProbability,
+    /// An average over time or over cells.
+    Mean,
+    /// The least value that is exceeded with at most a given probability.
+    Quantile,
+    /// Anything else, such as a decay rate or the length of a frame.
+    Other,
+}
+
 /// A result that a model's methods can give.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -164,12 +179,44 @@ pub struct Metric {
     pub unit: Unit,
     /// How many numbers it has.
     pub shape: Shape,
+    /// What sort of quantity it is.
+    pub kind: Kind,
+    /// The parameter without which no method gives it.
+    pub needs: Option<&'static str>,
 }
 
 impl Metric {
     /// One number without a unit.
     pub const fn new(name: &'static str, meaning: &'static str) -> Self {
-        Self { name, meaning, unit: Unit::One, shape: Shape::Number }
+        Self {
+            name,
+            meaning,
+            unit: Unit::One,
+            shape: Shape::Number,
+            kind: Kind::Other,
+            needs: None,
+        }
+    }
+
+    /// A [`Kind::RareProbability`].
+    pub const fn rare(name: &'static str, meaning: &'static str) -> Self {
+        Self { kind: Kind::RareProbability, ..Self::new(name, meaning) }
+    }
+
+    /// A [`Kind::Mean`].
+    pub const fn mean(name: &'static str, meaning: &'static str) -> Self {
+        Self { kind: Kind::Mean, ..Self::new(name, meaning) }
+    }
+
+    /// A [`Kind::Quantile`].
+    pub const fn quantile(name: &'static str, meaning: &'static str) -> Self {
+        Self { kind: Kind::Quantile, ..Self::new(name, meaning) }
+    }
+
+    /// The same, given only if the parameter `key` is set.
+    #[must_use]
+    pub const fn needs(self, key: &'static str) -> Self {
+        Self { needs: Some(key), ..self }
     }
 
     /// The same with a `unit`.

@@ -76,3 +76,26 @@ fn every_method_gives_each_port_its_own_pool() {
         Some("ports.0.conversion_ratio")
     );
 }
+
+#[test]
+fn with_enough_converters_every_initial_state_reaches_the_fixed_point() {
+    let port = Port::new(Sizes::Uniform { min: 5, max: 15 }).with_load(0.6);
+    let params = Params::new(vec![port]).with_conversion_ratio(0.35);
+    let fixed_point =
+        published::laws(&Model::new(&params).unwrap()).unwrap().wavelength_horizon_law;
+    let stream = &mut markov_core::simulation::Stream::new(1);
+    for _ in 0..20 {
+        let mut weights = || (0..15).map(|_| stream.uniform().powi(8)).collect::<Vec<_>>();
+        let start = params.clone().with_initial_horizons(weights());
+        let start = start.with_initial_converter_horizons(weights());
+        let first = trajectory::solve(&Model::new(&start.clone().with_slot(0)).unwrap()).unwrap();
+        assert!(first.horizon_mass[1..].iter().sum::<f64>() > 0.0);
+        let last = trajectory::solve(&Model::new(&start).unwrap()).unwrap();
+        assert!(last.period == Some(1) && last.loss < 1e-12);
+        for (without_arrival, mass) in last.horizon_mass.iter().zip(&fixed_point) {
+            assert!((mass * (1.0 - 0.06) - without_arrival).abs() < 1e-10);
+        }
+    }
+    let too_long = Model::new(&params.with_initial_horizons(vec![1.0; 16])).unwrap_err();
+    assert_eq!(too_long.key(), Some("initial_horizons"));
+}

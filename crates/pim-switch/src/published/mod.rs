@@ -6,6 +6,7 @@
 mod fixed_point;
 mod levels;
 mod matching;
+mod outcomes;
 mod slot;
 
 use markov_core::math::normalize;
@@ -15,6 +16,7 @@ use crate::Model;
 pub use crate::metrics::Metrics;
 use fixed_point::Trail;
 use levels::Levels;
+pub use outcomes::{Outcomes, outcomes};
 use slot::{Background, Slot};
 
 const MAX_PORTS: usize = 64;

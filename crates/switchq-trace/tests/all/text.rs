@@ -194,7 +194,11 @@ fn times_and_gaps_may_stand_alone() {
     assert_eq!(found(&numbered), [(0, 0), (200_000, 0), (300_000, 0)]);
     assert_eq!(codes(numbered.warnings()), ["no-sizes"]);
     assert!(
-        numbered.into_bursts(&super::common::gigabit()).unwrap_err().to_string().contains("needs sizes")
+        numbered
+            .into_bursts(&super::common::gigabit())
+            .unwrap_err()
+            .to_string()
+            .contains("needs sizes")
     );
 }
 

@@ -14,6 +14,9 @@ markov_core::warning_kinds! {
     FORMAT_GUESSED = "format-guessed",
         "The extension of `--output` names no format, so the file holds a text table; or it names CSV for a shard, which is JSON",
         "End the name in `.csv` or `.json`, or give `--format`. For a shard, end it in `.json`";
+    COLUMNS_GUESSED = "columns-guessed",
+        "A file for `switchq plot` does not name its two columns, so they are taken as the plot's x and y",
+        "Add a header with their names";
     NO_LINE_RATE = "no-line-rate",
         "`[units]` has no `line_rate`, so it gives bytes but no seconds or metres",
         "Add the rate";

@@ -4,6 +4,7 @@ mod fit;
 mod list;
 mod merge;
 mod output;
+mod plot;
 mod progress;
 mod replay;
 mod run;
@@ -58,6 +59,8 @@ enum Command {
     Fit(fit::Fit),
     /// Run a scenario, and beside it the same system on a packet trace
     Replay(replay::Replay),
+    /// Draw stored results again without a run, and lay your own points over them
+    Plot(plot::Plot),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -112,6 +115,7 @@ pub fn main_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Size(command) => command.execute(),
         Command::Fit(command) => command.execute(),
         Command::Replay(command) => command.execute(),
+        Command::Plot(command) => command.execute(),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Command::command(), "switchq", &mut script);

@@ -99,10 +99,10 @@ impl<'a> Order<'a> {
         let params = scenario.params(task.point, None).map_err(|error| error.to_string());
         let params =
             params.map(|all| inline(&if simulates { scenario.model.system(&all) } else { all }));
-        let run = simulates.then(|| serde_json::json!(scenario.simulation).to_string());
+        let run = simulates.then(|| serde_json::json!(scenario.simulation(task.point)).to_string());
         let has_fixed_work =
             task.method.is_some_and(|method| method.name == DEFAULT_SIMULATION || !simulates)
-                && scenario.simulation.relative_error.is_none();
+                && scenario.simulation(task.point).relative_error.is_none();
         let metrics: Vec<String> =
             scenario.metrics.iter().filter(|_| !has_fixed_work).map(|c| c.name("")).collect();
         let everything =
@@ -192,7 +192,7 @@ fn simulate(orders: &[Order], watch: &Watch) -> Vec<Option<Outcome>> {
     let params = orders.iter().map(|order| order.scenario.params(order.task.point, None));
     let answers = match params.collect::<markov_core::Result<Vec<_>>>() {
         Ok(params) => {
-            let mut run = scenario.run_at(&params[0]).with_watch(watch.clone());
+            let mut run = scenario.run_at(task.point, &params[0]).with_watch(watch.clone());
             if orders.iter().any(|order| order.scenario.metrics != scenario.metrics) {
                 let columns = orders.iter().flat_map(|order| order.scenario.columns());
                 run = run.with_metrics(columns.map(|column| column.metric.name));

@@ -1,30 +1,23 @@
 //! The data against the fit: sizes, gaps, and burstiness over time scales.
 
 use markov_core::fit::Point;
-use plotters::style::RGBColor;
 
 use super::axis::Axis;
+use super::chart::{Chart, DEFAULT_WIDTH, Panel};
 use super::curves::{Curve, Sample};
-use super::draw::{self, Frame};
-use super::look::{Look, Mark};
+use super::look::Look;
+use super::page;
 use crate::fit::{Fitted, SizeTable};
 use crate::{Error, Result};
 
-/// Blue and vermilion, from the palette of the other plots.
-const DATA: Look = Look { colour: RGBColor(0x00, 0x72, 0xb2), mark: Mark::Line(0) };
-const MODEL: Look = Look { colour: RGBColor(0xd5, 0x5e, 0x00), mark: Mark::Line(1) };
+const DATA: Look = Look { hue: Some(0), line: Some(0), is_marked: false, point: None };
+const MODEL: Look = Look { hue: Some(1), line: Some(1), ..DATA };
 /// A step of a law that is lower than this is thinner than its line, and joins the next.
 const LEAST_STEP: f64 = 1e-3;
 /// Sizes that span more than this factor are those of flows, and need a logarithmic axis.
 const WIDE: f64 = 300.0;
 
 type Line = Vec<(f64, f64)>;
-
-struct Panel {
-    frame: Frame,
-    /// The data's, and the model's.
-    lines: [Line; 2],
-}
 
 impl Fitted {
     /// Draws the data against the fit: the law of the sizes and, if there are
@@ -38,26 +31,40 @@ impl Fitted {
             self.size_table.as_ref().map(|table| sizes(table, self.options.link.slot_bytes)),
         );
         if let Some(curves) = &self.curves {
-            panels.push(over_time(
-                &curves.gap_tail,
-                "Gaps",
-                "Gap (slots)",
-                "Share of gaps at least so long",
-            ));
-            let index = "Variance over mean of the arrivals";
-            panels.push(over_time(&curves.dispersion, "Burstiness", "Window (slots)", index));
+            let share = "Share of inter-arrival times at least so long";
+            panels.push(over_time(&curves.gap_tail, "Inter-arrival time (slots)", share));
+            let index = "Burstiness: variance over mean of the arrivals";
+            panels.push(over_time(&curves.dispersion, "Window (slots)", index));
         }
         if panels.is_empty() {
             return Err(Error::input(
                 "nothing to plot: the fit has no sizes, and was made without curves",
             ));
         }
-        stacked(&panels.into_iter().map(svg).collect::<Result<Vec<_>>>()?)
+        let legend = vec![vec![(DATA, "data".into()), (MODEL, "model".into())]];
+        Ok(page::svg(&Chart { title: None, width: DEFAULT_WIDTH, panels, legend }))
     }
 }
 
-fn frame(title: &str, x_title: &str, y_title: &str, x: Axis, y: Axis) -> Frame {
-    Frame { title: Some(title.into()), x_title: x_title.into(), y_title: y_title.into(), x, y }
+/// The data's line and the model's, between two axes with their titles.
+fn panel(
+    [data, model]: [Line; 2],
+    (x, x_title): (Axis, &str),
+    (y, y_title): (Axis, &str),
+) -> Panel {
+    let curve = |line: Line, look| {
+        let samples = line.into_iter().map(|(x, y)| Sample::exact(x, y)).collect();
+        Curve { keys: Vec::new(), samples, look }
+    };
+    Panel {
+        x,
+        x_title: x_title.into(),
+        y,
+        y_title: y_title.into(),
+        is_minor: false,
+        curves: vec![curve(data, DATA), curve(model, MODEL)],
+        annotations: Vec::new(),
+    }
 }
 
 /// The model's sizes are the data's, rounded up to whole slots.
@@ -70,10 +77,7 @@ fn sizes(table: &SizeTable, slot_bytes: u32) -> Panel {
     let span = Axis::around(&ends, false);
     let x = Axis::rounded_out(&ends, span.high > WIDE * span.low);
     let y = Axis::new(0.0, 1.02, false);
-    Panel {
-        frame: frame("Sizes", "Size (bytes)", "Share of packets at most so large", x, y),
-        lines,
-    }
+    panel(lines, (x, "Size (bytes)"), (y, "Share of packets at most so large"))
 }
 
 fn staircase(weights: &[(f64, f64)], total: f64) -> Line {
@@ -88,7 +92,7 @@ fn staircase(weights: &[(f64, f64)], total: f64) -> Line {
     line
 }
 
-fn over_time(points: &[Point], title: &str, x_title: &str, y_title: &str) -> Panel {
+fn over_time(points: &[Point], x_title: &str, y_title: &str) -> Panel {
     let line =
         |value: fn(&Point) -> f64| points.iter().map(|p| (p.slots as f64, value(p))).collect();
     let lines: [Line; 2] = [line(|point| point.measured), line(|point| point.fitted)];
@@ -98,35 +102,5 @@ fn over_time(points: &[Point], title: &str, x_title: &str, y_title: &str) -> Pan
     let least = points.iter().map(|point| point.measured).filter(|&y| y > 0.0).fold(0.1, f64::min);
     let heights: Vec<f64> = lines.iter().flatten().map(|point| point.1.max(least)).collect();
     let (x, y) = (Axis::around(&slots, true), Axis::rounded_out(&heights, true));
-    Panel { frame: frame(title, x_title, y_title, x, y), lines }
-}
-
-fn svg(Panel { frame, lines }: Panel) -> Result<String> {
-    let sample = |(x, y)| Sample { x, y: Some(y), interval: None };
-    let curves = lines
-        .map(|line| Curve { traits: Vec::new(), samples: line.into_iter().map(sample).collect() });
-    let legend = vec![(DATA, "data".into()), (MODEL, "model".into())];
-    draw::svg(&frame, &curves, &[DATA, MODEL], legend).map_err(super::picture::undrawable)
-}
-
-/// One picture of equally large ones, each below the last.
-fn stacked(pictures: &[String]) -> Result<String> {
-    let pixels = |name: &str| {
-        let value = pictures[0]
-            .split_once(&format!("{name}=\""))
-            .and_then(|(_, rest)| rest.split('"').next());
-        value
-            .and_then(|value| value.parse::<usize>().ok())
-            .ok_or_else(|| Error::failure("a panel has no size"))
-    };
-    let (width, height) = (pixels("width")?, pixels("height")?);
-    let placed = |(n, picture): (usize, &String)| {
-        picture.replacen("<svg ", &format!("<svg y=\"{}\" ", n * height), 1)
-    };
-    let (panels, height): (String, _) =
-        (pictures.iter().enumerate().map(placed).collect(), height * pictures.len());
-    Ok(format!(
-        "<svg width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
-         xmlns=\"http://www.w3.org/2000/svg\">\n{panels}</svg>\n"
-    ))
+    panel(lines, (x, x_title), (y, y_title))
 }

@@ -1,112 +1,149 @@
 //! Colours, dashes and markers for the curves, and the legend that explains them.
+//!
+//! Colour shows one key, such as the load. Dashes and kinds of point show all the others. So that a
+//! plot can be read in grey, each colour also has a marker shape of its own.
 
 use markov_core::search::place;
-use plotters::style::RGBColor;
 
-use super::curves::Curve;
+use super::curves::{Curve, METRIC};
+use crate::table::{METHOD, SERIES};
 use crate::{Error, Result};
 
-/// The palette of Okabe and Ito, without its yellow, which is faint on white.
-const OKABE_ITO: [u32; 7] = [0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x000000];
-/// Paul Tol's muted palette and black, for more curves. Both are safe for the colour-blind.
-const TOL_MUTED: [u32; 10] = [
-    0x332288, 0xcc6677, 0x117733, 0x88ccee, 0x882255, 0x44aa99, 0x999933, 0xaa4499, 0xddcc77,
-    0x000000,
+/// The palette of Okabe and Ito without its faint yellow, then three of Paul Tol's muted colours.
+/// Both are made for colour-blind readers. There is one list, so a new curve recolours no other.
+pub(super) const COLOURS: [&str; 10] = [
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#882255",
+    "#999933", "#332288",
 ];
-pub(super) const INK: RGBColor = RGBColor(0x33, 0x33, 0x33);
-/// The dash patterns that there are.
+/// For text, and for a curve to which the coloured key does not apply.
+pub(super) const INK: &str = "#333333";
+/// The dash patterns that there are, and the kinds of point.
 pub(super) const STYLES: usize = 6;
-const MARKERS: usize = 7;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mark {
-    Line(usize),
-    Point(usize),
-    /// A simulation that saw nothing, at its upper bound.
-    Bound,
-    /// The end of an interval that goes on beyond the axis, upwards or downwards.
-    Beyond {
-        is_up: bool,
-    },
-    /// In the legend only: lines that take turns.
-    Turns,
-    /// In the legend only: a colour by itself.
-    Swatch,
-}
-
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Look {
-    pub(super) colour: RGBColor,
-    pub(super) mark: Mark,
+    /// Its place in [`COLOURS`], which also decides the shape of its markers.
+    pub(super) hue: Option<usize>,
+    /// The dash pattern of its line, if it has one.
+    pub(super) line: Option<usize>,
+    /// Whether that line carries a few open markers.
+    pub(super) is_marked: bool,
+    /// The kind of point at each sample, if it has points.
+    pub(super) point: Option<usize>,
 }
 
-pub(super) type Legend = Vec<(Look, String)>;
+impl Look {
+    pub(super) fn colour(self) -> &'static str {
+        self.hue.map_or(INK, |hue| COLOURS[hue])
+    }
+}
 
-/// Colour shows one trait: the one `wanted`, or else the first swept key that varies. Dashes and
-/// markers show the rest.
-pub(super) fn assign(curves: &[Curve], wanted: Option<&str>) -> Result<(Vec<Look>, Legend)> {
-    let first = &curves[0].traits;
-    let varying: Vec<usize> = (0..first.len())
-        .filter(|&i| curves.iter().any(|curve| curve.traits[i] != first[i]))
-        .collect();
-    let rank = |&i: &usize| match first[i].0.as_str() {
-        name if Some(name) == wanted => 0,
-        "series" => 2,
-        "method" | "metric" => 3,
-        _ => 1,
-    };
-    let coloured = varying.iter().copied().min_by_key(rank);
-    let text = |curve: &Curve, keep: &dyn Fn(usize) -> bool| {
-        let parts = varying.iter().filter(|&&i| keep(i)).map(|&i| curve.traits[i].1.as_str());
+/// Groups of entries. Each group starts a new row.
+pub(super) type Legend = Vec<Vec<(Look, String)>>;
+
+/// The legend texts of the colours, the dashes and the kinds of point, in order of first use.
+#[derive(Default)]
+struct Texts {
+    hues: Vec<String>,
+    lines: Vec<String>,
+    points: Vec<String>,
+}
+
+/// Gives each curve its look. Colour shows the key that is `wanted`, if one is.
+pub(super) fn assign(curves: &mut [&mut Curve], wanted: Option<&str>) -> Result<Legend> {
+    let varies = |name: &str| curves.iter().any(|curve| curve.key(name) != curves[0].key(name));
+    let names = curves[0].keys.iter().map(|(name, _)| name.clone());
+    let varying: Vec<String> = names.filter(|name| varies(name)).collect();
+    let coloured = coloured_key(curves[0], &varying, wanted);
+    let text = |curve: &Curve, without: &str| {
+        let parts = varying.iter().filter(|name| *name != without).map(|name| curve.key(name));
         parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ")
     };
-    let (mut colours, mut lines, mut points) = (Vec::new(), Vec::new(), Vec::new());
-    let mut chosen = Vec::new();
-    for curve in curves {
-        let (hue, style) =
-            (text(curve, &|i| Some(i) == coloured), text(curve, &|i| Some(i) != coloured));
-        // A curve to which the coloured key does not apply is drawn in ink.
-        let hue = (!hue.is_empty() || coloured.is_none()).then(|| place(&mut colours, hue));
-        let mark = if curve.is_simulated() {
-            Mark::Point(place(&mut points, style))
-        } else {
-            Mark::Line(place(&mut lines, style))
-        };
-        if colours.len() > TOL_MUTED.len() || lines.len().max(points.len()) > STYLES {
-            return Err(Error::input(format!(
-                "{} curves are too many to tell apart with {} colours and {STYLES} styles: fix a swept key with --set, or choose one with `plot.colour`",
-                curves.len(),
-                TOL_MUTED.len()
-            )));
+
+    let mut texts = Texts::default();
+    for curve in curves.iter_mut() {
+        let (hue, style) = (curve.key(&coloured).to_owned(), text(curve, &coloured));
+        curve.look.hue = (!hue.is_empty()).then(|| place(&mut texts.hues, hue));
+        match curve.is_scattered() {
+            true => curve.look.point = Some(place(&mut texts.points, style)),
+            false => curve.look.line = Some(place(&mut texts.lines, style)),
         }
-        chosen.push((hue, mark));
     }
-    // Where markers have nothing else to tell, they repeat the colours, for points that coincide.
-    if lines.is_empty() && points.len() == 1 {
-        chosen.iter_mut().for_each(|(hue, mark)| *mark = Mark::Point(hue.unwrap_or(0) % MARKERS));
+    texts.check(curves.len())?;
+    curves.iter_mut().for_each(|curve| curve.look = texts.legible_in_grey(curve.look));
+
+    let mut whole = Vec::new();
+    for curve in curves.iter() {
+        place(&mut whole, (curve.look, text(curve, "")));
     }
-    let palette = if colours.len() <= OKABE_ITO.len() { &OKABE_ITO[..] } else { &TOL_MUTED };
-    let rgb = |hue: usize| {
-        RGBColor((palette[hue] >> 16) as u8, (palette[hue] >> 8) as u8, palette[hue] as u8)
-    };
-    let looks: Vec<Look> =
-        chosen.iter().map(|&(hue, mark)| Look { colour: hue.map_or(INK, rgb), mark }).collect();
-    if curves.len() <= colours.len() + lines.len() + points.len() + 1 {
-        let entries = looks.iter().zip(curves).map(|(&look, curve)| (look, text(curve, &|_| true)));
-        return Ok((looks.clone(), entries.filter(|entry| !entry.1.is_empty()).collect()));
+    if whole.len() > texts.hues.len() + texts.lines.len() + texts.points.len() {
+        let looks: Vec<Look> = curves.iter().map(|curve| curve.look).collect();
+        return Ok(texts.by_parts(&looks));
     }
-    let swatches = colours
-        .into_iter()
-        .enumerate()
-        .map(|(hue, text)| (Look { colour: rgb(hue), mark: Mark::Swatch }, text));
-    let inked = |texts: Vec<String>, mark: fn(usize) -> Mark| {
-        texts
-            .into_iter()
-            .enumerate()
-            .map(move |(i, text)| (Look { colour: INK, mark: mark(i) }, text))
-    };
-    Ok((
-        looks,
-        swatches.chain(inked(lines, Mark::Line)).chain(inked(points, Mark::Point)).collect(),
-    ))
+    whole.retain(|(_, text)| !text.is_empty());
+    Ok(vec![whole])
+}
+
+/// The first swept key, or else the series, the metric or the method. The choice looks at the first
+/// curve alone where it can, so that curves added later do not change it.
+fn coloured_key(first: &Curve, varying: &[String], wanted: Option<&str>) -> String {
+    let names = || first.keys.iter().map(|(name, _)| name.as_str());
+    let swept = names().take_while(|&name| name != METHOD).filter(|&name| name != SERIES);
+    let of_first = swept.chain([SERIES]).find(|name| !first.key(name).is_empty());
+    let later = names().skip_while(|&name| name != METRIC);
+    let of_results = later.into_iter().find(|name| varying.iter().any(|other| other == name));
+    let wanted = wanted.filter(|wanted| varying.iter().any(|name| name == wanted));
+    wanted.or(of_first).or(of_results).unwrap_or(METHOD).into()
+}
+
+impl Texts {
+    fn check(&self, curves: usize) -> Result<()> {
+        if self.hues.len() <= COLOURS.len() && self.lines.len().max(self.points.len()) <= STYLES {
+            return Ok(());
+        }
+        Err(Error::input(format!(
+            "{curves} curves are too many to tell apart with {} colours and {STYLES} styles: fix a swept key with --set, or choose one with `plot.colour`",
+            COLOURS.len()
+        )))
+    }
+
+    /// Lines that differ only in colour get dashes, where dashes have nothing else to tell, and
+    /// markers. The markers are spared where dashes suffice and they could be taken for points.
+    fn legible_in_grey(&self, look: Look) -> Look {
+        let (Some(hue), Some(style)) = (look.hue, look.line) else { return look };
+        let dashes_are_free = self.lines.len() == 1;
+        let dashes_suffice = dashes_are_free && hue < STYLES;
+        Look {
+            line: Some(if dashes_are_free { hue % STYLES } else { style }),
+            is_marked: self.hues.len() > 1 && (self.points.is_empty() || !dashes_suffice),
+            ..look
+        }
+    }
+
+    /// A legend that explains the colours first, and then the dashes and points in ink.
+    fn by_parts(&self, looks: &[Look]) -> Legend {
+        let of_hue = |(hue, text): (usize, &String)| {
+            let own = || looks.iter().filter(|look| look.hue == Some(hue));
+            let line = own().find(|look| look.line.is_some());
+            let point = own().find_map(|look| look.point);
+            let look = Look { hue: Some(hue), ..line.copied().unwrap_or_default() };
+            let line = look.line.map(|style| if self.lines.len() == 1 { style } else { 0 });
+            (
+                Look { line, point: point.filter(|_| !look.is_marked).map(|_| 0), ..look },
+                text.clone(),
+            )
+        };
+        let line = |(style, text): (usize, &String)| {
+            (Look { line: Some(style), ..Look::default() }, text.clone())
+        };
+        let point = |(style, text): (usize, &String)| {
+            (Look { point: Some(style), ..Look::default() }, text.clone())
+        };
+        let lines = self.lines.iter().enumerate().map(line);
+        let styles = lines.chain(self.points.iter().enumerate().map(point));
+        vec![
+            self.hues.iter().enumerate().map(of_hue).collect(),
+            styles.filter(|(_, text)| !text.is_empty()).collect(),
+        ]
+    }
 }

@@ -2,14 +2,17 @@
 
 use std::path::Path;
 
-use resvg::tiny_skia::{Pixmap, Transform};
+use resvg::tiny_skia::{Color, Pixmap, Transform};
 use resvg::usvg::{self, Group, Node, Tree};
 
 use crate::base::files::{check_writable, write_bytes};
 use crate::{Error, Result};
 
-/// About 300 dots per inch at the drawing's own size, as journals ask.
-const PNG_SCALE: f32 = 3.0;
+/// The resolution that journals ask for.
+const DOTS_PER_INCH: f32 = 300.0;
+/// The unit of a parsed SVG is the pixel of CSS.
+const CSS_PIXELS_PER_INCH: f32 = 96.0;
+const INCHES_PER_METRE: f32 = 1.0 / 0.0254;
 
 /// The kind of a picture's file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +20,7 @@ const PNG_SCALE: f32 = 3.0;
 pub enum Picture {
     /// Vectors, with text in the reader's fonts.
     Svg,
-    /// Pixels, three to each of the SVG's.
+    /// Pixels, 300 to an inch. The file states that resolution.
     Png,
     /// Vectors, with the font inside.
     Pdf,
@@ -65,23 +68,37 @@ impl Picture {
         match self {
             Self::Svg => Ok(svg.into()),
             Self::Png => png(&typeset(svg)?),
-            Self::Pdf => svg2pdf::to_pdf(&typeset(svg)?, Default::default(), Default::default())
-                .map_err(undrawable),
+            Self::Pdf => {
+                let page = svg2pdf::PageOptions { dpi: CSS_PIXELS_PER_INCH };
+                svg2pdf::to_pdf(&typeset(svg)?, Default::default(), page).map_err(undrawable)
+            }
         }
     }
 }
 
-pub(super) fn undrawable(why: impl std::fmt::Display) -> Error {
+fn undrawable(why: impl std::fmt::Display) -> Error {
     Error::failure(format!("cannot draw the plot: {why}"))
 }
 
 fn png(tree: &Tree) -> Result<Vec<u8>> {
-    let size = tree.size().to_int_size().scale_by(PNG_SCALE);
-    let mut pixels = size
-        .and_then(|size| Pixmap::new(size.width(), size.height()))
-        .ok_or_else(|| undrawable("it is too large"))?;
-    resvg::render(tree, Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixels.as_mut());
-    pixels.encode_png().map_err(undrawable)
+    let scale = DOTS_PER_INCH / CSS_PIXELS_PER_INCH;
+    let [width, height] = [tree.size().width(), tree.size().height()].map(|x| (x * scale).round());
+    let mut pixels =
+        Pixmap::new(width as u32, height as u32).ok_or_else(|| undrawable("it is too large"))?;
+    // On opaque paper the pixels need no division by their opacity, and the last row is never half covered.
+    pixels.fill(Color::WHITE);
+    resvg::render(tree, Transform::from_scale(scale, scale), &mut pixels.as_mut());
+
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, pixels.width(), pixels.height());
+    let per_metre = (DOTS_PER_INCH * INCHES_PER_METRE).round() as u32;
+    let resolution =
+        png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter };
+    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_pixel_dims(Some(resolution));
+    let mut writer = encoder.write_header().map_err(undrawable)?;
+    writer.write_image_data(pixels.data()).and_then(|()| writer.finish()).map_err(undrawable)?;
+    Ok(file)
 }
 
 /// The machine's fonts are opened only for what ours lacks, so that a plot looks the same everywhere.

@@ -1,6 +1,6 @@
 //! The names of columns, as the words of an axis or a legend.
 
-use markov_core::describe::{About, Shape, Unit};
+use markov_core::describe::{About, Kind, Shape, Unit};
 
 use crate::Cell;
 use crate::base::measure::Measure;
@@ -10,10 +10,27 @@ use crate::registry::in_each_entry;
 pub(super) fn axis_title(about: &About, column: &str, symbol: Option<&str>) -> String {
     let (meaning, unit) =
         meaning(about, &Measure::split(column).0).unwrap_or_else(|| (spaced(column), Unit::One));
-    match symbol.unwrap_or(unit.name()) {
-        "" => meaning,
-        unit => format!("{meaning} ({unit})"),
-    }
+    with_unit(&meaning, symbol.unwrap_or(unit.name()))
+}
+
+/// The title of a y axis that these `columns` share. The first one names it, if the others are
+/// kinds or parts of it, as `port_loss` is of `loss`.
+pub(super) fn panel_title(about: &About, columns: &[String], symbol: Option<&str>) -> String {
+    let name = |column: &String| Measure::split(column.split('.').next().unwrap_or("")).0;
+    let first = name(&columns[0]);
+    let metric = about.metric(&first).filter(|_| columns.iter().any(|c| !name(c).contains(&first)));
+    let Some(metric) = metric else { return axis_title(about, &columns[0], symbol) };
+    let kind = match metric.kind {
+        Kind::RareProbability => "Probability",
+        Kind::Mean => "Mean",
+        Kind::Quantile => "Quantile",
+        _ => "Value",
+    };
+    with_unit(kind, symbol.unwrap_or(metric.unit.name()))
+}
+
+fn with_unit(meaning: &str, unit: &str) -> String {
+    if unit.is_empty() { meaning.into() } else { format!("{meaning} ({unit})") }
 }
 
 fn meaning(about: &About, column: &str) -> Option<(String, Unit)> {

@@ -49,6 +49,7 @@ struct SeriesEntry {
     params: Table,
     #[serde(default)]
     sweep: Table,
+    simulation: Option<Run>,
 }
 
 /// A grid of points. A scenario without `[[series]]` has one, without a label.
@@ -59,6 +60,8 @@ pub(super) struct Series {
     pub(super) methods: Vec<Option<&'static MethodInfo>>,
     pub(super) overrides: Vec<(String, Value)>,
     pub(super) axes: Vec<Axis>,
+    /// Its own length or error, if it states one, with the scenario's seed.
+    pub(super) simulation: Run,
 }
 
 /// A parameter that is a weighted sum of other values.
@@ -114,6 +117,16 @@ impl Document {
         link_entries(&self.link).into_iter().map(link).collect()
     }
 
+    fn run_of(&self, entry: &SeriesEntry) -> Result<Run> {
+        let Some(own) = &entry.simulation else { return Ok(self.simulation.clone()) };
+        own.validate()?;
+        if own.seed != 0 {
+            let allowed = "left out: a scenario has one seed, in its own [simulation]";
+            return Err(Error::invalid("seed", own.seed, allowed));
+        }
+        Ok(own.clone().with_seed(self.simulation.seed))
+    }
+
     pub(super) fn series(&self, model: Model) -> Result<Vec<Series>> {
         let common = sweep::axes(&self.sweep, model).map_err(|error| error.within("sweep"))?;
         let only = [SeriesEntry::default()];
@@ -130,8 +143,9 @@ impl Document {
             };
             let label = entry.label.clone();
             let overrides = overrides(&entry.params);
-            let series =
-                Series { label, methods, axes: sweep::merged(&common, own, &overrides), overrides };
+            let axes = sweep::merged(&common, own, &overrides);
+            let simulation = self.run_of(entry).map_err(|e| e.within(place("simulation")))?;
+            let series = Series { label, methods, axes, overrides, simulation };
             rows += series.axes.iter().map(|axis| axis.values.len() as f64).product::<f64>()
                 * series.methods.len() as f64;
             if rows > MAX_ROWS {

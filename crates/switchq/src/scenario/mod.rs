@@ -14,7 +14,6 @@ use std::path::Path;
 
 use include_dir::{Dir, include_dir};
 use markov_core::describe::Shape;
-use markov_core::simulation::Run;
 use toml::Value;
 
 use crate::base::decode::{decode, suggestion};
@@ -23,7 +22,9 @@ use crate::base::value;
 use crate::registry::Column;
 use crate::{Error, Model, Result};
 use format::{Document, Link, Series};
-pub(crate) use plot_options::PlotOptions;
+#[cfg(feature = "plot")]
+pub(crate) use plot_options::Flag;
+pub(crate) use plot_options::{Annotation, PlotOptions};
 pub(crate) use points::{Point, Task};
 pub(crate) use source::Source;
 pub(crate) use units::Units;
@@ -42,7 +43,6 @@ pub struct Scenario {
     params: Value,
     links: Vec<Link>,
     series: Vec<Series>,
-    pub(crate) simulation: Run,
     pub(crate) plot: PlotOptions,
     pub(crate) units: Option<Units>,
 }
@@ -84,8 +84,9 @@ impl Scenario {
 
     /// The names of the built-in scenarios, with figure 2 before figure 10.
     pub fn built_in() -> Vec<&'static str> {
-        let mut names: Vec<&str> =
-            BUILT_IN.files().filter_map(|file| file.path().file_stem()?.to_str()).collect();
+        let files = BUILT_IN.files().filter_map(|file| file.path().to_str()?.strip_suffix(".toml"));
+        // Editors and file managers leave hidden files in any folder.
+        let mut names: Vec<&str> = files.filter(|name| !name.starts_with('.')).collect();
         names.sort_by_key(|&name| {
             let (words, rest) =
                 name.split_at(name.find(|c: char| c.is_ascii_digit()).unwrap_or(name.len()));
@@ -171,7 +172,6 @@ impl Scenario {
             series: document.series(model)?,
             title: document.title,
             citation: document.citation,
-            simulation: document.simulation,
             plot: document.plot,
             units,
         })

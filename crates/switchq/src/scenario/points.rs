@@ -2,6 +2,7 @@
 
 use markov_core::describe::MethodInfo;
 use markov_core::math::rounded;
+use markov_core::search::place;
 use markov_core::simulation::{Run, Stream};
 use markov_core::{Error, ErrorKind, Result};
 use toml::Value;
@@ -74,6 +75,11 @@ impl Scenario {
         self.series[point.series].label.as_deref()
     }
 
+    /// The labels of the series that have one.
+    pub(crate) fn labels(&self) -> impl Iterator<Item = &str> {
+        self.series.iter().filter_map(|series| series.label.as_deref())
+    }
+
     pub(crate) fn swept(&self, point: Point) -> Vec<(&str, &Value)> {
         let mut index = point.index;
         let mut values = Vec::new();
@@ -128,13 +134,28 @@ impl Scenario {
         Ok(params)
     }
 
+    /// How long a `point` is simulated, and the scenario's seed.
+    pub(crate) fn simulation(&self, point: Point) -> &Run {
+        &self.series[point.series].simulation
+    }
+
+    /// Each simulated method that the scenario names, with how long it is run.
+    pub fn simulations(&self) -> Vec<(&'static str, &Run)> {
+        let mut all = Vec::new();
+        for series in &self.series {
+            for method in series.methods.iter().flatten().filter(|method| method.is_simulated()) {
+                place(&mut all, (method.name, &series.simulation));
+            }
+        }
+        all
+    }
+
     /// The run at a point. Its seed follows from the system, not from the questions or the place in a sweep.
-    pub(crate) fn run_at(&self, params: &Value) -> Run {
-        let system = inline(&self.model.system(params));
-        let run = self
-            .simulation
-            .clone()
-            .with_metrics(self.metrics.iter().map(|column| column.metric.name));
-        run.with_seed(Stream::derive_seed(self.simulation.seed, system.as_bytes()))
+    pub(crate) fn run_at(&self, point: Point, params: &Value) -> Run {
+        let (run, system) = (self.simulation(point), inline(&self.model.system(params)));
+        let metrics = self.metrics.iter().map(|column| column.metric.name);
+        run.clone()
+            .with_metrics(metrics)
+            .with_seed(Stream::derive_seed(run.seed, system.as_bytes()))
     }
 }

@@ -1,6 +1,8 @@
 //! A table as text, JSON or a grid of cells.
 
 mod sheet;
+#[cfg(feature = "plot")]
+pub(crate) mod spreadsheet;
 mod text;
 
 use markov_core::search::place;
@@ -9,9 +11,16 @@ use serde_json::{Map, Value as Json};
 use crate::engine::parts::{Part, to_json, to_toml};
 use crate::registry::Column;
 use crate::{Row, Table};
-#[cfg(feature = "plot")]
-pub(crate) use sheet::LAW_INDEX;
 pub use sheet::{Cell, Sheet};
+
+/// The column of a series' label.
+pub(crate) const SERIES: &str = "series";
+/// The column that counts the entries of distributions.
+pub(crate) const LAW_INDEX: &str = "k";
+/// The last of the columns that identify a row.
+pub(crate) const METHOD: &str = "method";
+/// The column that says why a row has no result.
+pub(crate) const NOTE: &str = "note";
 
 /// A column of the output.
 #[derive(Clone, Copy, PartialEq)]
@@ -35,11 +44,11 @@ enum Field<'a> {
 impl Heading<'_> {
     fn name(self) -> String {
         match self {
-            Self::Series => "series".into(),
+            Self::Series => SERIES.into(),
             Self::Swept(key) | Self::Found(key) | Self::Dimension(key) => key.into(),
-            Self::Method => "method".into(),
+            Self::Method => METHOD.into(),
             Self::Metric(column, part) => column.name(part.suffix()),
-            Self::Note => "note".into(),
+            Self::Note => NOTE.into(),
         }
     }
 

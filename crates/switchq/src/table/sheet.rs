@@ -6,12 +6,10 @@ use markov_core::describe::Value as Metric;
 use markov_core::math::rounded;
 use toml::Value;
 
-use super::{Field, Heading};
+use super::{Field, Heading, LAW_INDEX, METHOD};
 use crate::base::value::{as_number, inline, number_text};
+use crate::engine::parts::Part;
 use crate::{Error, Result, Row, Table};
-
-/// The column that counts the entries of laws.
-pub(crate) const LAW_INDEX: &str = "k";
 
 /// One entry of a [`Sheet`].
 #[derive(Clone, Debug, PartialEq)]
@@ -158,7 +156,26 @@ impl Sheet {
 
     /// How many leading columns identify a row: those up to and including `method`.
     pub fn key_columns(&self) -> usize {
-        self.column("method").map_or(0, |method| method + 1)
+        self.column(METHOD).map_or(0, |method| method + 1)
+    }
+
+    /// The method that gave a `row`; empty if there is none.
+    pub fn method_of<'a>(&self, row: &'a [Cell]) -> &'a str {
+        match self.column(METHOD).and_then(|method| row.get(method)) {
+            Some(Cell::Text(method)) => method,
+            _ => "",
+        }
+    }
+
+    /// The name of a `column`, and those of its lower and upper bounds if it is simulated.
+    ///
+    /// ```
+    /// let names = switchq::Sheet::with_bounds("port_loss.0");
+    /// assert_eq!(names, ["port_loss.0", "port_loss_low.0", "port_loss_high.0"]);
+    /// ```
+    pub fn with_bounds(column: &str) -> [String; 3] {
+        let (name, indices) = column.split_at(column.find('.').unwrap_or(column.len()));
+        Part::ALL.map(|part| format!("{name}{}{indices}", part.suffix()))
     }
 
     /// CSV with a header. Metrics have so many significant `digits`, or all of them.

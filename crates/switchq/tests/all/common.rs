@@ -1,6 +1,7 @@
 //! Runs the built command, or a named scenario through the library.
 
 use std::io::Write;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use switchq::{Runner, Scenario, Table};
@@ -46,4 +47,11 @@ pub(crate) fn scenario(name: &str, settings: &[&str]) -> Scenario {
 
 pub(crate) fn run(name: &str, settings: &[&str]) -> Table {
     Runner::new(None).unwrap().run(&scenario(name, settings)).unwrap()
+}
+
+/// What a folder holds, without the hidden files that editors and file managers leave there.
+pub(crate) fn visible_files(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).unwrap().map(Result::unwrap);
+    let visible = entries.filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+    visible.map(|entry| entry.path()).collect()
 }

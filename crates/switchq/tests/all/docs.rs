@@ -55,6 +55,7 @@ fn what_the_docs_show_runs() {
         "README.md",
         "docs/tutorial.md",
         "docs/scenarios.md",
+        "docs/plots.md",
         "docs/dimensioning.md",
         "docs/traffic.md",
         "docs/simulation.md",

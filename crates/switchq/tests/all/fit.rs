@@ -168,14 +168,10 @@ fn the_command_prints_and_draws_what_the_library_gives() {
 fn the_plot_puts_each_step_at_its_size_and_share() {
     let law = Trace::from_sizes([(100, 1.0), (200, 2.0), (500, 1.0)]).unwrap();
     let svg = fit::run(law, &Options::new(Link::new(50))).unwrap().to_svg().unwrap();
-    let data =
-        svg.lines().find(|line| line.starts_with("<polyline") && line.contains("#0072B2")).unwrap();
-    let numbers =
-        data.split("points=\"").nth(1).unwrap().split([' ', ',']).filter_map(|n| n.parse().ok());
-    let (xs, ys): (Vec<f64>, Vec<f64>) =
-        numbers.collect::<Vec<f64>>().chunks(2).map(|p| (p[0], p[1])).unzip();
-    let along = |all: &[f64], n: usize| (all[n] - all[0]) / (all[all.len() - 1] - all[0]);
-    for (n, x, y) in [(1, 0.0, 0.25), (3, 0.25, 0.75), (4, 1.0, 0.75)] {
-        assert!((along(&xs, n) - x).abs() + (along(&ys, n) - y).abs() < 2e-3, "{data}");
+    let panel = &crate::drawing::read(&svg).panels[0];
+    let data = panel.curves.iter().find(|curve| curve.colour == "#0072B2").unwrap();
+    for (bytes, share) in [(100.0, 0.25), (200.0, 0.25), (200.0, 0.75), (500.0, 0.75), (500.0, 1.0)]
+    {
+        assert!(data.passes(panel.spot(bytes, share).unwrap()), "{bytes} bytes");
     }
 }

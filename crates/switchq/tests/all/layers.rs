@@ -1,13 +1,19 @@
 //! No module imports a later one, here or in `xtask`.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 fn sources(path: &Path) -> String {
-    match fs::read_dir(path) {
-        Ok(entries) => entries.map(|entry| sources(&entry.unwrap().path())).collect(),
-        Err(_) => fs::read_to_string(path.with_extension("rs")).unwrap(),
+    match path.is_dir() {
+        true => modules(path).iter().map(|module| sources(module)).collect(),
+        false => fs::read_to_string(path.with_extension("rs")).unwrap(),
     }
+}
+
+fn modules(folder: &Path) -> Vec<PathBuf> {
+    let mut paths = crate::common::visible_files(folder);
+    paths.retain(|path| path.is_dir() || path.extension().is_some_and(|end| end == "rs"));
+    paths
 }
 
 /// The first name after each `crate::`, and in each `crate::{...}`, outside comments.
@@ -27,8 +33,8 @@ fn imports(text: &str) -> Vec<String> {
 fn check(folder: &str, layers: &[&str]) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join(folder);
     let module = |layer: &&'_ str| layer.split(' ').next().unwrap().to_owned();
-    for entry in fs::read_dir(&folder).unwrap() {
-        let name = entry.unwrap().path().file_stem().unwrap().to_string_lossy().into_owned();
+    for path in modules(&folder) {
+        let name = path.file_stem().unwrap().to_string_lossy().into_owned();
         assert!(
             name == "lib" || name == "main" || layers.iter().any(|layer| module(layer) == name),
             "{name} has no layer"
@@ -62,6 +68,6 @@ fn the_library_imports_one_way() {
 
 #[test]
 fn xtask_imports_one_way() {
-    let layers = "progress figure change claims agreement snapshots report figures bench coverage accuracy docs";
+    let layers = "progress git markup figure claims kept review agreement snapshots report figures bench coverage accuracy docs";
     check("../../xtask/src", &layers.split(' ').collect::<Vec<_>>());
 }

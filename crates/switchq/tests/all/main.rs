@@ -4,6 +4,7 @@ mod any_input;
 mod command;
 mod common;
 mod docs;
+mod drawing;
 mod fit;
 mod laws;
 mod layers;

@@ -117,8 +117,9 @@ fn a_question_never_changes_a_simulated_system() {
         for question in
             model.about().parameters.iter().filter(|parameter| parameter.role == Role::Question)
         {
-            let asked =
-                ["3", "0.1"].iter().find_map(|value| loss(&format!("{}={value}", question.key)));
+            let asked = ["3", "0.1", "[1, 1]"]
+                .iter()
+                .find_map(|value| loss(&format!("{}={value}", question.key)));
             assert_eq!(asked, loss("title=none"), "{model:?} {}", question.key);
             questions += 1;
         }

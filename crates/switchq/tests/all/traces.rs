@@ -29,7 +29,7 @@ fn agrees(out: &str, reading: &Value) -> bool {
 fn no_file_is_misread_in_silence() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../fixtures/traces");
     let cases = fs::read_to_string(folder.join("cases.jsonl")).unwrap();
-    assert_eq!(cases.lines().count(), fs::read_dir(&folder).unwrap().count() - 1);
+    assert_eq!(cases.lines().count(), crate::common::visible_files(&folder).len() - 1);
     for line in cases.lines() {
         let case: Value = serde_json::from_str(line).unwrap();
         let flags = case["flags"].as_array().unwrap().iter().map(|flag| flag.as_str().unwrap());

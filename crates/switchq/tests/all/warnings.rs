@@ -131,8 +131,13 @@ fn every_kind_of_warning_is_raised() {
     let shifting: Vec<u64> =
         (0..4000).map(|n| (1 + n * 7 % 5) * if n < 2000 { 2 } else { 200 }).collect();
     assert!(fitted(&shifting).iter().any(|warning| warning.is(&RATE_SHIFT)));
-    // The last is the command's, and is raised among the tests of its files.
-    raised.extend([POOR_FIT.code, RATE_SHIFT.code, FORMAT_GUESSED.code]);
+    // The last two are the command's, and are raised among the tests of its files.
+    raised.extend([
+        POOR_FIT.code,
+        RATE_SHIFT.code,
+        FORMAT_GUESSED.code,
+        switchq::warnings::COLUMNS_GUESSED.code,
+    ]);
     assert_eq!(
         raised,
         Model::all().iter().flat_map(Model::warning_kinds).map(|kind| kind.code).collect()

@@ -2,6 +2,7 @@
 
 mod bursts;
 mod finite;
+mod interarrival;
 mod laws;
 mod unlimited;
 
@@ -12,6 +13,7 @@ use serde::Serialize;
 
 use crate::Model;
 use crate::single_queue::Bursts;
+pub use interarrival::interarrival_law;
 pub use laws::{Laws, laws};
 
 /// What an analysis finds. Q is the content of the input after service, Q0 that of port 0's queue,

@@ -5,7 +5,7 @@ mod splits;
 
 use markov_core::{Error, ErrorKind, Result, check, find_root};
 
-pub use crate::exact::{Laws, Metrics, laws};
+pub use crate::exact::{Laws, Metrics, interarrival_law, laws};
 use crate::single_queue::Bursts;
 use crate::warnings::TAIL_OVERSTATED;
 use crate::{Arbiter, Model, exact};

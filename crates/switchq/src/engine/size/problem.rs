@@ -12,7 +12,7 @@ use crate::base::decode::choices;
 use crate::base::value::number;
 use crate::registry::Column;
 use crate::registry::in_each_entry;
-use crate::scenario::{PlotOptions, Point, Source};
+use crate::scenario::{Point, Source};
 
 pub(super) struct Problem<'a> {
     /// The scenario as it was given, and with the varied key set free.
@@ -68,7 +68,7 @@ impl<'a> Problem<'a> {
         if !scenario.metrics.is_empty() && !scenario.metrics.contains(&column) {
             scenario.metrics.insert(0, column);
         }
-        scenario.plot = PlotOptions::of_column(key);
+        question.describe_in(&mut scenario.plot);
         let range = question.range.or(given.swept_range(&path).filter(|_| minimizes));
         Ok(Self {
             asked: &given.source,

@@ -3,6 +3,7 @@
 use markov_core::design::Goal;
 
 use crate::base::value::number_text;
+use crate::scenario::{Annotation, PlotOptions};
 use crate::{Error, Result};
 
 /// Which value of one parameter meets a target, or is best.
@@ -74,6 +75,24 @@ impl Question {
     #[must_use]
     pub fn greatest(self) -> Self {
         Self { wants_greatest: true, ..self }
+    }
+
+    /// Makes `plot` show the design, above the metric that it reaches and the target.
+    pub(super) fn describe_in(&self, plot: &mut PlotOptions) {
+        let target = |sign: &str, bound: f64| Annotation {
+            y: Some(bound),
+            label: format!("target: {} {sign} {}", self.metric, number_text(bound)),
+            metric: Some(self.metric.clone()),
+            ..Annotation::default()
+        };
+        let lines = match self.goal {
+            Goal::AtMost(bound) => vec![target("≤", bound)],
+            Goal::AtLeast(bound) => vec![target("≥", bound)],
+            _ => Vec::new(),
+        };
+        // The other options describe the scenario's own axes, which are not these.
+        let y = Some(vec![self.key.clone(), self.metric.clone()].into());
+        *plot = PlotOptions { y, lines, width: plot.width, ..PlotOptions::default() };
     }
 
     /// The flags of `switchq size` that ask it.

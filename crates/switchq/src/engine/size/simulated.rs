@@ -150,7 +150,7 @@ impl Problem<'_> {
             .chain([&self.column]);
         let run = self
             .scenario
-            .run_at(&params)
+            .run_at(point, &params)
             .with_watch(self.watch.clone())
             .with_metrics(named.map(|c| c.metric.name));
         let once = |run: &Run| {

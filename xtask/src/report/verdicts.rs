@@ -1,13 +1,8 @@
-//! The pieces that the parts of the page share.
+//! A verdict and its checks, as the overview and the full report both show them.
 
 use maud::{Markup, html};
 
 use crate::claims::{Claim, Paper, Verdict};
-
-/// Text with its `code` marked.
-pub(super) fn prose(text: &str) -> Markup {
-    html! { @for (i, part) in text.split('`').enumerate() { @if i % 2 == 1 { code { (part) } } @else { (part) } } }
-}
 
 pub(super) fn badge(verdict: Verdict) -> Markup {
     html! { span.badge.(["holds", "in-part", "fails", "not-reproduced"][verdict as usize]) { (verdict.words()) } }
