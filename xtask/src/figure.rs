@@ -1,8 +1,10 @@
 //! A figure: a built-in scenario with its results.
 
+use std::sync::OnceLock;
+
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
-use switchq::{Plot, Run, Runner, Scenario, Sheet};
+use switchq::{Plot, Run, Runner, Scenario, Sheet, Table};
 
 use crate::progress::with_progress;
 use crate::{Usage, git, root, short};
@@ -110,20 +112,21 @@ pub fn generate(
     runner: &Runner,
     filter: &str,
     provenance: &Provenance,
-    mut finished: impl FnMut(&Figure) -> Result<()>,
+    finished: impl Fn(&Figure) -> Result<()> + Sync,
 ) -> Result<Vec<Figure>> {
     let load = |name| provenance.scenario(name);
     let all: Vec<Scenario> = names(filter)?.into_iter().map(load).collect::<Result<_>>()?;
-    let mut figures = Vec::new();
-    // A model at a time: its figures share points.
-    for scenarios in all.chunk_by(|a, b| a.model() == b.model()) {
-        eprintln!("{}: {} to regenerate", scenarios[0].model(), scenarios.len());
-        for table in with_progress(runner.watch(), || runner.run_all(scenarios))? {
-            let (csv, warnings) = (table.sheet().to_csv(Some(DIGITS)), table.warnings().to_vec());
-            let figure = Figure::new(table.scenario().clone(), provenance.clone(), csv, warnings)?;
-            finished(&figure)?;
-            figures.push(figure);
-        }
-    }
-    Ok(figures)
+    let drawn = |table: Table| {
+        let (csv, warnings) = (table.sheet().to_csv(Some(DIGITS)), table.warnings().to_vec());
+        let figure = Figure::new(table.scenario().clone(), provenance.clone(), csv, warnings)?;
+        finished(&figure).map(|()| figure)
+    };
+    let figures: Vec<OnceLock<Result<Figure>>> = all.iter().map(|_| OnceLock::new()).collect();
+    let keep = |index: usize, table| {
+        figures[index].get_or_init(|| drawn(table));
+        Ok(())
+    };
+    eprintln!("regenerating {}", crate::counted(all.len(), "figure"));
+    with_progress(runner.watch(), || runner.run_each(&all, keep))?;
+    figures.into_iter().filter_map(OnceLock::into_inner).collect()
 }

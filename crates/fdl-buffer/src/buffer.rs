@@ -7,8 +7,9 @@ use markov_core::{Result, check};
 
 use crate::Model;
 
-/// A look at one more wavelength costs about this share of an arrival.
-const WAVELENGTH_COST: f64 = 0.2;
+/// Measured, in the queue updates of a [`Pace`]: an event of the traffic, and a look at one more wavelength.
+const EVENT_COST: f64 = 3.0;
+const WAVELENGTH_COST: f64 = 0.6;
 
 /// What takes the bursts: one channel, or a port of several wavelengths.
 pub(crate) trait Outlet: Clone {
@@ -16,6 +17,12 @@ pub(crate) trait Outlet: Clone {
 
     /// The slots until all is sent, counted from the latest arrival.
     fn horizon(&self) -> u64;
+
+    /// Whether at least half of the wavelengths are idle so many `slots` after the latest arrival.
+    /// With one wavelength, that ends a busy period.
+    fn is_calm_after(&self, slots: u64) -> bool {
+        self.horizon() <= slots
+    }
 
     /// Takes a burst `gap` slots after the one before, and returns its delay unless it is lost.
     fn take(&mut self, gap: u64, size: u64, stream: &mut Stream, tally: &mut Tally) -> Option<u64>;
@@ -107,7 +114,7 @@ impl Traffic {
         let pace = Pace::new(
             1.0 / model.arrivals.rate(),
             1.0,
-            events + (model.wavelengths - 1) as f64 * WAVELENGTH_COST,
+            events * EVENT_COST + (model.wavelengths - 1) as f64 * WAVELENGTH_COST,
         );
         Ok(Self { gaps, sizes: SizeSampler::new(&model.sizes), pace })
     }

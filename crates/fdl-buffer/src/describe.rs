@@ -1,10 +1,11 @@
 //! What the model says of itself.
 
-use markov_core::describe::{
-    self, About, Answer, IntoValue, Knob, Method, Metric, Parameter, Replay, Shape, Unit, Value,
+use markov_core::authoring::{
+    self, About, Answer, Fit, IntoValue, Knob, Measured, Method, Metric, OnRecording, Parameter,
+    Replay, Shape, TrafficKeys, Unit, Value,
 };
 use markov_core::design::{Aim, Design, Span};
-use markov_core::{Error, ErrorKind, Result, answer, method};
+use markov_core::{Error, ErrorKind, Result, method};
 
 use crate::{Model, Params, design, exact, published, replay, simulation, splitting, warnings};
 
@@ -19,13 +20,15 @@ const PARAMETERS: &[Parameter] = &[
         .fibre()
         .optional(),
     Parameter::new("sizes", "Law of the burst size", "`fixed`, `geometric`, `uniform`, `table`")
-        .unit(Unit::Slots),
+        .unit(Unit::Slots)
+        .kinds(),
     Parameter::new(
         "arrivals",
         "Arrival process of the whole port",
         "`bernoulli`, `on-off`, `mmbp`, `dmap`, `scaled`",
     )
-    .default("`bernoulli`"),
+    .default("`bernoulli`")
+    .kinds(),
     Parameter::new("wavelengths", "Wavelengths of the port, c", "1 to 1024").default("1"),
     Parameter::new("assignment", "How a burst is given a wavelength", "`random`, `round-robin`, `shortest-queue`, `minimum-gap`, `minimum-length`, `void-filling`").default("`minimum-gap`"),
     Parameter::DELAY_BOUND,
@@ -33,7 +36,7 @@ const PARAMETERS: &[Parameter] = &[
 ];
 
 const METRICS: &[Metric] = &[
-    Metric::rare("loss", "Burst loss probability"),
+    Metric::loss("Burst loss probability"),
     Metric::rare("loss_high_load", "Loss by equation (11)"),
     Metric::mean("mean_delay", "Mean delay").unit(Unit::Slots),
     Metric::mean("throughput", "Carried load per wavelength"),
@@ -47,6 +50,7 @@ const METRICS: &[Metric] = &[
     Metric::mean("mean_horizon", "Mean horizon of an unlimited buffer").unit(Unit::Slots),
     Metric::new("dominant_pole", "Dominant pole of its horizon, z0").unit(Unit::Named("per slot")),
     Metric::rare("horizon_tail", "Tail of its horizon beyond the longest delay, equation (13)"),
+    Metric::EPISODES,
     Metric::new("horizon_law", "Law of the horizon that arrivals see")
         .unit(Unit::Slots)
         .shape(Shape::Law),
@@ -55,7 +59,7 @@ const METRICS: &[Metric] = &[
 const KNOBS: &[Knob] = &[
     Knob::new("load", "The greatest"),
     Knob::new("wavelengths", "The least. The traffic grows with them if it has a `load`").ignored_by(&["published"]),
-    Knob::new("lines", "The least"),
+    Knob::new("lines", "The least").or_try("another `granularity`, or more `wavelengths`"),
     Knob::new("granularity", "Every value up to the greatest size, or 8 geometric means"),
     Knob::new(
         "delays",
@@ -66,7 +70,7 @@ const KNOBS: &[Knob] = &[
     .only_for("loss"),
 ];
 
-impl describe::Model for Model {
+impl authoring::Model for Model {
     type Params = Params;
 
     const ABOUT: &'static About = &About::new(
@@ -78,7 +82,9 @@ impl describe::Model for Model {
     )
     .citation("K. Laevens and H. Bruneel, \"Analysis of a Single-Wavelength Optical Buffer\", IEEE INFOCOM 2003, vol. 3, from p. 2262")
     .warnings(warnings::ALL)
-    .knobs(KNOBS);
+    .knobs(KNOBS)
+    .sized_on_traces_by("lines")
+    .with_traffic(TrafficKeys::new(Fit::Packets).per_channel("wavelengths"));
 
     const METHODS: &'static [Method<Self>] = &[
         method!(
@@ -96,25 +102,26 @@ impl describe::Model for Model {
                 horizon_tail
             ],
             laws[horizon_law]
-        ),
+        ).covering(published::covers),
         method!(
             exact::solve_watched,
             Exact,
             "Every rule but `void-filling`. With modulated arrivals or `round-robin`, up to 4000 pairs of line and phase; for a rule that looks, up to 5e6 sorted horizons and phases. `horizon_law` needs one wavelength and Bernoulli arrivals",
             [loss, mean_delay, throughput, equivalent_load, max_load, delay_tail, delay_quantile],
             laws[horizon_law]
-        ),
+        ).covering(exact::covers),
         method!(
             simulation::run_for_each,
             "Everything",
             [loss, mean_delay, throughput, delay_tail, delay_quantile]
-        ),
-        method!(splitting::run, "Everything, down to rare losses", [loss]),
+        ).covering(simulation::covers),
+        method!(splitting::run, "Everything, down to rare losses", [loss]).covering(splitting::covers),
     ];
 
-    const REPLAY: Option<Replay<Self>> = Some(|model, bursts| {
-        Ok(answer!(replay::run(model, bursts)?, [loss, mean_delay, throughput]))
-    });
+    const ON_RECORDING: Option<OnRecording<Self>> =
+        Some(|model, recording, _| Ok(replay::run(model, recording.bursts())?.answer()));
+    const REPLAY: Option<Replay<Self>> =
+        Some(|model, bursts| Ok(replay::run(model, bursts)?.answer()));
 
     fn from_params(params: &Params) -> Result<Self> {
         Self::new(params)

@@ -7,7 +7,7 @@ use crate::Model;
 use crate::exact::bernoulli;
 
 /// A law that a method gives on request. Entry h is the chance of h slots.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 #[non_exhaustive]
 pub struct Laws {
     /// The horizon H that an arrival sees, whether it is accepted or not. It ends where the tail is 1e-18.

@@ -24,9 +24,13 @@ pub mod warnings;
 
 pub use assignment::Assignment;
 pub use horizon::Laws;
-pub use markov_core::design::{Aim, Design, Span};
-pub use markov_core::simulation::{Estimate, Run};
-pub use markov_core::{Arrivals, Error, ErrorKind, Result, Sizes, Warning};
+pub use markov_core::design::{
+    Aim, Design, EvidenceLimit, Extent, Goal, ReplayedValue, Span, TraceDesign, Tried,
+};
+pub use markov_core::simulation::{Estimate, Recording, Run};
+pub use markov_core::{
+    Arrivals, Error, ErrorKind, Progress, Result, Sizes, Warning, WarningKind, Watch,
+};
 pub use model::{Model, Params};
 
 /// This page as Markdown. [`Model`] holds its tables as data, through [`markov_core::describe::Model`].

@@ -1,9 +1,10 @@
 //! The paper's two loss heuristics, from the dominant pole of an unlimited buffer. The
 //! [theory](crate::theory) page has the real form in which they are evaluated.
 
+use markov_core::authoring::Coverage;
 use markov_core::math::{any_of, none_of};
-use markov_core::{Result, Warning, check, find_root, law};
-use serde::Serialize;
+use markov_core::{Result, Run, Warning, check, find_root, law};
+use serde::{Deserialize, Serialize};
 
 use crate::capacity::Capacity;
 use crate::overlap::overlap;
@@ -14,7 +15,7 @@ use crate::{Laws, Model, horizon};
 const FAR_TAIL: f64 = 1e-30;
 
 /// What [`solve`] finds.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// The heuristic of equation (9). It is not clamped, and can exceed 1 in overload.
@@ -52,26 +53,8 @@ pub struct Metrics {
 /// # Ok::<(), fdl_buffer::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
+    covers(model, &Run::default())?;
     let (p, granularity) = (model.arrivals.rate(), model.granularity.unwrap_or(0));
-    check::applicable(
-        model.is_single(),
-        "`published` needs one wavelength and no `void-filling`: use `exact` or `simulation`",
-    )?;
-    check::applicable(
-        granularity > 0,
-        "`published` needs `granularity` and `lines`: use `exact` for `delays`",
-    )?;
-    check::applicable(
-        model.is_bernoulli(),
-        "`published` needs `bernoulli` arrivals: use `exact` for other `arrivals`",
-    )?;
-    check::applicable(
-        p < 1.0,
-        format!(
-            "`published` needs `load` below the mean size, {}: use `exact`",
-            model.sizes.mean()
-        ),
-    )?;
 
     let pole = match model.sizes.max() {
         _ if model.sizes.tail(1) == 0.0 => None,
@@ -97,6 +80,18 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         horizon_tail: unlimited.map(|_| pole.map_or(0.0, |pole| pole.1.min(1.0))),
         warnings,
     })
+}
+
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    let needs = |holds, what: &str| check::applicable(holds, format!("`published` needs {what}"));
+    needs(model.is_single(), "one wavelength and no `void-filling`: use `exact` or `simulation`")?;
+    needs(model.granularity.is_some(), "`granularity` and `lines`: use `exact` for `delays`")?;
+    needs(model.is_bernoulli(), "`bernoulli` arrivals: use `exact` for other `arrivals`")?;
+    needs(
+        model.arrivals.rate() < 1.0,
+        &format!("`load` below the mean size, {}: use `exact`", model.sizes.mean()),
+    )?;
+    Ok(Coverage::quick())
 }
 
 /// The law of the horizon in an unlimited buffer, which is the paper's main result: equations (3),

@@ -1,15 +1,15 @@
 //! Simulation of the physical buffer, from arrival to arrival.
 
-use markov_core::simulation::{Batches, Census, Estimate, Run};
-use markov_core::{Result, Warning};
-use serde::Serialize;
+use markov_core::authoring::{Batches, Census, Coverage};
+use markov_core::{Estimate, Result, Run, Warning};
+use serde::{Deserialize, Serialize};
 
 use crate::Model;
 use crate::buffer::{Buffer, Channel, Outlet, Tally, Traffic};
 use crate::port::{Port, Rules};
 
 /// What [`run`] measures, with 95% intervals.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Lost over offered bursts.
@@ -25,6 +25,8 @@ pub struct Metrics {
     /// `nothing-seen`, `work-cap`, `short-run` or `quantile-unresolved`.
     pub warnings: Vec<Warning>,
 }
+
+markov_core::measured!(Metrics, [loss, mean_delay, throughput, delay_tail, delay_quantile]);
 
 /// Simulates the buffer. The work follows the arrivals, not the slots.
 ///
@@ -47,11 +49,33 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
 /// One run for `models` that differ only in their questions.
 pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>> {
     let Some(&model) = models.first() else { return Ok(Vec::new()) };
-    let lines = Census::if_asked(models.iter().map(|model| model.line_question()));
-    let batches = match model.is_single() {
-        true => batches(Channel::empty(model), lines.as_ref(), run)?,
-        false => batches(Port::empty(&Rules::new(model)), lines.as_ref(), run)?,
+    match model.is_single() {
+        true => simulate(Channel::empty(model), models, run),
+        false => simulate(Port::empty(&Rules::new(model)), models, run),
+    }
+}
+
+pub(crate) fn covers(model: &Model, run: &Run) -> Result<Coverage> {
+    Coverage::of_simulation(Traffic::new(model)?.pace, run)
+}
+
+fn simulate<O: Outlet + Send>(empty: O, models: &[&Model], run: &Run) -> Result<Vec<Metrics>> {
+    let (traffic, lines) = (
+        Traffic::new(models[0])?,
+        Census::if_asked(models.iter().map(|model| model.line_question())),
+    );
+    // Without lines nothing waits, so only the loss can tell how long to run.
+    let watches_loss = run.asks_for_a_loss() || models[0].lines() == 0;
+    let start = |stream: &mut _| Buffer {
+        watches_loss,
+        lines: lines.as_ref(),
+        ..Buffer::new(empty.clone(), &traffic, stream)
     };
+    Batches::measure(run, start, |batches| results(models, batches, run))
+}
+
+fn results(models: &[&Model], batches: &Batches<(Tally, Census)>, run: &Run) -> Vec<Metrics> {
+    let model = models[0];
     let loss = batches.probability(|(t, _)| (t.offered - t.accepted, t.offered));
     let mean_delay = batches
         .real_ratio(|(t, _)| (t.delay, t.accepted as f64))
@@ -72,20 +96,5 @@ pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>>
             line.map(|line| Estimate::new(delay(line.value), delay(line.low), delay(line.high)));
         Metrics { loss, mean_delay, throughput, delay_tail, delay_quantile, warnings }
     };
-    Ok(models.iter().map(answer).collect())
-}
-
-fn batches<O: Outlet + Send>(
-    empty: O,
-    lines: Option<&Census>,
-    run: &Run,
-) -> Result<Batches<(Tally, Census)>> {
-    let traffic = Traffic::new(empty.model())?;
-    // Without lines nothing waits, so only the loss can tell how long to run.
-    let watches_loss = run.asks_for_a_loss() || empty.model().lines() == 0;
-    Batches::run_parallel(run, |stream| Buffer {
-        watches_loss,
-        lines,
-        ..Buffer::new(empty.clone(), &traffic, stream)
-    })
+    models.iter().map(answer).collect()
 }

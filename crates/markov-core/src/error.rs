@@ -25,6 +25,20 @@ pub enum ErrorKind {
     Cancelled,
 }
 
+/// What is wrong with the input at fault, for a program that offers a way out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// It is not given.
+    Missing,
+    /// There is no such key.
+    UnknownKey,
+    /// It is text, where a number belongs.
+    NotANumber,
+    /// This other input leaves no room for it, though either would do alone.
+    ExcludedBy(&'static str),
+}
+
 /// A refusal that names the input at fault, its value and what is allowed.
 ///
 /// ```
@@ -40,18 +54,18 @@ pub struct Error {
     kind: ErrorKind,
     key: Option<String>,
     message: String,
-    excluded_by: Option<&'static str>,
+    reason: Option<Reason>,
 }
 
 impl Error {
     /// An error that no single input is to blame for.
     pub fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self { kind, key: None, message: message.to_string(), excluded_by: None }
+        Self { kind, key: None, message: message.to_string(), reason: None }
     }
 
     /// An error whose `message` continues a sentence that starts with the input's name.
     pub fn about(kind: ErrorKind, key: &str, message: impl Display) -> Self {
-        Self { kind, key: Some(key.into()), message: message.to_string(), excluded_by: None }
+        Self { kind, key: Some(key.into()), message: message.to_string(), reason: None }
     }
 
     /// "`key` is `value`, but must be `allowed`", of kind [`ErrorKind::Invalid`].
@@ -62,6 +76,7 @@ impl Error {
     /// "`key` is missing: `advice`", of kind [`ErrorKind::Invalid`].
     pub fn missing(key: &str, advice: impl Display) -> Self {
         Self::about(ErrorKind::Invalid, key, format!("is missing: {advice}"))
+            .with_reason(Reason::Missing)
     }
 
     /// "`key` is `value`, but must be left out when `other` is given", of kind [`ErrorKind::Invalid`].
@@ -72,7 +87,13 @@ impl Error {
     /// The same error, marked as one that `other` causes by leaving no room for the input at fault.
     #[must_use]
     pub fn because_of(self, other: &'static str) -> Self {
-        Self { excluded_by: Some(other), ..self }
+        self.with_reason(Reason::ExcludedBy(other))
+    }
+
+    /// The same error, for this `reason`.
+    #[must_use]
+    pub fn with_reason(self, reason: Reason) -> Self {
+        Self { reason: Some(reason), ..self }
     }
 
     /// The same error as another kind.
@@ -108,6 +129,11 @@ impl Error {
 
     /// The input that leaves no room for the one at fault, if either would do alone.
     pub fn excluded_by(&self) -> Option<&str> {
-        self.excluded_by
+        if let Some(Reason::ExcludedBy(other)) = self.reason { Some(other) } else { None }
+    }
+
+    /// What is wrong with the input at fault, if it is one of the usual things.
+    pub fn reason(&self) -> Option<Reason> {
+        self.reason
     }
 }

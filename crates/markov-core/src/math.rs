@@ -124,3 +124,19 @@ pub fn power(matrix: &Array2<f64>, exponent: u64) -> Array2<f64> {
         },
     )
 }
+
+/// The shortest text that reads back as `x`, with an exponent where that is easier to read.
+pub fn number_text(x: f64) -> String {
+    if x == 0.0 || (1e-4..1e15).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") }
+}
+
+/// A time in `seconds` as people say it, to one or two digits.
+pub fn duration_text(seconds: f64) -> String {
+    let units = [(86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
+    let (size, unit) =
+        units.into_iter().find(|(size, _)| seconds >= 2.0 * size).unwrap_or((1.0, "s"));
+    format!(
+        "{} {unit}",
+        number_text(rounded(seconds / size, if seconds < 10.0 * size { 1 } else { 2 }))
+    )
+}

@@ -14,7 +14,8 @@ pub enum Routing {
     Uniform,
     /// One output draws a `fraction` of the cells, and the others share the rest equally.
     HotSpot {
-        /// The output, from 0.
+        /// The output, from 0, which is also the default.
+        #[serde(default)]
         output: usize,
         /// Its share of each input's cells.
         fraction: f64,

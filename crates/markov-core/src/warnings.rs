@@ -53,6 +53,18 @@ warning_kinds! {
     NEIGHBOUR_UNDECIDED = "neighbour-undecided",
         "A simulated design is safe, but the next cheaper value could not be told from the target",
         "Lower `simulation.relative_error`, or run longer";
+    FEW_EPISODES = "few-episodes",
+        "The losses of a replay come in fewer than 10 episodes, so they say little about other traffic of this kind",
+        "Compare at a smaller buffer, or take a longer trace";
+    TRACE_OVERLOADS = "trace-overloads",
+        "A trace offers more than the system can send, so its loss and delay grow with its length",
+        "Check the line rate, or size a faster system";
+    TRAFFIC_NOT_STEADY = "traffic-not-steady",
+        "The busiest fifth of a trace has at least 1.5 times the load of the calmest, so a design holds for this capture only",
+        "Capture the busy hour, or size on several captures";
+    PART_OVERLOADED = "part-overloaded",
+        "A fifth of a trace overloads the system, so no buffer is enough for traffic that goes on like it",
+        "Size a faster system";
     POOR_FIT = "poor-fit",
         "A statistic of the fitted arrivals differs from the trace's by more than chance and a margin: a factor of 1.35 in the gaps' variation, 1.8 in a dispersion, or 0.1 in a correlation",
         "Try more `--phases`, and check the fit with `replay`";

@@ -1,6 +1,8 @@
 //! What the model says of itself.
 
-use markov_core::describe::{self, About, Knob, Method, Metric, Parameter, Shape, Unit};
+use markov_core::authoring::{
+    self, About, Coverage, Fit, Knob, Method, Metric, Parameter, Shape, TrafficKeys, Unit,
+};
 use markov_core::design::Span;
 use markov_core::{Result, method};
 
@@ -24,13 +26,15 @@ const PARAMETERS: &[Parameter] = &[
         "Law of the packet size",
         "`fixed`, `geometric`, `uniform`, `table`",
     )
-    .unit(Unit::Slots),
+    .unit(Unit::Slots)
+    .kinds(),
     Parameter::new(
         "ports.*.arrivals",
         "Arrival process of a wavelength",
         "`bernoulli`, `on-off`, `mmbp`, `dmap`, `scaled`",
     )
-    .default("`bernoulli`"),
+    .default("`bernoulli`")
+    .kinds(),
     Parameter::new("ports.*.count", "Number of ports in the class", "1 to 100000").default("1"),
     Parameter::new(
         "ports.*.conversion_ratio",
@@ -70,7 +74,7 @@ const PARAMETERS: &[Parameter] = &[
 ];
 
 const METRICS: &[Metric] = &[
-    Metric::rare("loss", "Packet loss probability"),
+    Metric::loss("Packet loss probability"),
     Metric::rare("port_loss", "Packet loss probability by class").shape(Shape::Per("class")),
     Metric::new("min_conversion_ratio", "Conversion ratio needed").unit(RATIO),
     Metric::new("min_converters", "Converters needed per pool"),
@@ -99,13 +103,13 @@ const METRICS: &[Metric] = &[
 
 const KNOBS: &[Knob] = &[
     Knob::new("ports.*.load", "The greatest, the same at every port"),
-    Knob::new("converters", "The least").drops(&["conversion_ratio"]),
-    Knob::new("conversion_ratio", "The least").drops(&["converters"]),
+    Knob::new("converters", "The least").drops(&["conversion_ratio"]).or_try("more `wavelengths`"),
+    Knob::new("conversion_ratio", "The least").drops(&["converters"]).or_try("more `wavelengths`"),
     Knob::new("wavelengths", "The least. The pool's size is rounded, so a few more may miss again")
         .ignored_by(&["published", "trajectory"]),
 ];
 
-impl describe::Model for Model {
+impl authoring::Model for Model {
     type Params = Params;
 
     const ABOUT: &'static About = &About::new(
@@ -117,7 +121,8 @@ impl describe::Model for Model {
     )
     .citation("J. F. Pérez and B. Van Houdt, \"A Mean Field Model for an Optical Switch with a Large Number of Wavelengths and Centralized Partial Conversion\", Performance Evaluation, 2010, doi:10.1016/j.peva.2010.08.007")
     .warnings(warnings::ALL)
-    .knobs(KNOBS);
+    .knobs(KNOBS)
+    .with_traffic(TrafficKeys::new(Fit::Packets).in_each("ports"));
 
     const METHODS: &'static [Method<Self>] = &[
         method!(
@@ -132,29 +137,31 @@ impl describe::Model for Model {
             Approximate,
             "The mean field in one `slot`, or over its limit cycle",
             [loss, port_loss, horizon_mass, least_horizon_mass, most_horizon_mass, period]
-        ),
+        ).covering(|model, _| {
+            Ok(Coverage::quick().only_if(model.slot.is_none(), &["least_horizon_mass", "most_horizon_mass", "period"]))
+        }),
         method!(
             refined::solve,
             Approximate,
             "Loads below 1 with aperiodic phases, and sizes up to some thousand slots",
             [loss, port_loss, min_conversion_ratio, min_converters, full_conversion_loss]
-        ),
+        ).covering(refined::covers),
         method!(
             exact::solve,
             Exact,
             "No converters. For Bernoulli arrivals and geometric sizes also full conversion, or one port per pool, up to 3000 states",
             [loss, port_loss]
-        ),
+        ).covering(exact::covers),
         method!(
             simulation::run,
             "Everything, up to a million wavelengths in all",
             [loss, port_loss]
-        ),
+        ).covering(simulation::covers),
         method!(
             splitting::run,
             "Everything, up to 20,000 wavelengths in all, down to rare losses",
             [loss]
-        ),
+        ).covering(splitting::covers),
     ];
 
     fn from_params(params: &Params) -> Result<Self> {

@@ -55,7 +55,7 @@ fn ratios(params: &Params) -> Result<Span> {
     check_one_ratio(params)?;
     Ok(match params.wavelengths {
         Some(_) => Span::fractions(served(params)?).monotone(),
-        None => Span::real(0.0, 1.0),
+        None => Span::real(0.0, 1.0).monotone(),
     })
 }
 

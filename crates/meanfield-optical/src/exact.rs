@@ -1,9 +1,10 @@
 //! The finite switch as a Markov chain, in the cases where it is small.
 
+use markov_core::authoring::Coverage;
 use markov_core::math::binomial;
-use markov_core::{Result, StochasticMatrix, Warning, check};
+use markov_core::{Result, Run, StochasticMatrix, Warning, check};
 use ndarray::{Array1, Array2};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::model::{Class, Model};
 use crate::published;
@@ -11,7 +12,7 @@ use crate::published;
 const MAX_STATES: f64 = 3000.0;
 
 /// What [`solve`] gives.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Lost over offered packets.
@@ -43,30 +44,53 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         let (loss, port_loss) = model.weighed(each.into_iter());
         return Ok(Metrics { loss, port_loss, warnings: Vec::new() });
     }
-    let first = &model.classes[0];
-    if model.ratio(first) == 0.0 || model.converters(first)? == 0 {
+    if has_no_converters(model)? {
         // The wavelengths are then independent, so their number does not matter.
         let published::Metrics { loss, port_loss, .. } =
             published::solve(&model.without_converters())?;
         return Ok(Metrics { loss, port_loss, warnings: Vec::new() });
     }
+    let port = port_chain(model)?;
+    let lost = model.classes.iter().map(|class| port.lost(class)).collect::<Result<Vec<_>>>()?;
+    let (loss, port_loss) = model.losses(&lost);
+    Ok(Metrics { loss, port_loss, warnings: Vec::new() })
+}
+
+fn has_no_converters(model: &Model) -> Result<bool> {
+    Ok(model.ratio(&model.classes[0]) == 0.0 || model.converters(&model.classes[0])? == 0)
+}
+
+/// The chain of one port, if it has one that is affordable.
+fn port_chain(model: &Model) -> Result<Chain> {
     check::applicable(
         model.classes.iter().all(is_memoryless),
         "`exact` needs `bernoulli` arrivals and `geometric` sizes, unless there are no converters: use `refined`",
     )?;
-    let (wavelengths, converters) = (model.wavelengths()?, model.converters(first)?);
+    let (wavelengths, converters) = (model.wavelengths()?, model.converters(&model.classes[0])?);
     let is_full = converters == model.pool_wavelengths()?;
     check::applicable(
         is_full || model.ports_per_pool() == 1,
         "`exact` needs full conversion, or one port per pool: use `refined`",
     )?;
     let port = Chain { wavelengths, converters: (!is_full).then_some(converters) };
-    let advice = "lower `wavelengths`, or use `refined`";
     let states = port.states() as f64 * (model.classes.len() as f64).cbrt();
-    check::affordable(states, MAX_STATES, "states", advice)?;
-    let lost = model.classes.iter().map(|class| port.lost(class)).collect::<Result<Vec<_>>>()?;
-    let (loss, port_loss) = model.losses(&lost);
-    Ok(Metrics { loss, port_loss, warnings: Vec::new() })
+    check::affordable(states, MAX_STATES, "states", "lower `wavelengths`, or use `refined`")
+        .map(|()| port)
+}
+
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    let operations = |alike: &Model| match has_no_converters(alike)? {
+        true => Ok(0.0),
+        // Dense products run at several operations in a cycle.
+        false => {
+            Ok(0.2 * (port_chain(alike)?.states() as f64).powi(3) * alike.classes.len() as f64)
+        }
+    };
+    let all = model.unlike_pools().map_or_else(
+        || operations(model),
+        |alone| alone.iter().map(operations).sum::<Result<f64>>(),
+    );
+    all.map(Coverage::of_operations)
 }
 
 /// Whether a port of this class is a [`Chain`].

@@ -19,9 +19,11 @@ pub mod trajectory;
 pub mod theory {}
 pub mod warnings;
 
-pub use markov_core::design::{Aim, Design, Span};
+pub use markov_core::design::{Aim, Design, Extent, Goal, Span, Tried};
 pub use markov_core::simulation::{Estimate, Run};
-pub use markov_core::{Arrivals, Error, ErrorKind, Result, Sizes, Warning};
+pub use markov_core::{
+    Arrivals, Error, ErrorKind, Progress, Result, Sizes, Warning, WarningKind, Watch,
+};
 pub use model::{Model, Params, Pool, Port};
 
 /// This page as Markdown. [`Model`] holds its tables as data, through [`markov_core::describe::Model`].

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use markov_core::{Result, Warning, law};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::fluid::{self, Flow, Fluid};
 use crate::model::{Class, Model};
@@ -12,7 +12,7 @@ use crate::model::{Class, Model};
 const SMALL_LOSS: f64 = 0.1;
 
 /// What [`solve`] gives.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Lost over offered packets.
@@ -79,7 +79,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
 
 /// The laws of the fixed point before a slot's arrivals, over the whole switch: cases 1 to 3 of
 /// section 3.2. Entry h is the share that is busy for h more slots.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 #[non_exhaustive]
 pub struct Laws {
     /// α^c. Absent without converters.

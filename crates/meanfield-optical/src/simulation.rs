@@ -1,14 +1,14 @@
 //! Slot-by-slot simulation of the finite switch.
 
-use markov_core::simulation::{Batches, Estimate, Run};
-use markov_core::{Result, Warning};
-use serde::Serialize;
+use markov_core::authoring::{Batches, Coverage};
+use markov_core::{Estimate, Result, Run, Warning};
+use serde::{Deserialize, Serialize};
 
 use crate::Model;
-use crate::switch::{Rules, Switch, totals};
+use crate::switch::{Rules, Switch, Tally, totals};
 
 /// What [`run`] measures, with 95% intervals.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Lost over offered packets.
@@ -18,6 +18,8 @@ pub struct Metrics {
     /// `nothing-seen`, `work-cap` or `short-run`.
     pub warnings: Vec<Warning>,
 }
+
+markov_core::measured!(Metrics, [loss, port_loss]);
 
 /// Simulates the switch.
 ///
@@ -35,11 +37,19 @@ pub struct Metrics {
 /// ```
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     let rules = Rules::new(model)?;
-    let batches = Batches::run_parallel(run, |stream| Switch::empty(&rules, stream))?;
-    let of_class = |k: usize| batches.probability(|t| (t.counts[k].lost(), t.counts[k].offered));
-    Ok(Metrics {
-        loss: batches.probability(|t| totals(&t.counts)),
-        port_loss: (0..model.classes.len()).map(of_class).collect(),
-        warnings: batches.warnings(),
-    })
+    let results = |batches: &Batches<Tally>| {
+        let of_class =
+            |k: usize| batches.probability(|t| (t.counts[k].lost(), t.counts[k].offered));
+        let port_loss = (0..model.classes.len()).map(of_class).collect();
+        vec![Metrics {
+            loss: batches.probability(|t| totals(&t.counts)),
+            port_loss,
+            warnings: batches.warnings(),
+        }]
+    };
+    Ok(Batches::measure(run, |stream| Switch::empty(&rules, stream), results)?.remove(0))
+}
+
+pub(crate) fn covers(model: &Model, run: &Run) -> Result<Coverage> {
+    Coverage::of_simulation(Rules::new(model)?.pace(), run)
 }

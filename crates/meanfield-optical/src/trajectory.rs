@@ -3,7 +3,7 @@
 
 use markov_core::math::{add_scaled, share};
 use markov_core::{Error, ErrorKind, Result, Warning, check};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::model::{Class, Model};
 
@@ -12,7 +12,7 @@ const MAX_WORK: f64 = 1e10;
 const MAX_SLOTS: f64 = 1e7;
 
 /// What [`solve`] gives: the values in one slot, or their means over the limit cycle.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Lost over offered packets.

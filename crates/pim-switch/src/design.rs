@@ -7,14 +7,17 @@
 //! # Ok::<(), pim_switch::Error>(())
 //! ```
 
-use markov_core::Result;
-use markov_core::design::{Aim, Design, Span};
+use markov_core::design::{Aim, Design, Span, TraceDesign, size_for_loss};
+use markov_core::simulation::Recording;
+use markov_core::{Result, Run};
 
-use crate::model::MAX_BUFFER;
-use crate::{Model, Params, Scheduler};
+use crate::model::{CREDIT_PER_MATCHING, MAX_BUFFER, MAX_SHARED_BUFFER};
+use crate::{Model, Params, Scheduler, replay};
 
 /// More iterations change no digit: each leaves at most a quarter of the requests, on average.
 const MAX_USEFUL_ITERATIONS: usize = 40;
+/// Switches offer thresholds from about this to its reciprocal.
+const LEAST_ALPHA: f64 = 1.0 / 64.0;
 
 /// The values that a search gives the parameter `key`, if it is one to search over.
 ///
@@ -22,16 +25,31 @@ const MAX_USEFUL_ITERATIONS: usize = 40;
 /// None in this model.
 pub fn span(params: &Params, key: &str) -> Result<Option<Span>> {
     Ok(match key {
-        "buffer" => Some(buffers(params)),
+        "buffer" => Some(buffers(params, MAX_BUFFER)),
+        "shared_buffer" => Some(buffers(params, MAX_SHARED_BUFFER)),
+        "output_buffer" => Some(buffers(params, MAX_BUFFER)),
+        "alpha" => Some(alphas()),
+        "speedup" => Some(speedups(params)),
         "iterations" => Some(iterations(params)),
         "load" => Some(Span::load(1.0)),
         _ => None,
     })
 }
 
-fn buffers(params: &Params) -> Span {
-    let span = Span::whole(1, MAX_BUFFER).open().monotone();
-    if params.mean_burst.is_none() && params.arrivals.is_none() { span.smooth() } else { span }
+fn buffers(params: &Params, most: usize) -> Span {
+    let span = Span::whole(1, most).open().monotone();
+    let is_bernoulli =
+        params.mean_burst.is_none() && params.arrivals.is_none() && params.sizes.is_none();
+    if is_bernoulli { span.smooth() } else { span }
+}
+
+/// Not monotone: a low threshold wastes the pool, and a high one lets one queue take it.
+fn alphas() -> Span {
+    Span::factors(LEAST_ALPHA, LEAST_ALPHA.recip())
+}
+
+fn speedups(params: &Params) -> Span {
+    Span::multiples(CREDIT_PER_MATCHING as usize, 1.0, params.ports.max(1) as f64).monotone()
 }
 
 fn iterations(params: &Params) -> Span {
@@ -46,7 +64,67 @@ fn iterations(params: &Params) -> Span {
 /// # Errors
 /// As [`Aim::search`].
 pub fn least_buffer<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<usize, M>> {
-    aim.search_whole(buffers(params), |cells| Model::new(&params.clone().with_buffer(cells)))
+    aim.search_whole(buffers(params, MAX_BUFFER), |cells| {
+        Model::new(&params.clone().with_buffer(cells))
+    })
+}
+
+/// The least `shared_buffer` that meets `aim`.
+///
+/// # Errors
+/// As [`Aim::search`].
+pub fn least_shared_buffer<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<usize, M>> {
+    aim.search_whole(buffers(params, MAX_SHARED_BUFFER), |cells| {
+        Model::new(&params.clone().with_shared_buffer(cells))
+    })
+}
+
+/// The least `speedup` that meets `aim`.
+///
+/// # Errors
+/// As [`Aim::search`].
+pub fn least_speedup<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<f64, M>> {
+    aim.search(speedups(params), |speedup| Model::new(&params.clone().with_speedup(speedup)))
+}
+
+/// The `alpha` from 1/64 to 64 with the minimum that `aim` asks for, or the least that meets its bound.
+///
+/// # Errors
+/// As [`Aim::search`].
+pub fn best_alpha<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<f64, M>> {
+    aim.search(alphas(), |alpha| Model::new(&params.clone().with_alpha(alpha)))
+}
+
+/// The `buffer` that holds the loss to `target` on a `recording`, as far as that can show it.
+///
+/// # Errors
+/// As [`replay::run`].
+pub fn buffer_for_trace(
+    params: &Params,
+    recording: &Recording,
+    target: f64,
+    run: &Run,
+) -> Result<TraceDesign<replay::Metrics>> {
+    let replay = |cells: f64, part: &Recording| {
+        replay::run(&Model::new(&params.clone().with_buffer(cells as usize))?, part, run)
+    };
+    size_for_loss(buffers(params, MAX_BUFFER), target, recording, replay)
+}
+
+/// The same for the `shared_buffer`.
+///
+/// # Errors
+/// As [`replay::run`].
+pub fn shared_buffer_for_trace(
+    params: &Params,
+    recording: &Recording,
+    target: f64,
+    run: &Run,
+) -> Result<TraceDesign<replay::Metrics>> {
+    let replay = |cells: f64, part: &Recording| {
+        replay::run(&Model::new(&params.clone().with_shared_buffer(cells as usize))?, part, run)
+    };
+    size_for_loss(buffers(params, MAX_SHARED_BUFFER), target, recording, replay)
 }
 
 /// The least `iterations` that meet `aim`.
@@ -57,10 +135,10 @@ pub fn least_iterations<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Desig
     aim.search_whole(iterations(params), |k| Model::new(&params.clone().with_iterations(k)))
 }
 
-/// The greatest `load` that meets `aim`.
+/// The greatest `load` that meets `aim`. Loads by input and `rates` are [scaled](Params::scaled_to) to it.
 ///
 /// # Errors
 /// As [`Aim::search`].
 pub fn greatest_load<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<f64, M>> {
-    aim.search(Span::load(1.0), |load| Model::new(&params.clone().with_load(load)))
+    aim.search(Span::load(1.0), |load| Model::new(&params.clone().scaled_to(load)))
 }

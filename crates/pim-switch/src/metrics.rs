@@ -1,9 +1,9 @@
 use markov_core::Warning;
 use markov_core::math::mean;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 /// What an analysis of the queues gives. Lengths are those at the end of a slot.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Lost over offered cells.
@@ -16,6 +16,10 @@ pub struct Metrics {
     pub mean_delay: f64,
     /// The chance that one queue is empty: π_0.
     pub empty_probability: f64,
+    /// For output queues: the share of the accepted cells with a delay above `delay_bound`.
+    pub delay_tail: Option<f64>,
+    /// For output queues: the quantile of that delay at `tail_probability`.
+    pub delay_quantile: Option<u64>,
     /// π: the law of one queue's length, from 0 to the buffer. These are equations (15) and (16).
     pub queue_law: Vec<f64>,
     /// From `published`, `loss-underestimated`; from `refined`, `approximation` or `unmeasured-range`.
@@ -38,6 +42,8 @@ impl Metrics {
             mean_queue: mean(lengths),
             mean_delay: ports as f64 * mean(lengths) / throughput,
             empty_probability: lengths[0].min(1.0),
+            delay_tail: None,
+            delay_quantile: None,
             queue_law: lengths.to_vec(),
             warnings: Vec::new(),
         }

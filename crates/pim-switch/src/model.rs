@@ -1,109 +1,45 @@
-use derive_setters::Setters;
-use markov_core::simulation::TailQuestion;
-use markov_core::{Arrivals, Dmap, Error, ErrorKind, Result, Routes, Routing, check};
-use serde::{Deserialize, Serialize};
+use markov_core::authoring::{Pool, TailQuestion};
+use markov_core::{Error, ErrorKind, Result, Routes, check};
+
+use crate::offered::{self, Offered};
+use crate::{Params, Scheduler};
 
 /// Beyond about 5200 ports, underflow spoils the recursion of `saturation`.
 const MAX_PORTS: usize = 4096;
+const MAX_ITERATIONS: usize = 1_000_000;
 /// QPS cannot tell when it has nothing more to match, so every iteration costs.
 const MAX_QPS_ITERATIONS: usize = 1000;
 pub(crate) const MAX_BUFFER: usize = 100_000;
+pub(crate) const MAX_SHARED_BUFFER: usize = 10_000_000;
+const MAX_PACKETS_PER_FLOW: usize = 1_000_000;
+/// A speedup is counted in so many parts of a matching, so that its credit is a whole number.
+pub(crate) const CREDIT_PER_MATCHING: u32 = 1000;
 
-/// How inputs are matched with outputs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Scheduler {
-    /// Each output picks an input that has a cell for it, and each picked input accepts one.
-    #[default]
-    Pim,
-    /// The paper's modified PIM: the inputs pick, and the outputs accept.
-    PimMirrored,
-    /// As [`Pim`](Self::Pim) with round-robin pointers, which move after a first-iteration match.
-    Islip,
-    /// One queue per input. Each output draws one of the head cells that want it.
-    Fifo,
-    /// One queue per output, which any number of cells can reach in a slot.
-    OutputQueued,
-    /// The matching of greatest total queue length.
-    MaxWeight,
-    /// As [`Pim`](Self::Pim), but an output grants its longest queue, and an input accepts its longest.
-    Ilqf,
-    /// QPS-r: a free input proposes to an output drawn in proportion to its queues, taken or not. A
-    /// free output accepts the longest queue that proposed.
-    Qps,
-    /// A [`Matcher`](crate::matcher::Matcher) that is given to `run_with`. A scenario cannot name it.
-    #[serde(skip_deserializing)]
-    Custom,
-}
-
-/// A switch and its traffic, as a user states them. The [front page](crate#parameters) has the ranges.
-#[derive(Clone, Debug, PartialEq, Deserialize, Serialize, Setters)]
-#[serde(deny_unknown_fields)]
-#[setters(prefix = "with_", strip_option)]
-#[non_exhaustive]
-pub struct Params {
-    /// N: the number of inputs, and of outputs.
-    pub ports: usize,
-    /// K: the matching iterations per slot. More than N act as N, except under [`Scheduler::Qps`].
-    pub iterations: Option<usize>,
-    /// b: the cells that one queue holds, its head included; unlimited if absent.
-    pub buffer: Option<usize>,
-    /// Nλ: cells per input and slot.
-    pub load: Option<f64>,
-    /// How inputs are matched with outputs.
-    #[serde(default)]
-    pub scheduler: Scheduler,
-    /// The mean length of a burst, whose cells share one output.
-    pub mean_burst: Option<f64>,
-    /// An arrival process whose cells each draw an output, in place of `mean_burst`.
-    pub arrivals: Option<Arrivals>,
-    /// Where the cells go.
-    #[serde(default)]
-    pub routing: Routing,
-    /// The delay, in slots, beyond which `delay_tail` counts.
-    pub delay_bound: Option<u64>,
-    /// The ε of `delay_quantile`: the least k with P(delay > k) ≤ ε.
-    pub tail_probability: Option<f64>,
-}
-
-impl Params {
-    /// PIM on so many `ports` under uniform traffic. The iterations remain to be set, and except
-    /// for [`saturation`](crate::saturation) also the buffer and the load.
-    pub fn new(ports: usize) -> Self {
-        Self {
-            ports,
-            iterations: None,
-            buffer: None,
-            load: None,
-            scheduler: Scheduler::default(),
-            mean_burst: None,
-            arrivals: None,
-            routing: Routing::default(),
-            delay_bound: None,
-            tail_probability: None,
-        }
-    }
+/// A fabric that is faster than its ports, with the output queues that it then needs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Speedup {
+    pub(crate) credit_per_slot: u32,
+    pub(crate) output_buffer: Option<usize>,
 }
 
 /// Validated [`Params`]: what every method takes.
 #[derive(Clone, Debug)]
 pub struct Model {
     pub(crate) ports: usize,
-    /// At most `ports`.
-    pub(crate) iterations: usize,
-    /// The iterations as given: under QPS one can match nothing, so more than N still help.
-    pub(crate) rounds: usize,
     pub(crate) scheduler: Scheduler,
-    pub(crate) has_bursts: bool,
-    pub(crate) delay_question: TailQuestion,
-    pub(crate) routes: Routes,
+    pub(crate) iterations: Option<usize>,
     pub(crate) buffer: Option<usize>,
-    source: Option<Dmap>,
+    pub(crate) pool: Option<Pool>,
+    pub(crate) speedup: Option<Speedup>,
+    pub(crate) offered: Option<Offered>,
+    pub(crate) packets_per_flow: usize,
+    pub(crate) routes: Routes,
+    pub(crate) delay_question: TailQuestion,
 }
 
 impl Model {
-    /// Validates `params`.
+    /// Validates `params`. With traffic, `iterations` may be left out for a run under a
+    /// [`Matcher`](crate::matcher::Matcher) of your own.
     ///
     /// # Errors
     /// [`ErrorKind::Invalid`] for a value that is missing, out of range or excluded by another;
@@ -115,65 +51,112 @@ impl Model {
     /// assert_eq!(Model::new(&Params::new(16)).unwrap_err().key(), Some("iterations"));
     /// ```
     pub fn new(params: &Params) -> Result<Self> {
-        let Params { load, mean_burst, ref arrivals, scheduler, .. } = *params;
         let ports = check::within("ports", params.ports, 1..=MAX_PORTS)?;
-        let iterations = match (params.iterations, scheduler) {
-            (Some(iterations), _) => check::within("iterations", iterations, 1..=1_000_000)?,
-            (
-                None,
-                Scheduler::Fifo
-                | Scheduler::OutputQueued
-                | Scheduler::MaxWeight
-                | Scheduler::Custom,
-            ) => 1,
-            (None, _) => return Err(Error::missing("iterations", "give 1 or more per slot")),
+        let within = |key, value: Option<usize>, most| {
+            value.map(|value| check::within(key, value, 1..=most)).transpose()
         };
-        if scheduler == Scheduler::Qps {
-            check::within("iterations", iterations, 1..=MAX_QPS_ITERATIONS)?;
-        }
-        let has_traffic = load.is_some() || mean_burst.is_some() || arrivals.is_some();
-        let source = has_traffic.then(|| Arrivals::bursts_or(mean_burst, arrivals.as_ref(), load));
-        let buffer = params.buffer.map(|cells| check::within("buffer", cells, 1..=MAX_BUFFER));
-        Ok(Self {
+        let most_iterations =
+            if params.scheduler == Scheduler::Qps { MAX_QPS_ITERATIONS } else { MAX_ITERATIONS };
+        let model = Self {
             ports,
-            iterations: iterations.min(ports),
-            rounds: iterations,
-            scheduler,
-            has_bursts: mean_burst.is_some(),
+            scheduler: params.scheduler,
+            iterations: within("iterations", params.iterations, most_iterations)?,
+            buffer: within("buffer", params.buffer, MAX_BUFFER)?,
+            pool: Pool::new(
+                "shared_buffer",
+                within("shared_buffer", params.shared_buffer, MAX_SHARED_BUFFER)?,
+                params.alpha,
+            )?,
+            speedup: Speedup::new(
+                params,
+                within("output_buffer", params.output_buffer, MAX_BUFFER)?,
+            )?,
+            routes: offered::routes(params)?,
+            offered: Offered::new(params)?,
+            packets_per_flow: within(
+                "packets_per_flow",
+                params.packets_per_flow,
+                MAX_PACKETS_PER_FLOW,
+            )?
+            .unwrap_or(1),
             delay_question: (params.delay_bound, check::tail_probability(params.tail_probability)?),
-            routes: params.routing.routes(ports)?,
-            buffer: buffer.transpose()?,
-            source: source.transpose()?,
-        })
+        };
+        // Without traffic it can only be meant for `saturation`.
+        if model.offered.is_none() {
+            model.iterations()?;
+        }
+        Ok(model)
     }
 
-    pub(crate) fn buffer(&self) -> Result<usize> {
-        let advice = "unlimited queues need `simulation`, or `exact` for `output-queued`";
-        self.buffer
-            .ok_or_else(|| Error::missing("buffer", advice).with_kind(ErrorKind::NotApplicable))
+    /// The iterations of its own scheduler.
+    pub(crate) fn iterations(&self) -> Result<usize> {
+        match self.iterations {
+            None if self.scheduler.iterates() => {
+                Err(Error::missing("iterations", "give 1 or more per slot"))
+            }
+            given => Ok(given.unwrap_or(1)),
+        }
     }
 
-    pub(crate) fn source(&self) -> Result<&Dmap> {
-        let missing = || Error::missing("load", "only `saturation` does without it");
-        self.source.as_ref().ok_or_else(missing)
+    pub(crate) fn offered(&self) -> Result<&Offered> {
+        self.offered
+            .as_ref()
+            .ok_or_else(|| Error::missing("load", "only `saturation` does without it"))
     }
 
-    /// Refuses what only the simulator covers.
-    pub(crate) fn check_analytic(&self, method: &str) -> Result<()> {
-        let is_pim = matches!(self.scheduler, Scheduler::Pim | Scheduler::PimMirrored);
-        let also = if method == "exact" { "`output-queued`, " } else { "" };
-        needs(is_pim, "scheduler", &format!("{also}`pim` or `pim-mirrored`"), method)?;
-        self.check_bernoulli(method)?;
-        needs(self.routes.is_uniform(), "routing", "`uniform`", method)
+    /// By input: the probability of each output.
+    pub(crate) fn routing(&self) -> Vec<&[f64]> {
+        (0..self.ports).map(|input| self.routes.from(input)).collect()
     }
 
-    pub(crate) fn check_bernoulli(&self, method: &str) -> Result<()> {
-        needs(!self.has_bursts, "mean_burst", "left out", method)?;
-        needs(
-            self.source.iter().all(|source| source.order() == 1),
-            "arrivals",
-            "`bernoulli`",
-            method,
+    /// The cells per slot that are offered to the busiest output, if the inputs have these `loads`.
+    pub(crate) fn busiest_output(&self, loads: &[f64]) -> (usize, f64) {
+        let offered = |output| {
+            loads
+                .iter()
+                .enumerate()
+                .map(|(input, load)| load * self.routes.from(input)[output])
+                .sum()
+        };
+        (0..self.ports)
+            .map(|output| (output, offered(output)))
+            .fold((0, 0.0), |a, b| if b.1 > a.1 { b } else { a })
+    }
+
+    /// Whether a cell can be refused.
+    pub(crate) fn can_lose(&self) -> bool {
+        self.buffer.is_some() || self.pool.is_some()
+    }
+
+    /// Whether every queue has a limit.
+    pub(crate) fn is_finite(&self) -> bool {
+        let outputs_can_grow = self.speedup.is_some_and(|speedup| {
+            speedup.output_buffer.is_none() && speedup.credit_per_slot > CREDIT_PER_MATCHING
+        });
+        self.can_lose() && !outputs_can_grow
+    }
+
+    /// The cells that the whole switch can hold, unless some queue has no limit.
+    ///
+    /// ```
+    /// use pim_switch::{Model, Params};
+    /// let params = Params::new(16).with_iterations(4).with_buffer(10);
+    /// assert_eq!(Model::new(&params)?.memory(), Some(2560));
+    /// assert_eq!(Model::new(&params.with_shared_buffer(20))?.memory(), Some(320));
+    /// # Ok::<(), pim_switch::Error>(())
+    /// ```
+    pub fn memory(&self) -> Option<usize> {
+        let (pools, queues_in_each) = match self.scheduler {
+            Scheduler::OutputQueued => (1, self.ports),
+            Scheduler::Fifo => (self.ports, 1),
+            _ => (self.ports, self.ports),
+        };
+        let dedicated = self.buffer.map(|cells| queues_in_each * cells);
+        let in_each =
+            self.pool.map(|pool| pool.cells as usize).or(dedicated).filter(|_| self.is_finite())?;
+        Some(
+            pools * in_each
+                + self.ports * self.speedup.and_then(|speedup| speedup.output_buffer).unwrap_or(0),
         )
     }
 
@@ -187,7 +170,26 @@ impl Model {
     }
 }
 
-fn needs(holds: bool, key: &str, what: &str, method: &str) -> Result<()> {
-    let message = format!("must be {what} for `{method}`: use `simulation`");
-    if holds { Ok(()) } else { Err(Error::about(ErrorKind::NotApplicable, key, message)) }
+impl Speedup {
+    fn new(params: &Params, output_buffer: Option<usize>) -> Result<Option<Self>> {
+        let Some(speedup) = params.speedup else {
+            let needs_speedup = Error::missing(
+                "speedup",
+                "only a faster fabric has the output queues that `output_buffer` limits",
+            );
+            return output_buffer.map_or(Ok(None), |_| Err(needs_speedup));
+        };
+        if params.scheduler == Scheduler::OutputQueued {
+            return Err(Error::invalid(
+                "speedup",
+                speedup,
+                "left out for `output-queued`, whose fabric is as fast as can be",
+            ));
+        }
+        let speedup = check::within("speedup", speedup, 1.0..=params.ports as f64)?;
+        Ok(Some(Self {
+            credit_per_slot: (speedup * f64::from(CREDIT_PER_MATCHING)).round() as u32,
+            output_buffer,
+        }))
+    }
 }

@@ -1,16 +1,18 @@
 //! The throughput when no queue is ever empty (section III of the paper).
 
+use markov_core::authoring::Coverage;
 use markov_core::math::normalize;
-use markov_core::{Result, Warning};
-use serde::Serialize;
+use markov_core::{Result, Run, Warning};
+use serde::{Deserialize, Serialize};
 
 use crate::Model;
+use crate::plain::PlainSwitch;
 
 /// Each iteration leaves at most 1/e of the ports, so later ones change no digit.
 const ENOUGH_ITERATIONS: usize = 40;
 
 /// What [`solve`] gives.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Cells sent per input and slot.
@@ -32,8 +34,8 @@ pub struct Metrics {
 /// # Ok::<(), pim_switch::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
-    model.check_analytic("saturation")?;
-    let (ports, iterations) = (model.ports, model.iterations.min(ENOUGH_ITERATIONS));
+    let switch = PlainSwitch::of_the_paper(model, "saturation")?;
+    let (ports, iterations) = (switch.ports, switch.iterations.min(ENOUGH_ITERATIONS));
     // `left[k][n]`: the mean number of n ports that k iterations leave unmatched.
     let mut left = vec![vec![0.0]; iterations + 1];
     // The law of the matches that n ports make in one iteration. The paper's alternating sum for
@@ -57,4 +59,8 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         }
     }
     Ok(Metrics { throughput: 1.0 - left[iterations][ports] / ports as f64, warnings: Vec::new() })
+}
+
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    PlainSwitch::of_the_paper(model, "saturation").map(|_| Coverage::quick())
 }

@@ -2,6 +2,7 @@
 
 mod capture;
 mod clock;
+mod encoding;
 mod error;
 mod format;
 mod law;
@@ -17,6 +18,8 @@ mod trace;
 pub mod warnings;
 mod words;
 
+#[doc(hidden)]
+pub use encoding::decoded;
 pub use error::{Error, ErrorKind, Result};
 pub use link::{Link, parse_line_rate};
 pub use markov_core::{Warning, Watch};

@@ -1,10 +1,15 @@
 //! What the model says of itself.
 
-use markov_core::describe::{self, About, Knob, Method, Metric, Parameter, Shape, Unit};
+use markov_core::authoring::{
+    self, About, Fit, Knob, Measured, Method, Metric, OnRecording, Parameter, Shape, TrafficKeys,
+    Unit,
+};
 use markov_core::design::Span;
 use markov_core::{Result, method};
 
-use crate::{Model, Params, design, exact, published, refined, simulation, splitting, warnings};
+use crate::{
+    Model, Params, design, exact, published, refined, replay, simulation, splitting, warnings,
+};
 
 const RATE: Unit = Unit::Named("cells per slot");
 const PER_SLOT: Unit = Unit::Named("per slot");
@@ -18,17 +23,21 @@ const PARAMETERS: &[Parameter] = &[
     )
     .unit(RATE)
     .required("unless `arrivals` is `mmbp` or `dmap`"),
-    Parameter::new("service", "Chance that the input is served, μ", "1e-12 to 1").unit(PER_SLOT),
+    Parameter::new("service", "Chance that the input is served, μ", "1e-12 to 1")
+        .unit(PER_SLOT)
+        .paired(),
     Parameter::new("mean_burst", "Mean burst length, B", "1 to 1e9").unit(Unit::Slots).optional(),
     Parameter::new(
         "arrivals",
         "Arrival process, in place of `mean_burst`",
         "`bernoulli`, `on-off`, `mmbp`, `dmap`, `scaled`",
     )
-    .default("`bernoulli`"),
+    .default("`bernoulli`")
+    .kinds(),
     Parameter::new("buffer", "Room in the whole input", "1 to 1000000")
         .unit(Unit::Cells)
-        .default("unlimited"),
+        .default("unlimited")
+        .paired(),
     Parameter::new("destinations", "Weight of each port", "N numbers from 1e-15 to 1e15")
         .default("uniform"),
     Parameter::new(
@@ -36,7 +45,15 @@ const PARAMETERS: &[Parameter] = &[
         "Which non-empty queue is served",
         "`random`, `round-robin`, `longest`, `oldest`",
     )
-    .default("`random`"),
+    .default("`random`")
+    .paired(),
+    Parameter::new(
+        "packets_per_flow",
+        "Packets in a row that share a destination, in a replay",
+        "1 to 1000000",
+    )
+    .default("1")
+    .for_replay(),
     Parameter::new("threshold", "The k of the tails P(X > k)", "0 to 1e15")
         .unit(Unit::Named("cells or slots"))
         .required("for the tails")
@@ -54,7 +71,8 @@ const PARAMETERS: &[Parameter] = &[
 ];
 
 const METRICS: &[Metric] = &[
-    Metric::rare("loss", "Cell loss probability"),
+    Metric::loss("Cell loss probability"),
+    Metric::PACKET_LOSS,
     Metric::mean("throughput", "Throughput").unit(RATE),
     Metric::mean("mean_queue", "Mean content of the whole input, after service").unit(Unit::Cells),
     Metric::mean("mean_delay", "Mean delay").unit(Unit::Slots),
@@ -83,6 +101,8 @@ const METRICS: &[Metric] = &[
     Metric::mean("port_mean_delay", "Mean delay by port")
         .unit(Unit::Slots)
         .shape(Shape::Per("port")),
+    Metric::EPISODES,
+    Metric::LINE_BACKLOG,
     Metric::new("queue_law", "Law of the content, after service")
         .unit(Unit::Cells)
         .shape(Shape::Law),
@@ -93,7 +113,7 @@ const METRICS: &[Metric] = &[
 
 const KNOBS: &[Knob] = &[
     Knob::new("load", "The greatest"),
-    Knob::new("buffer", "The least"),
+    Knob::new("buffer", "The least").or_try("a greater `service`"),
     Knob::new("service", "The least"),
 ];
 
@@ -127,10 +147,11 @@ macro_rules! analysis {
             laws[queue_law],
             also[interarrival_law]
         )
+        .covering($name::covers)
     };
 }
 
-impl describe::Model for Model {
+impl authoring::Model for Model {
     type Params = Params;
 
     const ABOUT: &'static About = &About::new(
@@ -142,7 +163,9 @@ impl describe::Model for Model {
     )
     .citation("I. Elhanany, M. Kahane and D. Sadot, \"On Uniformly Distributed ON/OFF Arrivals in Virtual Output Queued Switches with Geometric Service Times\", IEEE ICC 2003, vol. 1, doi:10.1109/ICC.2003.1204164")
     .warnings(warnings::ALL)
-    .knobs(KNOBS);
+    .knobs(KNOBS)
+    .sized_on_traces_by("buffer")
+    .with_traffic(TrafficKeys::new(Fit::Cells).or(&["mean_burst"]));
 
     const METHODS: &'static [Method<Self>] = &[
         analysis!(
@@ -179,9 +202,19 @@ impl describe::Model for Model {
                 delay_quantile,
                 port_mean_delay,
             ]
-        ),
-        method!(splitting::run, "A finite `buffer`, down to rare losses", [loss]),
+        )
+        .covering(simulation::covers),
+        method!(
+            splitting::run,
+            each,
+            "Everything, down to rare losses and delays",
+            [loss, delay_tail]
+        )
+        .covering(splitting::covers),
     ];
+
+    const ON_RECORDING: Option<OnRecording<Self>> =
+        Some(|model, recording, run| Ok(replay::run(model, recording, run)?.answer()));
 
     fn from_params(params: &Params) -> Result<Self> {
         Self::new(params)

@@ -8,11 +8,12 @@
 //! # Ok::<(), voq_onoff::Error>(())
 //! ```
 
-use markov_core::design::{Aim, Design, Span};
-use markov_core::{Result, check};
+use markov_core::design::{Aim, Design, Span, TraceDesign, size_for_loss};
+use markov_core::simulation::Recording;
+use markov_core::{Result, Run, check};
 
 use crate::model::MAX_BUFFER;
-use crate::{Model, Params};
+use crate::{Model, Params, replay};
 
 /// The values that a search gives the parameter `key`, if it is one to search over.
 ///
@@ -32,7 +33,7 @@ fn buffers() -> Span {
 }
 
 fn services() -> Span {
-    Span::real(check::MIN_RATE, 1.0)
+    Span::real(check::MIN_RATE, 1.0).monotone()
 }
 
 fn loads() -> Span {
@@ -45,6 +46,29 @@ fn loads() -> Span {
 /// As [`Aim::search`].
 pub fn least_buffer<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<usize, M>> {
     aim.search_whole(buffers(), |cells| Model::new(&params.clone().with_buffer(cells)))
+}
+
+/// The `buffer` that holds the loss to `target` on a `recording`, as far as that can show it. The
+/// traffic of `params` plays no part.
+///
+/// # Errors
+/// As [`replay::run`]; [`Unstable`](crate::ErrorKind::Unstable) if the trace's load is not below `service`.
+pub fn buffer_for_trace(
+    params: &Params,
+    recording: &Recording,
+    target: f64,
+    run: &Run,
+) -> Result<TraceDesign<replay::Metrics>> {
+    recording.line()?;
+    let params = Params {
+        mean_burst: None,
+        arrivals: None,
+        ..params.clone().with_load(recording.load().max(check::MIN_RATE))
+    };
+    let replay = |cells: f64, part: &Recording| {
+        replay::run(&Model::new(&params.clone().with_buffer(cells as usize))?, part, run)
+    };
+    size_for_loss(buffers(), target, recording, replay)
 }
 
 /// The least `service` that meets `aim`.

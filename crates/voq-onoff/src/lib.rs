@@ -9,7 +9,9 @@ pub mod exact;
 mod input;
 mod model;
 pub mod published;
+mod queues;
 pub mod refined;
+pub mod replay;
 pub mod simulation;
 mod single_queue;
 pub mod splitting;
@@ -17,9 +19,11 @@ pub mod splitting;
 pub mod theory {}
 pub mod warnings;
 
-pub use markov_core::design::{Aim, Design, Span};
-pub use markov_core::simulation::{Estimate, Run};
-pub use markov_core::{Arrivals, Error, ErrorKind, Result, Warning};
+pub use markov_core::design::{
+    Aim, Design, EvidenceLimit, Extent, Goal, ReplayedValue, Span, TraceDesign, Tried,
+};
+pub use markov_core::simulation::{Estimate, Recording, Run};
+pub use markov_core::{Arrivals, Error, ErrorKind, Progress, Result, Warning, WarningKind, Watch};
 pub use model::{Arbiter, Model, Params};
 
 /// This page as Markdown. [`Model`] holds its tables as data, through [`markov_core::describe::Model`].

@@ -48,6 +48,8 @@ pub struct Params {
     /// Which queue is served.
     #[serde(default)]
     pub arbiter: Arbiter,
+    /// In a replay: the packets in a row that share a destination; 1 if absent.
+    pub packets_per_flow: Option<u32>,
     /// The k of every tail P(X > k).
     pub threshold: Option<u64>,
     /// The ε of every quantile: the least k with P(X > k) ≤ ε.
@@ -72,6 +74,7 @@ impl Params {
             buffer: None,
             destinations: None,
             arbiter: Arbiter::default(),
+            packets_per_flow: None,
             threshold: None,
             tail_probability: None,
             target_loss: None,
@@ -114,6 +117,7 @@ pub struct Model {
     pub(crate) load: f64,
     /// d_j.
     pub(crate) shares: Vec<f64>,
+    pub(crate) packets_per_flow: u32,
 }
 
 impl Model {
@@ -148,7 +152,9 @@ impl Model {
             );
             return Err(Error::about(ErrorKind::Unstable, key, message));
         }
-        Ok(Self { params: params.clone(), source, load, shares })
+        let packets_per_flow =
+            check::within("packets_per_flow", params.packets_per_flow.unwrap_or(1), 1..=1_000_000)?;
+        Ok(Self { params: params.clone(), source, load, shares, packets_per_flow })
     }
 
     pub(crate) fn is_uniform(&self) -> bool {

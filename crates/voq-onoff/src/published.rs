@@ -1,6 +1,7 @@
 //! The paper's analysis: exact for one queue (section III), an approximation for N (section IV).
 
-use markov_core::{Error, ErrorKind, Result, check};
+use markov_core::authoring::Coverage;
+use markov_core::{Error, ErrorKind, Result, Run, check};
 
 use crate::Model;
 use crate::exact;
@@ -26,16 +27,7 @@ use crate::warnings::{N_QUEUE_APPROXIMATION, SERVICE_CAPPED};
 /// # Ok::<(), voq_onoff::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
-    let bursts = Bursts::unlimited(model).ok_or_else(|| {
-        Error::new(
-            ErrorKind::NotApplicable,
-            "`published` needs `mean_burst` and no `buffer`: use `exact`",
-        )
-    })?;
-    check::applicable(
-        model.is_uniform(),
-        "`published` needs uniform `destinations`: use `exact` or `refined`",
-    )?;
+    let bursts = bursts(model)?;
     if model.params.ports == 1 {
         return exact::solve(model);
     }
@@ -73,4 +65,30 @@ pub fn solve(model: &Model) -> Result<Metrics> {
 /// As [`exact::laws`].
 pub fn laws(model: &Model) -> Result<Laws> {
     if model.params.ports == 1 { exact::laws(model) } else { Ok(Laws { queue_law: None }) }
+}
+
+fn bursts(model: &Model) -> Result<Bursts> {
+    let message = "`published` needs `mean_burst` and no `buffer`: use `exact`";
+    let bursts =
+        Bursts::unlimited(model).ok_or_else(|| Error::new(ErrorKind::NotApplicable, message))?;
+    check::applicable(
+        model.is_uniform(),
+        "`published` needs uniform `destinations`: use `exact` or `refined`",
+    )
+    .map(|()| bursts)
+}
+
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    let of_one_port = [
+        "empty",
+        "queue_tail",
+        "queue_quantile",
+        "queue_decay",
+        "delay_tail",
+        "delay_quantile",
+        "buffer_needed",
+        "port_mean_delay",
+        "queue_law",
+    ];
+    bursts(model).map(|_| Coverage::quick().only_if(model.params.ports == 1, &of_one_port))
 }

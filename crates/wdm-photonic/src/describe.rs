@@ -1,7 +1,8 @@
 //! What the model says of itself.
 
-use markov_core::describe::{
-    self, About, Answer, IntoValue, Knob, Method, Metric, Parameter, Shape, Unit, Value,
+use markov_core::authoring::{
+    self, About, Answer, Fit, IntoValue, Knob, Measured, Method, MethodInfo, Metric, Nature,
+    Parameter, Shape, TrafficKeys, Unit, Value,
 };
 use markov_core::design::{Aim, Design, Span};
 use markov_core::{Result, check, method};
@@ -24,17 +25,29 @@ const PARAMETERS: &[Parameter] = &[
         "Arrival process",
         "`bernoulli`, `on-off`, `mmbp`, `dmap`, `scaled`; one or N",
     )
-    .default("`bernoulli`"),
+    .default("`bernoulli`")
+    .kinds(),
     Parameter::new(
         "routing",
         "Where cells go",
         "`uniform`, `hot-spot`, `diagonal`, `log-diagonal`, `quasi-diagonal`, `matrix`",
     )
-    .default("`uniform`"),
+    .default("`uniform`")
+    .kinds(),
     Parameter::new("receivers", "Wavelength of each output", "N numbers below C")
         .default("j mod C"),
     Parameter::new("input_buffer", "Room in one input queue", "1 to 100000; one number or N by C")
-        .unit(Unit::Cells),
+        .unit(Unit::Cells)
+        .required("without `shared_input_buffer`"),
+    Parameter::new(
+        "shared_input_buffer",
+        "Memory that the queues of one input share, M",
+        "1 to 100000; one number or N",
+    )
+    .unit(Unit::Cells)
+    .default("none"),
+    Parameter::new("alpha", "Dynamic threshold of the shared memory, α", "1e-9 to 1e9")
+        .default("complete sharing"),
     Parameter::new("output_buffer", "Room in one output queue", "1 to 100000; one number or N")
         .unit(Unit::Cells),
     Parameter::new("tuning_latency", "Tuning latency, Δ", "0 to 1000000")
@@ -57,7 +70,7 @@ const PARAMETERS: &[Parameter] = &[
 ];
 
 const METRICS: &[Metric] = &[
-    Metric::rare("loss", "Cell loss probability"),
+    Metric::loss("Cell loss probability"),
     Metric::rare("input_loss", "Loss probability at the inputs"),
     Metric::rare("output_loss", "Loss probability at the outputs"),
     Metric::rare("port_input_loss", "Loss probability by input").shape(Shape::Per("input")),
@@ -79,24 +92,26 @@ const METRICS: &[Metric] = &[
     Metric::new("schedule_count", "Length of each block").unit(SERVICE_SLOTS).shape(BY_QUEUE),
     Metric::new("input_queue_law", "Law of the length, by input and wavelength")
         .unit(Unit::Cells)
-        .shape(Shape::Law),
+        .laws_by(&["input", "wavelength"]),
     Metric::new("output_queue_law", "Law of the length, by output")
         .unit(Unit::Cells)
-        .shape(Shape::Law),
+        .laws_by(&["output"]),
     Metric::new("input_delay_law", "Law of the delay at the input, by input and wavelength")
         .unit(Unit::Slots)
-        .shape(Shape::Law),
+        .laws_by(&["input", "wavelength"]),
     Metric::new("output_delay_law", "Law of the delay at the output, by output")
         .unit(Unit::Slots)
-        .shape(Shape::Law),
+        .laws_by(&["output"]),
     Metric::new("delay_law", "Law of the delay, by input and output")
         .unit(Unit::Slots)
-        .shape(Shape::Law),
+        .laws_by(&["input", "output"]),
 ];
 
 const KNOBS: &[Knob] = &[
     Knob::new("load", "The greatest, the same at every port"),
     Knob::new("input_buffer", "The least, the same for every queue"),
+    Knob::new("shared_input_buffer", "The least, the same at every port"),
+    Knob::new("alpha", "Values from 1/64 to 64"),
     Knob::new("output_buffer", "The least, the same at every port"),
     Knob::new("wavelengths", "Every value up to the answer"),
     Knob::new(
@@ -115,10 +130,11 @@ macro_rules! approximation {
             mean_input_delay, mean_output_delay, mean_queue, delay_tail, frame, frame_bound,
             delay_quantile, queue_input_loss, schedule_first, schedule_count,
         ], laws [input_queue_law, output_queue_law, input_delay_law, output_delay_law, delay_law])
+        .covering($name::covers)
     };
 }
 
-impl describe::Model for Model {
+impl authoring::Model for Model {
     type Params = Params;
 
     const ABOUT: &'static About = &About::new(
@@ -130,7 +146,8 @@ impl describe::Model for Model {
     )
     .citation("M. W. McKinnon, G. N. Rouskas and H. G. Perros, \"Performance Analysis of a Photonic Single-Hop ATM Switch Architecture with Bursty and Correlated Arrivals\", technical report TR-96-11, North Carolina State University, 1996")
     .warnings(warnings::ALL)
-    .knobs(KNOBS);
+    .knobs(KNOBS)
+    .with_traffic(TrafficKeys::new(Fit::Cells));
 
     #[rustfmt::skip]
     const METHODS: &'static [Method<Self>] = &[
@@ -140,17 +157,21 @@ impl describe::Model for Model {
             loss, input_loss, output_loss, port_input_loss, port_output_loss, throughput, mean_delay,
             mean_input_delay, mean_output_delay, mean_queue, frame, frame_bound, queue_input_loss,
             schedule_first, schedule_count,
-        ], laws [input_queue_law, output_queue_law, input_delay_law, output_delay_law]),
+        ], laws [input_queue_law, output_queue_law, input_delay_law, output_delay_law])
+        .covering(exact::covers),
         method!(simulation::run_for_each, "Everything", [
             loss, input_loss, output_loss, port_input_loss, port_output_loss, throughput, mean_delay,
             mean_input_delay, mean_output_delay, mean_queue, delay_tail, frame, frame_bound,
             delay_quantile, schedule_first, schedule_count,
-        ]),
-        method!(
-            splitting::run,
-            "Everything, down to rare losses, while frame times queues stays below about a million",
-            [loss, input_loss, output_loss]
-        ),
+        ]).covering(simulation::covers),
+        Method::new(
+            MethodInfo::new(
+                "splitting", Nature::Simulated,
+                "Everything, down to rare losses, while frame times queues stays below about a million",
+                &["loss", "input_loss", "output_loss"],
+            ),
+            |models, run| models.iter().map(|model| Ok(splitting::run(model, run)?.answer())).collect(),
+        ).covering(splitting::covers),
     ];
 
     fn from_params(params: &Params) -> Result<Self> {
@@ -161,16 +182,18 @@ impl describe::Model for Model {
         design::span(params, key)
     }
 
+    fn memory(params: &Params) -> Option<usize> {
+        Some(Self::new(params).ok()?.memory())
+    }
+
     fn search_list(
         params: &Params,
         key: &str,
         aim: &Aim<Self, Answer>,
     ) -> Option<Result<Design<Value, Answer>>> {
-        let as_value = |demands| match demands {
-            OneOrEach::One(slots) => Value::Count(slots as u64),
-            OneOrEach::Each(rows) => {
-                Vec::<Vec<usize>>::into_value(rows).unwrap_or(Value::List(Vec::new()))
-            }
+        let as_value = |demands: OneOrEach<usize, Vec<usize>>| match demands.one() {
+            Some(&slots) => Value::Count(slots as u64),
+            None => demands.each().to_vec().into_value().unwrap_or(Value::List(Vec::new())),
         };
         (key == "demands").then(|| {
             aim.range().map(|(low, _)| check::within("range", low, 1.0..=1e6)).transpose()?;

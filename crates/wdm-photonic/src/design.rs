@@ -26,7 +26,8 @@ const MAX_ROUNDS: usize = 8;
 /// None in this model.
 pub fn span(params: &Params, key: &str) -> Result<Option<Span>> {
     Ok(match key {
-        "input_buffer" => Some(buffers()),
+        "input_buffer" | "shared_input_buffer" => Some(buffers()),
+        "alpha" => Some(Span::factors(1.0 / 64.0, 64.0)),
         "output_buffer" => Some(buffers().monotone()),
         "wavelengths" => Some(wavelengths(params)),
         "load" => Some(Span::load(1.0)),
@@ -50,6 +51,17 @@ fn wavelengths(params: &Params) -> Span {
 /// As [`Aim::search`].
 pub fn least_input_buffer<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<usize, M>> {
     aim.search_whole(buffers(), |cells| Model::new(&params.clone().with_input_buffer(cells)))
+}
+
+/// The least `shared_input_buffer`, the same at every port, that meets `aim`.
+///
+/// # Errors
+/// As [`Aim::search`].
+pub fn least_shared_input_buffer<M>(
+    params: &Params,
+    aim: &Aim<Model, M>,
+) -> Result<Design<usize, M>> {
+    aim.search_whole(buffers(), |cells| Model::new(&params.clone().with_shared_input_buffer(cells)))
 }
 
 /// The least `output_buffer`, the same at every port, that meets `aim`.

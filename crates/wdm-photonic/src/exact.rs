@@ -1,7 +1,8 @@
 //! Each output queue in one chain with all the input queues that feed it.
 
+use markov_core::authoring::Coverage;
 use markov_core::math::{normalize, product};
-use markov_core::{Result, check};
+use markov_core::{Result, Run, check};
 use ndarray::{Array2, ArrayView2, ArrayView3};
 
 pub use crate::analysis::Metrics;
@@ -15,6 +16,8 @@ const MAX_WORK: f64 = 5e10;
 const STATES_PER_PASS: usize = 100;
 /// The work must allow so many frames, or it is refused before the first: one frame alone can take minutes.
 const MIN_FRAMES: f64 = 30.0;
+/// Measured: a solve usually takes so many operations for each pass of that least work.
+const USUAL_OVER_LEAST: f64 = 10.0;
 
 /// The metrics, without `delay_tail` and `delay_quantile`, which would not be exact.
 ///
@@ -45,13 +48,8 @@ pub fn laws(model: &Model) -> Result<Laws> {
 /// [`TooLarge`](crate::ErrorKind::TooLarge) if an output and its feeders have over 1e7 states or
 /// take too long to settle; otherwise as [`published::distributions`](crate::published::distributions).
 pub fn distributions(model: &Model) -> Result<Distributions> {
-    let layout = Layout::of(model);
-    for output in &layout.outputs {
-        let states = states(model, &layout, output);
-        check::affordable(states, MAX_STATES, "states for one output", "use `refined`")?;
-        let advice = "shorten the frame by lower `demands`, or use `simulation`";
-        check::affordable(least_work(states, &layout), MAX_WORK, "passes over a state", advice)?;
-    }
+    let layout = Layout::of(model)?;
+    least_work_of_all(model, &layout)?;
     let inputs = Input::solve_all(model, &layout)?;
     let frames = Frame::of_all(&inputs, layout.clock)?;
     let outputs = layout
@@ -60,6 +58,27 @@ pub fn distributions(model: &Model) -> Result<Distributions> {
         .map(|output| solve_output(output, &inputs, &frames, &layout, 1e-11, MAX_WORK))
         .collect::<Result<_>>()?;
     Ok(Distributions::new(model, layout, inputs, outputs))
+}
+
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    let layout = Layout::of(model)?;
+    Ok(Coverage::of_operations(
+        USUAL_OVER_LEAST * least_work_of_all(model, &layout)? + Input::operations(model, &layout)?,
+    ))
+}
+
+/// The passes over a state that all outputs take at least, if each is affordable.
+fn least_work_of_all(model: &Model, layout: &Layout) -> Result<f64> {
+    let of_output = |output| {
+        let states = states(model, layout, output);
+        check::affordable(states, MAX_STATES, "states for one output", "use `refined`")?;
+        let (work, advice) = (
+            least_work(states, layout),
+            "shorten the frame by lower `demands`, or use `simulation`",
+        );
+        check::affordable(work, MAX_WORK, "passes over a state", advice).map(|()| work)
+    };
+    layout.outputs.iter().map(of_output).sum()
 }
 
 /// Those of an output with its feeders.

@@ -6,8 +6,8 @@
 mod analysis;
 mod describe;
 pub mod design;
-mod each;
 pub mod exact;
+mod grid;
 mod model;
 pub mod published;
 pub mod refined;
@@ -20,10 +20,11 @@ pub mod theory {}
 pub mod warnings;
 
 pub use analysis::{Distributions, Laws};
-pub use each::OneOrEach;
-pub use markov_core::design::{Aim, Design, Span};
+pub use markov_core::design::{Aim, Design, Extent, Goal, Span, Tried};
 pub use markov_core::simulation::{Estimate, Run};
-pub use markov_core::{Arrivals, Error, ErrorKind, Result, Routing, Warning};
+pub use markov_core::{
+    Arrivals, Error, ErrorKind, OneOrEach, Progress, Result, Routing, Warning, WarningKind, Watch,
+};
 pub use model::{Model, Params};
 pub use schedule::{Schedule, Timetable};
 

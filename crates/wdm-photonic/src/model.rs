@@ -1,9 +1,9 @@
 use derive_setters::Setters;
-use markov_core::simulation::TailQuestion;
+use markov_core::authoring::{Pool, TailQuestion};
 use markov_core::{Arrivals, Dmap, Error, ErrorKind, Result, Routes, Routing, Warning, check};
 use serde::{Deserialize, Serialize};
 
-use crate::each::check_grid;
+use crate::grid::{by_queue, check_grid};
 use crate::schedule::{MAX_BLOCK, MAX_PORTS};
 use crate::{OneOrEach, Schedule, Timetable};
 
@@ -32,9 +32,15 @@ pub struct Params {
     pub routing: Routing,
     /// The wavelength of each output; j mod C if absent.
     pub receivers: Option<Vec<usize>>,
-    /// The cells that each input holds for each wavelength.
+    /// The cells that each input holds for each wavelength. An empty list, or none, leaves only the `shared_input_buffer`.
+    #[serde(default = "no_own_limit")]
     #[setters(into)]
     pub input_buffer: OneOrEach<usize, Vec<usize>>,
+    /// M: the cells that the queues of each input share.
+    #[setters(into)]
+    pub shared_input_buffer: Option<OneOrEach<usize>>,
+    /// α: a queue may grow only while it is shorter than α times the free part of that memory.
+    pub alpha: Option<f64>,
     /// The cells that each output holds.
     #[setters(into)]
     pub output_buffer: OneOrEach<usize>,
@@ -58,6 +64,10 @@ fn bernoulli() -> OneOrEach<Arrivals> {
     Arrivals::Bernoulli.into()
 }
 
+fn no_own_limit() -> OneOrEach<usize, Vec<usize>> {
+    OneOrEach::Each(Vec::new())
+}
+
 impl Params {
     /// A switch with uniform Bernoulli traffic and instant tuning. The load, and the schedule or
     /// the demands, remain to be set.
@@ -75,6 +85,8 @@ impl Params {
             routing: Routing::default(),
             receivers: None,
             input_buffer: input_buffer.into(),
+            shared_input_buffer: None,
+            alpha: None,
             output_buffer: output_buffer.into(),
             tuning_latency: 0,
             schedule: None,
@@ -83,6 +95,45 @@ impl Params {
             delay_bound: None,
             tail_probability: None,
         }
+    }
+
+    /// The same without an `input_buffer`, so that only the `shared_input_buffer` limits the inputs.
+    #[must_use]
+    pub fn without_input_buffer(self) -> Self {
+        Self { input_buffer: no_own_limit(), ..self }
+    }
+
+    /// The pool of each input; none without a `shared_input_buffer`.
+    fn pools(&self) -> Result<Vec<Pool>> {
+        const KEY: &str = "shared_input_buffer";
+        let Some(stated) = &self.shared_input_buffer else {
+            return Ok(Vec::from_iter(Pool::new(KEY, None, self.alpha)?));
+        };
+        let pool = |(key, &cells): (String, &usize)| {
+            Pool::new(KEY, Some(check::within(&key, cells, 1..=MAX_BUFFER)?), self.alpha)
+        };
+        stated
+            .by_port(KEY, self.ports)?
+            .into_iter()
+            .filter_map(|port| pool(port).transpose())
+            .collect()
+    }
+
+    /// The most that each queue can hold, by its own limit and by that of its pool.
+    fn input_buffers(&self, pools: &[Pool]) -> Result<Vec<Vec<usize>>> {
+        let own = match (self.input_buffer == no_own_limit(), pools.is_empty()) {
+            (true, true) => {
+                return Err(Error::missing("input_buffer", "give it, or a `shared_input_buffer`"));
+            }
+            (true, false) => &MAX_BUFFER.into(),
+            (false, _) => &self.input_buffer,
+        };
+        let mut buffers =
+            by_queue(own, "input_buffer", (self.ports, self.wavelengths), 1, MAX_BUFFER)?;
+        for (row, pool) in buffers.iter_mut().zip(pools) {
+            row.iter_mut().for_each(|cells| *cells = (*cells).min(pool.longest_queue() as usize));
+        }
+        Ok(buffers)
     }
 
     /// The distinct processes, and the one of each input.
@@ -140,7 +191,7 @@ impl Params {
                 Schedule::new(timetable.clone(), self.tuning_latency)
             }
             (None, Some(demands)) => Schedule::build(
-                &demands.by_queue("demands", shape, 0, MAX_BLOCK)?,
+                &by_queue(demands, "demands", shape, 0, MAX_BLOCK)?,
                 self.tuning_latency,
             ),
             (None, None) => Err(Error::missing(
@@ -172,6 +223,8 @@ pub struct Model {
     pub(crate) listeners: Vec<Vec<usize>>,
     pub(crate) receivers: Vec<usize>,
     pub(crate) input_buffers: Vec<Vec<usize>>,
+    /// By input; empty if their queues share nothing.
+    pub(crate) pools: Vec<Pool>,
     pub(crate) output_buffers: Vec<usize>,
     pub(crate) schedule: Schedule,
     pub(crate) levels: usize,
@@ -199,6 +252,7 @@ impl Model {
                 if params.wavelengths > 0 { error.with_kind(ErrorKind::Infeasible) } else { error }
             })?;
         let ((sources, source_of), receivers) = (params.sources()?, params.receivers()?);
+        let pools = params.pools()?;
         let output_buffer =
             |(key, &cells): (String, &usize)| check::within(&key, cells, 1..=MAX_BUFFER);
         let model = Self {
@@ -209,12 +263,8 @@ impl Model {
                 .map(|c| (0..ports).filter(|&j| receivers[j] == c).collect())
                 .collect(),
             receivers,
-            input_buffers: params.input_buffer.by_queue(
-                "input_buffer",
-                (ports, wavelengths),
-                1,
-                MAX_BUFFER,
-            )?,
+            input_buffers: params.input_buffers(&pools)?,
+            pools,
             output_buffers: params
                 .output_buffer
                 .by_port("output_buffer", ports)?
@@ -241,6 +291,19 @@ impl Model {
     /// The schedule, as given or built.
     pub fn schedule(&self) -> &Schedule {
         &self.schedule
+    }
+
+    /// The cells that the whole switch can hold.
+    pub fn memory(&self) -> usize {
+        let of_input = |(input, row): (usize, &Vec<usize>)| {
+            self.pools.get(input).map_or(row.iter().sum(), |pool| pool.cells as usize)
+        };
+        self.input_buffers
+            .iter()
+            .enumerate()
+            .map(of_input)
+            .chain(self.output_buffers.iter().copied())
+            .sum()
     }
 
     pub(crate) fn ports(&self) -> usize {

@@ -4,8 +4,9 @@
 //! Its input side is exact. Its output side (section 3.2) takes the slots as independent, which can
 //! understate the loss, the more so the longer the buffer.
 
+use markov_core::authoring::Coverage;
 use markov_core::math::{add_scaled, binomial, convolve};
-use markov_core::{Result, check, cyclic_stationary_with};
+use markov_core::{Result, Run, check, cyclic_stationary_with};
 
 pub use crate::analysis::Metrics;
 use crate::analysis::{Input, Layout, Output, OutputLaw};
@@ -51,20 +52,8 @@ pub fn laws(model: &Model) -> Result<Laws> {
 /// [`TooLarge`](crate::ErrorKind::TooLarge) above 3000 states in a queue or 5e10 operations;
 /// [`Reducible`](crate::ErrorKind::Reducible) if periodic phases lock to the frame.
 pub fn distributions(model: &Model) -> Result<Distributions> {
-    let layout = Layout::of(model);
-    let sizes = layout.outputs.iter().map(|output| (output.buffer + 1) as f64);
-    let (frame, per_frame) =
-        (layout.clock.frame as f64, (layout.clock.frame + layout.clock.service_slots()) as f64);
-    let advice = "lower `output_buffer` or the frame, or use `simulation`";
-    let most = sizes.clone().fold(0.0, f64::max);
-    check::affordable(most, 3000.0, "states in one output queue", advice)?;
-    check::affordable(frame * (most + 10.0), 5e7, "probabilities", advice)?;
-    check::affordable(
-        sizes.map(|n| n * n * (per_frame + n / 30.0) + 300.0 * per_frame).sum(),
-        5e10,
-        "operations",
-        advice,
-    )?;
+    let layout = Layout::of(model)?;
+    operations_of_outputs(&layout)?;
     let inputs = Input::solve_all(model, &layout)?;
     let outputs = layout
         .outputs
@@ -72,6 +61,25 @@ pub fn distributions(model: &Model) -> Result<Distributions> {
         .map(|output| solve_output(output, &inputs, layout.clock))
         .collect::<Result<_>>()?;
     Ok(Distributions::new(model, layout, inputs, outputs))
+}
+
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    let layout = Layout::of(model)?;
+    Ok(Coverage::of_operations(
+        operations_of_outputs(&layout)? + Input::operations(model, &layout)?,
+    ))
+}
+
+fn operations_of_outputs(layout: &Layout) -> Result<f64> {
+    let sizes = layout.outputs.iter().map(|output| (output.buffer + 1) as f64);
+    let (frame, per_frame) =
+        (layout.clock.frame as f64, (layout.clock.frame + layout.clock.service_slots()) as f64);
+    let advice = "lower `output_buffer` or the frame, or use `simulation`";
+    let most = sizes.clone().fold(0.0, f64::max);
+    check::affordable(most, 3000.0, "states in one output queue", advice)?;
+    check::affordable(frame * (most + 10.0), 5e7, "probabilities", advice)?;
+    let operations = sizes.map(|n| n * n * (per_frame + n / 30.0) + 300.0 * per_frame).sum();
+    check::affordable(operations, 5e10, "operations", advice).map(|()| operations)
 }
 
 /// a_x: the law of the cells that reach the output in each slot. The paper caps their number at

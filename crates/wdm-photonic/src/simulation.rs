@@ -1,16 +1,16 @@
 //! Simulation of the physical switch, at the level of service slots.
 
+use markov_core::authoring::{Batches, Census, Coverage};
 use markov_core::math::share;
-use markov_core::simulation::{Batches, Census, Estimate, Run};
-use markov_core::{Result, Warning};
-use serde::Serialize;
+use markov_core::{Estimate, Result, Run, Warning};
+use serde::{Deserialize, Serialize};
 
 use crate::Model;
-use crate::switch::{Losses, Rules, Switch, Tally, total};
+use crate::switch::{Losses, Rules, Switch, Tally, pace, total};
 
 /// What [`run`] measures, with 95% intervals. [`exact::Metrics`](crate::exact::Metrics) has the
 /// definitions.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// All lost over offered cells.
@@ -49,6 +49,26 @@ pub struct Metrics {
     pub warnings: Vec<Warning>,
 }
 
+markov_core::measured!(
+    Metrics,
+    [
+        loss,
+        input_loss,
+        output_loss,
+        port_input_loss,
+        port_output_loss,
+        throughput,
+        mean_delay,
+        mean_input_delay,
+        mean_output_delay,
+        mean_queue,
+        delay_tail,
+        delay_quantile,
+        frame,
+        frame_bound,
+    ]
+);
+
 /// Simulates the switch. The run's `slots` are arrival slots.
 ///
 /// # Errors
@@ -71,8 +91,19 @@ pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>>
     let mut rules = Rules::new(model)?;
     rules.delays = Census::if_asked(models.iter().map(|model| model.delay_question));
     rules.watches_loss = run.asks_for_a_loss();
-    let batches = Batches::run_parallel(run, |stream| Switch::empty(&rules, stream))?;
-    let means = means(model, &batches);
+    Batches::measure(
+        run,
+        |stream| Switch::empty(&rules, stream),
+        |batches| results(models, batches, run),
+    )
+}
+
+pub(crate) fn covers(model: &Model, run: &Run) -> Result<Coverage> {
+    Coverage::of_simulation(pace(model), run)
+}
+
+fn results(models: &[&Model], batches: &Batches<Tally>, run: &Run) -> Vec<Metrics> {
+    let means = means(models[0], batches);
     let answer = |model: &&Model| {
         let mut metrics = means.clone();
         // A side that loses nothing is usual, and worth a warning only to those who name it.
@@ -93,7 +124,7 @@ pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>>
         );
         metrics
     };
-    Ok(models.iter().map(answer).collect())
+    models.iter().map(answer).collect()
 }
 
 fn means(model: &Model, batches: &Batches<Tally>) -> Metrics {

@@ -75,11 +75,15 @@ impl<'a> Rules<'a> {
             watches_loss: true,
         })
     }
+}
 
-    pub(crate) fn pace(&self) -> Pace {
-        let ports = self.model.ports();
-        Pace::new(1.0, (0..ports).map(|i| self.model.source(i).rate()).sum(), 2.0 * ports as f64)
-    }
+/// A slot updates an input and an output of each port.
+pub(crate) fn pace(model: &Model) -> Pace {
+    Pace::new(
+        1.0,
+        (0..model.ports()).map(|i| model.source(i).rate()).sum(),
+        2.0 * model.ports() as f64,
+    )
 }
 
 /// Cells lost, and cells that came.
@@ -143,7 +147,6 @@ impl Iterator for Marks {
     }
 }
 
-#[derive(Clone)]
 pub(crate) struct Switch<'a> {
     rules: &'a Rules<'a>,
     now: u64,
@@ -153,9 +156,13 @@ pub(crate) struct Switch<'a> {
     pub(crate) inputs: Vec<u32>,
     pub(crate) outputs: Vec<u32>,
     input_cells: u64,
+    /// By input: the cells in its pool. Empty without pools.
+    pub(crate) pools: Vec<u32>,
     /// By queue: the slot of arrival of each cell. Empty unless delays are measured.
     stamps: Vec<VecDeque<u64>>,
 }
+
+markov_core::clone_in_place!(Switch<'_> { rules, now, slot, phases, inputs, outputs, input_cells, pools, stamps });
 
 impl<'a> Switch<'a> {
     pub(crate) fn empty(rules: &'a Rules, stream: &mut Stream) -> Self {
@@ -172,6 +179,7 @@ impl<'a> Switch<'a> {
             inputs: vec![0; rules.queues.len()],
             outputs: vec![0; rules.model.ports()],
             input_cells: 0,
+            pools: vec![0; rules.model.pools.len()],
             stamps: vec![
                 VecDeque::new();
                 if rules.delays.is_some() { rules.queues.len() } else { 0 }
@@ -191,7 +199,8 @@ impl<'a> Switch<'a> {
     ) {
         let (rules, model) = (self.rules, self.rules.model);
         let (inputs, outputs) = (&mut self.inputs[..], &mut self.outputs[..]);
-        let (stamps, mut cells) = (&mut self.stamps[..], self.input_cells);
+        let (stamps, pools, mut cells) =
+            (&mut self.stamps[..], &mut self.pools[..], self.input_cells);
         outputs.iter_mut().for_each(|length| *length = length.saturating_sub(1));
         for owners in rules.owners[self.slot].chunks(MARKS) {
             let mut sending = Marks::default();
@@ -206,6 +215,9 @@ impl<'a> Switch<'a> {
                 let fits = (outputs[j] as usize) < model.output_buffers[j];
                 outputs[j] += u32::from(fits);
                 cells -= 1;
+                if !pools.is_empty() {
+                    pools[queue / model.wavelengths()] -= 1;
+                }
                 count(true, j, !fits);
                 if let Some(arrival) = stamps.get_mut(queue).and_then(VecDeque::pop_front)
                     && fits
@@ -222,7 +234,11 @@ impl<'a> Switch<'a> {
             }
             for i in arrivals.map(|place| first + place) {
                 let queue = i * model.wavelengths() + rules.wavelengths[i].sample(stream);
-                let joins = inputs[queue] < rules.queues[queue].room;
+                let mut joins = inputs[queue] < rules.queues[queue].room;
+                if let Some(in_pool) = pools.get_mut(i) {
+                    joins &= model.pools[i].admits(inputs[queue], *in_pool);
+                    *in_pool += u32::from(joins);
+                }
                 inputs[queue] += u32::from(joins);
                 cells += u64::from(joins);
                 count(false, i, !joins);
@@ -241,7 +257,7 @@ impl Simulator for Switch<'_> {
     type Tally = Tally;
 
     fn pace(&self) -> Pace {
-        self.rules.pace()
+        pace(self.rules.model)
     }
 
     fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {

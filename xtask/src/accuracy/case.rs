@@ -1,6 +1,7 @@
 //! One result of an approximation: what it says of its own error, and what is true.
 
 use anyhow::{Context, Result};
+use markov_core::warnings::UNMEASURED_RANGE;
 use switchq::Table;
 
 /// A wider half of an interval, relative to its estimate, says too little about a ratio.
@@ -24,13 +25,10 @@ pub struct Case {
 
 impl Case {
     pub(super) fn new(params: String, table: &Table, metric: &str) -> Result<Self> {
-        let warnings = table.warnings();
-        let quoted = |warning: &String| {
-            let (_, rest) = warning.split_once("within a factor of ")?;
-            rest.split([' ', ',', ':']).next()?.parse().ok()
-        };
-        let is_measured = !warnings.iter().any(|warning| warning.contains("[unmeasured-range"));
-        let factor = is_measured.then(|| warnings.iter().find_map(quoted).unwrap_or(1.0));
+        let warnings = table.raised();
+        let is_measured = !warnings.iter().any(|warning| warning.is(&UNMEASURED_RANGE));
+        let stated = warnings.iter().find_map(|warning| warning.number("factor"));
+        let factor = is_measured.then_some(stated.unwrap_or(1.0));
         Ok(Self { params, value: estimate(table, metric)?[0], factor, truth: None })
     }
 

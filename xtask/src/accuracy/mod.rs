@@ -21,13 +21,16 @@ use references::References;
 /// A family that needs more draws than this for one case is written wrongly.
 const MAX_DRAWS: usize = 1000;
 
+/// The seed whose true values are kept in the repository. No region of an approximation is fitted to its cases.
+const KEPT_SEED: u64 = 2;
+
 /// The flags.
 #[derive(clap::Args)]
 pub struct Options {
     /// Only the families whose model or label contains this
     filter: Option<String>,
-    /// Draws the cases. The regions were shaped on seed 1
-    #[arg(long, default_value_t = 2)]
+    /// Draws the cases. Only the default keeps new true values in fixtures/accuracy
+    #[arg(long, default_value_t = KEPT_SEED)]
     seed: u64,
     /// Seek no true value for a case that warns `unmeasured-range`
     #[arg(long)]
@@ -124,7 +127,12 @@ pub fn against_exact(seed: u64, count: usize) -> Result<Vec<Sample>> {
 pub fn execute(options: &Options) -> Result<ExitCode> {
     let (filter, mut samples) = (options.filter.as_deref().unwrap_or(""), Vec::new());
     for design in designs()? {
-        let path = folder().join(format!("references/{}.csv", design.model));
+        let kept_in = match options.seed {
+            KEPT_SEED => folder().join("references"),
+            _ => root().join("target/accuracy"),
+        };
+        fs::create_dir_all(&kept_in)?;
+        let path = kept_in.join(format!("{}.csv", design.model));
         let mut references = References::kept_in(path)?;
         for family in design.families.iter().filter(|family| name(&design, family).contains(filter))
         {

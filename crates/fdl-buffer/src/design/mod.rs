@@ -10,11 +10,12 @@
 
 mod gaps;
 
-use markov_core::design::{Aim, Design, Span};
+use markov_core::design::{Aim, Design, Span, TraceDesign, size_for_loss};
+use markov_core::simulation::Recording;
 use markov_core::{Error, Result, check};
 
 use crate::model::{MAX_GRANULARITY, MAX_LINES, MAX_WAVELENGTHS};
-use crate::{Model, Params, exact};
+use crate::{Model, Params, exact, replay};
 
 /// The values that a search gives the parameter `key`, if it is one to search over.
 ///
@@ -58,6 +59,21 @@ fn granularities(params: &Params) -> Result<Span> {
 /// As [`Aim::search`].
 pub fn least_lines<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<usize, M>> {
     aim.search_whole(lines(), |lines| Model::new(&params.clone().with_lines(lines)))
+}
+
+/// The `lines` that hold the loss to `target` on a `recording`, as far as that can show it.
+///
+/// # Errors
+/// As [`Model::new`]; [`Unstable`](crate::ErrorKind::Unstable) if the trace overloads the wavelengths.
+pub fn lines_for_trace(
+    params: &Params,
+    recording: &Recording,
+    target: f64,
+) -> Result<TraceDesign<replay::Metrics>> {
+    let replay = |lines: f64, part: &Recording| {
+        replay::run(&Model::new(&params.clone().with_lines(lines as usize))?, part.bursts())
+    };
+    size_for_loss(lines(), target, recording, replay)
 }
 
 /// The least `wavelengths` that meet `aim`. A `load` is per wavelength, so the traffic grows with

@@ -18,15 +18,21 @@ pub(crate) fn line_law(model: &Model) -> Result<Vec<f64>> {
     Ok(markov_core::law::from_shares(&shares))
 }
 
+/// The operations of a solve, if they are affordable.
+pub(super) fn operations(model: &Model) -> Result<f64> {
+    let lines = model.lines() as f64;
+    let Some(max_size) = model.sizes.max() else { return Ok(lines) };
+    let terms = model.granularity.map_or(max_size.min(model.longest_delay()), |d| max_size / d);
+    let work =
+        lines * (terms as f64).min(lines * model.granularity.map_or(max_size as f64, |_| 1.0));
+    check::affordable(work, 2e10, "operations", "use fewer lines or a longer slot").map(|()| work)
+}
+
 /// `seen` is told the [`balance`] of each new line.
 fn add_lines(model: &Model, mut seen: impl FnMut((f64, f64))) -> Result<PerAccepted> {
     let (sizes, p, delays) = (&model.sizes, model.arrivals.rate(), &model.delays);
     let Some(max_size) = sizes.max() else { return Ok(geometric(model, seen)) };
-    let lines = model.lines() as f64;
-    let terms = model.granularity.map_or(max_size.min(model.longest_delay()), |d| max_size / d);
-    let work =
-        lines * (terms as f64).min(lines * model.granularity.map_or(max_size as f64, |_| 1.0));
-    check::affordable(work, 2e10, "operations", "use fewer lines or a longer slot")?;
+    operations(model)?;
 
     let evenly: Option<Vec<f64>> = model
         .granularity

@@ -6,14 +6,15 @@ mod horizons;
 mod modulated;
 mod port;
 
-use markov_core::{Result, Warning, Watch, law};
-use serde::Serialize;
+use markov_core::authoring::Coverage;
+use markov_core::{Result, Run, Warning, Watch, law};
+use serde::{Deserialize, Serialize};
 
 use crate::capacity::Capacity;
 use crate::{Laws, Model, horizon};
 
 /// What [`solve`] finds.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Lost over offered bursts.
@@ -124,4 +125,20 @@ pub fn laws(model: &Model) -> Result<Laws> {
 
 pub(crate) fn per_accepted(model: &Model) -> Result<PerAccepted> {
     if model.is_bernoulli() { bernoulli::solve(model) } else { modulated::solve(model) }
+}
+
+fn operations(model: &Model) -> Result<f64> {
+    if model.is_bernoulli() { bernoulli::operations(model) } else { modulated::operations(model) }
+}
+
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    let (is_single, has_steps) = (model.is_single(), model.granularity.is_some());
+    Ok(Coverage::of_operations(if is_single {
+        operations(model)?
+    } else {
+        port::operations(model)?
+    })
+    .only_if(is_single && has_steps, &["equivalent_load"])
+    .only_if(is_single && has_steps && model.is_bernoulli(), &["max_load"])
+    .only_if(is_single && model.is_bernoulli(), &["horizon_law"]))
 }

@@ -11,7 +11,8 @@ use crate::Model;
 /// Two copies of A(s) with so many entries take 800 MB.
 const MAX_ENTRIES: f64 = 5e7;
 
-pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
+/// The operations of a solve, if they are affordable.
+pub(super) fn operations(model: &Model) -> Result<f64> {
     let (m, lines) = (model.arrivals.order(), model.lines());
     let states = (lines + 1) * m;
     check::affordable(
@@ -34,6 +35,14 @@ pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
         "use fewer lines, or `simulation`",
     )?;
 
+    // The elimination runs at many operations in a cycle.
+    Ok(work + (states as f64).powi(3) / 30.0)
+}
+
+pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
+    operations(model)?;
+    let (m, lines) = (model.arrivals.order(), model.lines());
+    let states = (lines + 1) * m;
     let mut horizon = Horizon::idle(model)?;
     let from_empty = model.arrivals.stationary().dot(&horizon.next_state[0]);
     let starts: Vec<usize> = (0..m).filter(|&phase| from_empty[phase] > 0.0).collect();

@@ -2,30 +2,42 @@
 
 use markov_core::{Dmap, Result, Watch, check, search};
 
-use super::horizons::Chain;
+use super::horizons::{self, Chain};
 use super::{PerAccepted, modulated, per_accepted};
 use crate::{Assignment, Model};
+
+/// The operations of a solve, if there is a chain for the rule and it is affordable.
+pub(super) fn operations(model: &Model) -> Result<f64> {
+    let message = "`exact` does not cover `void-filling`: use `simulation` or `splitting`";
+    check::applicable(model.assignment != Assignment::VoidFilling, message)?;
+    match model.assignment {
+        Assignment::Random => super::operations(&one_wavelength(model)?),
+        _ if model.never_waits() => Ok(0.0),
+        Assignment::RoundRobin => modulated::operations(model),
+        _ => horizons::operations(model),
+    }
+}
+
+/// Under the rule `random`, one wavelength sees each arrival with probability 1/c.
+fn one_wavelength(model: &Model) -> Result<Model> {
+    let (d0, d1, own) = (model.arrivals.d0(), model.arrivals.d1(), 1.0 / model.wavelengths as f64);
+    Ok(Model {
+        wavelengths: 1,
+        arrivals: Dmap::new(d0 + (1.0 - own) * d1, own * d1)?,
+        ..model.clone()
+    })
+}
 
 /// The means, and the tail and quantile of the line if they are asked for.
 pub(super) fn solve(
     model: &Model,
     watch: &Watch,
 ) -> Result<(PerAccepted, Option<f64>, Option<usize>)> {
-    let (c, (last_line, epsilon)) = (model.wavelengths, model.line_question());
-    let is_void_filling = model.assignment == Assignment::VoidFilling;
-    check::applicable(
-        !is_void_filling,
-        "`exact` does not cover `void-filling`: use `simulation` or `splitting`",
-    )?;
+    let (last_line, epsilon) = model.line_question();
+    operations(model)?;
     match model.assignment {
         Assignment::Random => {
-            // One wavelength sees each arrival with chance 1/c.
-            let (d0, d1, own) = (model.arrivals.d0(), model.arrivals.d1(), 1.0 / c as f64);
-            let alone = Model {
-                wavelengths: 1,
-                arrivals: Dmap::new(d0 + (1.0 - own) * d1, own * d1)?,
-                ..model.clone()
-            };
+            let alone = one_wavelength(model)?;
             per_accepted(&alone)?.with_line_answers(&alone)
         }
         _ if model.never_waits() => Ok((

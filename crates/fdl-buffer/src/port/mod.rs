@@ -122,6 +122,10 @@ impl Outlet for Port<'_> {
         self.horizons.iter().copied().max().unwrap_or(0)
     }
 
+    fn is_calm_after(&self, slots: u64) -> bool {
+        2 * self.horizons.iter().filter(|&&horizon| horizon <= slots).count() >= self.horizons.len()
+    }
+
     #[inline(always)]
     fn take(&mut self, gap: u64, size: u64, stream: &mut Stream, tally: &mut Tally) -> Option<u64> {
         let offer = self.arrive(gap, stream);

@@ -8,8 +8,9 @@ mod port;
 mod stages;
 
 use markov_core::Result;
+use markov_core::authoring::{Coverage, Need, Pace, Split, Splittable};
 pub use markov_core::simulation::RareLoss as Metrics;
-use markov_core::simulation::{Need, Pace, Run, Split, Splittable, Stream};
+use markov_core::simulation::{Run, Stream};
 
 use crate::Model;
 use crate::buffer::{Buffer, Channel, Tally, Traffic};
@@ -41,7 +42,7 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     // Cause n counts the losses after a size between ends n and n + 1, unless a greater one came too.
     let ends = [vec![0], bands::thresholds(model), vec![u64::MAX]].concat();
     let first_band = if model.is_single() { ends[1] } else { u64::MAX };
-    let mut guide = Guide {
+    let mut importance = ImportanceFunction {
         promises: stages.promises(first_band, (longest + mean) as u64),
         levels_per_slot: LEVELS / (longest + MEANS_BEYOND * mean),
         memory: bands::longest_burst(model)
@@ -55,29 +56,40 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
         // With no cause of their own here, rare huge bursts must come often enough in every run.
         let rarest =
             ends[1..ends.len() - 1].last().map_or(1.0, |&size| model.sizes.tail(size as usize));
-        guide.memory = guide.memory.max(rarest.recip());
+        importance.memory = importance.memory.max(rarest.recip());
         let rules = Rules::new(model);
-        let start = |_, stream: &mut Stream| port::Climber {
+        let start = |_, stream: &mut Stream| port::Trial {
             buffer: Buffer::new(Port::empty(&rules), &traffic, stream),
-            guide: &guide,
+            importance: &importance,
             pending: None,
         };
         return Split::run_parallel(run, &[Need::Total], start).map(Metrics::from);
     }
-    let start = |cause: usize, stream: &mut Stream| Climber {
+    let start = |cause: usize, stream: &mut Stream| Trial {
         buffer: Buffer::new(Channel::empty(model), &traffic, stream),
-        guide: &guide,
+        importance: &importance,
         stage: None,
-        band: (cause > 0)
-            .then(|| (Aftermath::of_sizes_above(ends[cause]), guide.stages.up_to(ends[cause]))),
+        band: (cause > 0).then(|| {
+            (Aftermath::of_sizes_above(ends[cause]), importance.stages.up_to(ends[cause]))
+        }),
         greater: Aftermath::of_sizes_above(ends[cause + 1]),
     };
     let needs = [vec![Need::Total], vec![Need::Reached; ends.len() - 2]].concat();
     Split::run_parallel(run, &needs, start).map(Metrics::from)
 }
 
+pub(crate) fn covers(model: &Model, run: &Run) -> Result<Coverage> {
+    // The buffer forgets its state in about as many arrivals as it holds bursts.
+    let held = (model.wavelengths * model.longest_delay()) as f64 / model.sizes.mean();
+    Coverage::of_splitting(
+        Traffic::new(model)?.pace,
+        held.max(model.arrivals.longest_cycle() * model.arrivals.rate()),
+        run,
+    )
+}
+
 /// What all copies share.
-struct Guide<'a> {
+struct ImportanceFunction<'a> {
     stages: Stages<'a>,
     /// By stage, below the first band.
     promises: Vec<u64>,
@@ -86,9 +98,9 @@ struct Guide<'a> {
 }
 
 #[derive(Clone)]
-struct Climber<'a> {
+struct Trial<'a> {
     buffer: Buffer<'a, Channel<'a>>,
-    guide: &'a Guide<'a>,
+    importance: &'a ImportanceFunction<'a>,
     /// The stage of the latest burst, if its size is still to be added to the horizon.
     stage: Option<usize>,
     /// For the cause of a band: the aftermath that it counts, and the stages that lead there.
@@ -97,7 +109,7 @@ struct Climber<'a> {
     greater: Aftermath,
 }
 
-impl Climber<'_> {
+impl Trial<'_> {
     #[inline(always)]
     fn each_aftermath(&mut self, note: impl Fn(&mut Aftermath)) {
         note(&mut self.greater);
@@ -109,13 +121,13 @@ impl Climber<'_> {
     }
 }
 
-impl Splittable for Climber<'_> {
+impl Splittable for Trial<'_> {
     fn pace(&self) -> Pace {
         self.buffer.traffic.pace
     }
 
     fn memory(&self) -> f64 {
-        self.guide.memory
+        self.importance.memory
     }
 
     #[inline(always)]
@@ -132,7 +144,7 @@ impl Splittable for Climber<'_> {
             }
         }
         let (stage, horizon) = (self.stage.take().unwrap_or(0), self.buffer.outlet.horizon);
-        match self.guide.stages.draw(stage, stream) {
+        match self.importance.stages.draw(stage, stream) {
             Draw::Deeper => self.stage = Some(stage + 1),
             Draw::Size(size) => {
                 self.each_aftermath(|aftermath| aftermath.note_burst(size, horizon));
@@ -148,7 +160,7 @@ impl Splittable for Climber<'_> {
 
     #[inline(always)]
     fn level(&self) -> usize {
-        let Guide { promises, levels_per_slot, .. } = self.guide;
+        let ImportanceFunction { promises, levels_per_slot, .. } = self.importance;
         match (self.band, self.stage.map_or(Some(&0), |stage| promises.get(stage))) {
             _ if self.greater.lasts() => 0,
             (Some((aftermath, stages)), _) if aftermath.lasts() => stages + 1,

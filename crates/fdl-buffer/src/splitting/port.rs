@@ -3,25 +3,25 @@
 use markov_core::simulation::{Pace, Splittable, Stream};
 
 use super::stages::Draw;
-use super::{Guide, LEVELS};
+use super::{ImportanceFunction, LEVELS};
 use crate::buffer::{Buffer, Outlet};
 use crate::port::{Offer, Port};
 
 #[derive(Clone)]
-pub(super) struct Climber<'a> {
+pub(super) struct Trial<'a> {
     pub(super) buffer: Buffer<'a, Port<'a>>,
-    pub(super) guide: &'a Guide<'a>,
+    pub(super) importance: &'a ImportanceFunction<'a>,
     /// The stage of a burst whose size is still open, and where it would go.
     pub(super) pending: Option<(usize, Option<Offer>)>,
 }
 
-impl Splittable for Climber<'_> {
+impl Splittable for Trial<'_> {
     fn pace(&self) -> Pace {
         self.buffer.traffic.pace
     }
 
     fn memory(&self) -> f64 {
-        self.guide.memory
+        self.importance.memory
     }
 
     #[inline(always)]
@@ -35,7 +35,7 @@ impl Splittable for Climber<'_> {
         if offer.is_none() && !port.fills_voids() {
             return (1, offered);
         }
-        match self.guide.stages.draw(stage, stream) {
+        match self.importance.stages.draw(stage, stream) {
             Draw::Deeper => self.pending = Some((stage + 1, offer)),
             Draw::Size(size) => return (port.place(offer, size).is_none().into(), offered),
         }
@@ -51,7 +51,7 @@ impl Splittable for Climber<'_> {
     fn level(&self) -> usize {
         let port = &self.buffer.outlet;
         let promised = self.pending.and_then(|(stage, offer)| {
-            offer.map(|offer| (offer.wavelength, offer.delay + self.guide.promises[stage]))
+            offer.map(|offer| (offer.wavelength, offer.delay + self.importance.promises[stage]))
         });
         let horizon = if port.model().assignment.is_blind() {
             port.horizon().max(promised.map_or(0, |(_, horizon)| horizon)) as f64
@@ -60,6 +60,6 @@ impl Splittable for Climber<'_> {
                 promised.map_or(0, |(wavelength, horizon)| horizon - port.horizons[wavelength]);
             (port.horizons.iter().sum::<u64>() + growth) as f64 / port.horizons.len() as f64
         };
-        (self.guide.levels_per_slot * horizon).min(2.0 * LEVELS) as usize
+        (self.importance.levels_per_slot * horizon).min(2.0 * LEVELS) as usize
     }
 }

@@ -38,6 +38,17 @@ impl Value {
         if let Self::List(entries) = self { entries } else { std::slice::from_ref(self) }
     }
 
+    /// The number, or the worst that the entries of a list could be: the least for a metric that
+    /// must reach a floor, and otherwise the greatest.
+    pub fn worst(&self, is_floor: bool) -> Option<Estimate> {
+        let Self::List(entries) = self else { return self.estimate() };
+        let pick = if is_floor { f64::min } else { f64::max };
+        let worse = |a: Estimate, b: Estimate| {
+            Estimate::new(pick(a.value, b.value), pick(a.low, b.low), pick(a.high, b.high))
+        };
+        entries.iter().filter_map(|entry| entry.worst(is_floor)).reduce(worse)
+    }
+
     /// The entry that these `indices` lead to, through lists of lists.
     pub fn at(&self, indices: impl IntoIterator<Item = usize>) -> Option<&Self> {
         indices.into_iter().try_fold(self, |value, index| match value {
@@ -126,4 +137,28 @@ macro_rules! answer {
             result.warnings,
         )
     }};
+}
+
+/// A typed result whose metrics can also be read by name. [`measured!`](crate::measured) implements it.
+pub trait Measured {
+    /// Its metrics by name, with its warnings.
+    fn answer(&self) -> Answer;
+}
+
+impl Measured for Answer {
+    fn answer(&self) -> Answer {
+        self.clone()
+    }
+}
+
+/// Implements [`Measured`] for a type, from the fields that are its metrics.
+#[macro_export]
+macro_rules! measured {
+    ($result:ty, $metrics:tt) => {
+        impl $crate::describe::Measured for $result {
+            fn answer(&self) -> $crate::describe::Answer {
+                $crate::answer!(self.clone(), $metrics)
+            }
+        }
+    };
 }

@@ -1,6 +1,6 @@
 //! The ways to solve a model.
 
-use super::Answer;
+use super::{Answer, Coverage};
 use crate::Result;
 use crate::simulation::Run;
 
@@ -20,7 +20,7 @@ pub enum Nature {
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct MethodInfo {
-    /// Its name in scenarios. `exact`, `refined`, `simulation` and `splitting` can serve as defaults.
+    /// Its name in scenarios.
     pub name: &'static str,
     /// How far it can be trusted.
     pub nature: Nature,
@@ -28,17 +28,29 @@ pub struct MethodInfo {
     pub covers: &'static str,
     /// The metrics that it can give.
     pub metrics: &'static [&'static str],
+    /// Its place among the methods that can serve as a default, the best first. Without one it must be named.
+    pub rank: Option<u8>,
+    /// Whether it is a simulation that is made for rare events. It always runs to a relative error.
+    pub is_for_rare_events: bool,
 }
 
 impl MethodInfo {
-    /// The description of a method.
+    /// The description of a method. The conventional names `exact`, `refined`, `simulation` and
+    /// `splitting` are ranked in that order, and the last is taken to be for rare events.
     pub const fn new(
         name: &'static str,
         nature: Nature,
         covers: &'static str,
         metrics: &'static [&'static str],
     ) -> Self {
-        Self { name, nature, covers, metrics }
+        let (rank, is_for_rare_events) = match name.as_bytes() {
+            b"exact" => (Some(1), false),
+            b"refined" => (Some(2), false),
+            b"simulation" => (Some(3), false),
+            b"splitting" => (Some(4), true),
+            _ => (None, false),
+        };
+        Self { name, nature, covers, metrics, rank, is_for_rare_events }
     }
 
     /// Whether it is a simulation.
@@ -50,6 +62,9 @@ impl MethodInfo {
 /// Answers for systems that differ only in their questions, one answer each.
 type AnswerEach<M> = fn(&[&M], &Run) -> Result<Vec<Answer>>;
 
+/// Says whether a method covers a system, or else why not, without doing its work.
+pub type Covers<M> = fn(&M, &Run) -> Result<Coverage>;
+
 /// A method of the model `M`. [`method!`](crate::method) writes one.
 #[non_exhaustive]
 pub struct Method<M> {
@@ -57,12 +72,27 @@ pub struct Method<M> {
     pub info: MethodInfo,
     /// Runs it. A simulation answers all the questions from one run.
     pub answer_each: AnswerEach<M>,
+    /// What it can do for a system.
+    pub covers: Covers<M>,
 }
 
 impl<M> Method<M> {
-    /// A method from its two parts.
+    /// A method from its two parts. It claims to be quick, and to give all its metrics for every system.
     pub const fn new(info: MethodInfo, answer_each: AnswerEach<M>) -> Self {
-        Self { info, answer_each }
+        Self { info, answer_each, covers: |_, _| Ok(Coverage::quick()) }
+    }
+
+    /// The same with a function that says what it `covers`.
+    #[must_use]
+    pub const fn covering(self, covers: Covers<M>) -> Self {
+        Self { covers, ..self }
+    }
+
+    /// The same with this [`rank`](MethodInfo::rank) as a default, whatever its name.
+    #[must_use]
+    pub const fn ranked(mut self, rank: Option<u8>) -> Self {
+        self.info.rank = rank;
+        self
     }
 }
 
@@ -77,6 +107,7 @@ pub type Replay<M> = fn(&M, &mut dyn Iterator<Item = (u64, u64)>) -> Result<Answ
 /// | `method!(exact::solve, Exact, "Everything", [loss], laws [queue_law])` | also `laws(&model)`, if one of its fields is named. This form also takes `solve_watched(&model, &watch)` |
 /// | The same, followed by `, also [gap_law]` | also `gap_law(&model)`, if it is named |
 /// | `method!(simulation::run, "Everything", [loss])` | `run(&model, &run)`, which no question changes |
+/// | `method!(splitting::run, each, "Everything", [tail])` | `run(&model, &run)` for each question |
 /// | `method!(simulation::run_for_each, "Everything", [tail])` | `run_for_each(&[&model], &run)`, with a result for each |
 #[macro_export]
 macro_rules! method {
@@ -108,6 +139,11 @@ macro_rules! method {
         $crate::method!(@new $name, Simulated, $covers, $metrics, |models, run| {
             let Some(model) = models.first() else { return Ok(Vec::new()) };
             Ok(vec![$crate::answer!($name::run(model, run)?, $metrics); models.len()])
+        })
+    };
+    ($name:ident::run, each, $covers:expr, $metrics:tt) => {
+        $crate::method!(@new $name, Simulated, $covers, $metrics, |models, run| {
+            models.iter().map(|model| Ok($crate::answer!($name::run(model, run)?, $metrics))).collect()
         })
     };
     ($name:ident::run_for_each, $covers:expr, $metrics:tt) => {

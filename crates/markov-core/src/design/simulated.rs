@@ -1,293 +1,265 @@
-//! A search by simulation, whose every reading is costly and has an interval.
+//! The strategy for a simulation, whose every reading is costly and has an interval.
 //!
-//! The logarithm of a loss falls about linearly in a buffer, and in the logarithm of a load. So two
-//! readings, or one and the slope of an analysis, point close to the answer. Readings are rough
-//! until they are near it.
+//! It starts where losses are common, and follows the [`Trend`] of its readings to the bound. A value
+//! is the answer once its whole interval meets the bound, and nothing much cheaper could.
 
-use super::readings::{Reading, Readings, Verdict};
+use super::guess::Guess;
+use super::precision::Standard;
+use super::record::{self, Reading, Record, Step};
 use super::scale::Scale;
-use super::span::range_end;
-use super::{Design, Goal, Span};
-use crate::math::rounded;
+use super::trend::{Point, Trend, points};
+use super::{Design, Extent, Goal, Span, survey};
 use crate::simulation::Estimate;
-use crate::warnings::{NEIGHBOUR_UNDECIDED, SEARCH_CUT_SHORT};
-use crate::{Error, ErrorKind, Result, Warning, check};
+use crate::simulation::stopping::{Bound, Errors, Verdict};
+use crate::warnings::SEARCH_CUT_SHORT;
+use crate::{Error, Result, check};
 
-/// Far more than a search needs: bisection alone takes 20 for a million values.
-const MAX_READINGS: usize = 48;
-/// A span that is not monotone is read value by value, if it has no more than this.
-const MAX_SCAN: u64 = 64;
-/// The halvings that look for a possible system near the cheap end.
-const HALVINGS: usize = 12;
+/// Far more than following a trend needs: bisection alone takes 20 readings for a million values.
+const MAX_READINGS: usize = 64;
+/// The search aims so many relative errors to the safe side of the bound, so that the interval clears it.
+const CLEARANCE: f64 = 1.2;
+/// One reading says nothing of the slope, and under a good scheduler the loss can fall a thousandfold
+/// with each cell. So the second goes only this share of the way that a move may go.
+const FIRST_MOVE: f64 = 0.1;
+/// If so many readings in a row fell on one side of the bound, the trend is creeping along a curve.
+const CREEPING: usize = 3;
+/// So many misses in a row, each up to four times as far, show a floor if they gain next to nothing.
+const READINGS_OF_A_FLOOR: usize = 5;
+/// Next to nothing is this share of what is still missing, on a logarithmic scale.
+const NO_GAIN: f64 = 0.1;
 
-/// An answer lies some two noise widths on the safe side. So the width should be at most this share of it.
-const NOISE_SHARE: f64 = 0.012;
-/// Narrowing costs its square. Less than the first is not worth new readings.
-const NARROWING: (f64, f64) = (1.5, 5.0);
-
-/// How well a reading is to be made.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Precision {
-    /// Well enough to tell where to look next.
-    Rough,
-    /// Well enough to be the answer. The factor is 1, unless the metric moves so slowly that the
-    /// answer would be far too cautious: an interval so many times narrower is then wanted.
-    Fine(f64),
-}
-
-/// Where an analysis puts the answer, and how the metric moves there.
-#[derive(Clone, Copy, Debug)]
-pub struct Guess {
-    value: f64,
-    beside: Option<[(f64, f64); 2]>,
-}
-
-impl Guess {
-    /// The answer `value` of an analysis, and its `metric` at any value.
-    pub fn new(value: f64, span: Span, metric: impl Fn(f64) -> Option<f64>) -> Self {
-        // A step towards the cheaper side, where an analysis is least likely to refuse.
-        let step = span.per_unit.map_or(1e-4 * value, f64::recip);
-        let other = if span.wants_greatest { value + step } else { value - step };
-        let at = |value| metric(value).filter(|&x| x > 0.0).map(|x| (value, x));
-        Self { value, beside: at(value).zip(at(other)).map(Into::into) }
-    }
-}
-
-/// The least value of `span` (or its greatest, if it says so) at which the whole 95% interval of a
-/// simulated metric meets `goal`. `measure` gives the metric at a value, with all else of that run.
-///
-/// An unstable or infeasible system counts as a miss. The design warns `neighbour-undecided` unless
-/// the next cheaper whole value was seen to miss.
-///
-/// # Errors
-/// Any other of `measure`; [`ErrorKind::NotApplicable`] for a minimum, or if a fine reading sees
-/// nothing and still cannot bound the metric as low as the goal.
-///
-/// ```
-/// use markov_core::design::{Goal, Span, search_simulated};
-/// use markov_core::simulation::Estimate;
-/// let measure = |buffer: f64, _| {
-///     let loss = 0.5f64.powf(buffer);
-///     Ok((Estimate::new(loss, 0.9 * loss, 1.1 * loss), ()))
-/// };
-/// // The loss at 30 is 9.3e-10, but its upper bound misses.
-/// let found = search_simulated(Span::whole(1, 1000).monotone(), Goal::AtMost(1e-9), None, measure)?;
-/// assert_eq!((found.value, found.warnings[0].code), (31.0, "neighbour-undecided"));
-/// # Ok::<(), markov_core::Error>(())
-/// ```
-pub fn search_simulated<M>(
+/// Searches `span`. `measure` gives the metric at a value and all the results there. It is told the
+/// bound to hold its interval against, and the relative errors at which it may stop.
+pub(super) fn search<M>(
     span: Span,
     goal: Goal,
     guess: Option<Guess>,
-    measure: impl Fn(f64, Precision) -> Result<(Estimate, M)>,
-) -> Result<Design<f64, M>> {
-    let (Goal::AtMost(bound) | Goal::AtLeast(bound)) = goal else {
-        return Err(Error::new(ErrorKind::NotApplicable, "a minimum needs an analysis"));
-    };
-    check::within("target", bound, 1e-300..=1e300)?;
-    let scale = Scale::new(span);
-    let is_floor = matches!(goal, Goal::AtLeast(_));
-    let slope = guess.and_then(|guess| guess.beside).map(|[(a, at_a), (b, at_b)]| {
-        let fall = (at_a / at_b).ln() / (scale.position(b) - scale.position(a));
-        if is_floor { -fall } else { fall }
-    });
-    let scale = scale.resolving(slope);
-    let mut search = Search {
-        scale,
-        bound,
-        is_floor,
-        readings: Readings::new(slope),
-        measure,
-        warnings: Vec::new(),
-    };
-    match span
-        .steps()
-        .filter(|(first, last)| !span.is_monotone && !span.is_open && last - first < MAX_SCAN)
-    {
-        Some(_) => search.scan()?,
-        None => {
-            let (start, (first, last)) =
-                (guess.map_or_else(|| scale.blind_start(), |guess| guess.value), scale.ends());
-            search.close_in(Some((scale.position(start).clamp(first, last), Precision::Rough)))?;
-            search.turn_round()?;
-            search.narrow()?;
+    standard: Standard,
+    measure: impl Fn(f64, Bound, Errors) -> Result<(Estimate, M)>,
+) -> Result<(Design<f64, M>, Record)> {
+    match goal.bound() {
+        Some(bound) => drop(check::within("target", bound.value, 1e-300..=1e300)?),
+        None if span.is_open => {
+            return Err(Error::missing("range", "a minimum of this parameter needs one"));
         }
+        None => {}
     }
-    search.finish()
+    let guessed_slope = guess.and_then(|guess| guess.slope(span, goal));
+    let strategy = |record: &Record| Search::new(record, guessed_slope, standard).next_step(guess);
+    let read = |value, record: &Record| {
+        // On the way to a minimum, the best value so far is the one to beat.
+        let best = record.best().map_or(f64::MAX, |(_, estimate)| estimate.value);
+        let bound = goal.bound().unwrap_or(Bound { value: best, is_floor: false });
+        measure(value, bound, standard.errors(record, standard.trend(record, guessed_slope)))
+    };
+    let (mut design, record) = record::search(span, goal, strategy, read)?;
+    design.optimistic = Search::new(&record, guessed_slope, standard).optimistic();
+    Ok((design, record))
 }
 
-struct Search<M, F> {
+/// Positions grow from the cheap end of the span to its safe end.
+struct Search<'a> {
+    record: &'a Record,
     scale: Scale,
-    bound: f64,
-    is_floor: bool,
-    readings: Readings<M>,
-    measure: F,
-    warnings: Vec<Warning>,
+    trend: Option<Trend>,
+    /// The relative error to be expected of a reading near the answer.
+    error: f64,
 }
 
-impl<M, F: Fn(f64, Precision) -> Result<(Estimate, M)>> Search<M, F> {
-    fn read(&mut self, position: f64, precision: Precision) -> Result<Verdict> {
-        let value = self.scale.value(position);
-        let reading = match (self.measure)(value, precision) {
-            Ok((estimate, metrics)) => {
-                Reading::new(position, precision, estimate, self.bound, self.is_floor, metrics)
+impl<'a> Search<'a> {
+    fn new(record: &'a Record, guessed_slope: Option<f64>, standard: Standard) -> Self {
+        let trend = standard.trend(record, guessed_slope);
+        let scale = Scale::new(record.span).resolving(trend.map(|trend| trend.slope));
+        Self {
+            record,
+            scale,
+            trend,
+            error: trend.map_or(0.0, |trend| standard.needed(trend, scale)),
+        }
+    }
+
+    fn next_step(&self, guess: Option<Guess>) -> Step {
+        let (record, span) = (self.record, self.record.span);
+        // An open span has too many values to survey, and its metric falls on the whole.
+        let may_rise_and_fall = !span.is_monotone && !span.is_open;
+        if record.goal == Goal::Minimum || (may_rise_and_fall && record.meeting().is_none()) {
+            return survey::next_step(record);
+        }
+        let step = match (record.meeting(), record.readings().next_back()) {
+            (Some(meeting), _) => self.go_cheaper(meeting),
+            (None, Some((safest, _))) => self.go_safer(safest),
+            (None, None) => {
+                let start = guess.map_or_else(|| self.scale.blind_start(), |guess| guess.value);
+                Step::Start(self.scale.value(self.scale.position(start)))
             }
-            Err(error) if matches!(error.kind(), ErrorKind::Infeasible | ErrorKind::Unstable) => {
-                Reading::impossible(position, error)
-            }
-            Err(error) => return Err(error),
         };
-        if let Some(high) = reading.blind_bound() {
-            if precision == Precision::Rough {
-                return self.read(position, Precision::Fine(self.readings.narrowing));
+        match step {
+            Step::Stop(..) if may_rise_and_fall && !survey::is_exhaustive(span) => {
+                let message = "the metric may rise and fall, so a value between those that were tried may be better";
+                Step::Stop(Extent::Partial, Some(SEARCH_CUT_SHORT.raise(message)))
             }
-            let message = format!(
-                "the run saw nothing at {value}, and bounds the metric only by {:?}, which misses the \
-                 target: raise `simulation.slots` or leave it out. For a rare loss, use `splitting`",
-                rounded(high, 2)
+            Step::Stop(..) => step,
+            _ if record.history().len() < MAX_READINGS => step,
+            _ => Step::Stop(
+                Extent::Partial,
+                Some(
+                    SEARCH_CUT_SHORT.raise(format!("the search ended after {MAX_READINGS} values")),
+                ),
+            ),
+        }
+    }
+
+    /// The distance over which the metric moves by the error of a reading, and at least the resolution.
+    fn noise(&self) -> f64 {
+        self.trend.map_or(0.0, |trend| self.error / trend.slope).max(self.scale.resolution())
+    }
+
+    /// Whether the intervals can tell neighbouring values apart.
+    fn is_steep(&self) -> bool {
+        self.noise() <= self.scale.resolution()
+    }
+
+    /// Where the interval of a reading should just clear the bound.
+    fn aim(&self) -> Option<f64> {
+        // On a steep slope a close call deserves a try, since the next value is a whole step dearer.
+        let clearance = if self.is_steep() { 0.5 } else { CLEARANCE };
+        self.trend.map(|trend| trend.position_of(-clearance * self.error))
+    }
+
+    /// Nothing has met the bound, and `safest` is the safest value that was read.
+    fn go_safer(&self, safest: f64) -> Step {
+        let (from, last, span) =
+            (self.scale.position(safest), self.scale.ends().1, self.record.span);
+        if let Some(step) = self.turn_round() {
+            return step;
+        }
+        if from >= last || self.record.get(safest) == Some(Reading::Skipped) {
+            return Step::Stop(
+                if span.is_monotone { Extent::Complete } else { Extent::Partial },
+                None,
             );
-            return Err(Error::new(ErrorKind::NotApplicable, message));
         }
-        Ok(self.readings.add(reading))
+        match (self.has_reached_a_floor(), span.is_open) {
+            (true, true) => Step::Stop(Extent::Partial, None),
+            // The end of a monotone span shows the best that there is.
+            (true, false) => Step::Extrapolate(self.scale.value(last)),
+            (false, _) => {
+                let reach = self.scale.reach(from);
+                let blind =
+                    if self.record.history().len() == 1 { FIRST_MOVE * reach } else { reach };
+                let wanted = self.aim().map_or(blind, |aim| aim - from);
+                Step::Extrapolate(self.scale.value(from + wanted.min(reach).max(self.least_move())))
+            }
+        }
     }
 
-    fn scan(&mut self) -> Result<()> {
-        let (first, last) = self.scale.ends();
-        for position in (0..=(last - first) as u64).map(|step| first + step as f64) {
-            if self.read(position, Precision::Rough)? != Verdict::Misses
-                && self.read(position, Precision::Fine(self.readings.narrowing))? == Verdict::Meets
-            {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn close_in(&mut self, mut next: Option<(f64, Precision)>) -> Result<()> {
-        for turn in 0..MAX_READINGS {
-            let Some((position, precision)) = next else { return Ok(()) };
-            self.read(position, precision)?;
-            if self.readings.have_levelled() {
-                break;
-            }
-            // Interpolation can creep along a curve, so from some turn on every third bisects.
-            next = self.next(position, turn >= 5 && turn % 3 == 2);
-        }
-        let message = "the metric stopped improving, so the search went no further";
-        self.warnings.push(SEARCH_CUT_SHORT.raise(message));
-        Ok(())
-    }
-
-    /// A metric can improve towards the cheap end, as the throughput does with the load. If nothing
-    /// has met the bound and the readings lean that way, the answer is the first system that exists.
-    fn turn_round(&mut self) -> Result<()> {
-        let Some(mut possible) = self.readings.best_if_cheapest() else { return Ok(()) };
-        let (mut impossible, mut position) = (None, self.scale.ends().0);
-        for _ in 0..HALVINGS {
-            if possible - position < self.scale.resolution() {
-                break;
-            }
-            if self.read(position, Precision::Fine(1.0))? == Verdict::Meets {
-                self.warnings.clear();
-                return self.close_in(self.next(position, false));
-            }
-            if self.readings.is_possible_at(position) {
-                possible = position
-            } else {
-                impossible = Some(position)
-            }
-            let Some(impossible) = impossible else { break };
-            position = self.scale.snapped(impossible.midpoint(possible));
-        }
-        Ok(())
-    }
-
-    /// Closes in once more with narrower intervals, if their width has cost much.
-    fn narrow(&mut self) -> Result<()> {
-        let Some(position) = self.readings.bracket().1.map(|reading| reading.position) else {
-            return Ok(());
-        };
-        let tolerance = if self.scale.is_discrete() {
-            (NOISE_SHARE * position.abs()).max(1.0)
+    /// A reading nearer than this to one that was undecided would be undecided too.
+    fn least_move(&self) -> f64 {
+        if self.scale.is_discrete() {
+            (0.5 * self.noise()).ceil()
         } else {
-            NOISE_SHARE
-        };
-        let narrowing = self.readings.noise_width() / tolerance;
-        if narrowing < NARROWING.0 || position == self.scale.ends().0 {
-            return Ok(());
+            (0.5 * self.noise()).max(self.scale.resolution())
         }
-        self.readings.narrow(narrowing.min(NARROWING.1));
-        let next = self.next(position, false);
-        self.close_in(next)
     }
 
-    /// Where to read next and how well, unless the search is over.
-    fn next(&self, latest: f64, bisects: bool) -> Option<(f64, Precision)> {
-        let (scale, readings) = (self.scale, &self.readings);
-        let ((first, last), step) = (scale.ends(), scale.resolution());
-        let (missing, meeting) = readings.bracket();
-        let noise = readings.noise_width().max(step);
-        // Steps that the intervals can tell apart are all told apart. Others are as good as equal.
-        let is_steep = scale.is_discrete() && noise <= 2.0 * step;
-        let gap = if is_steep {
-            step
-        } else if scale.is_discrete() {
-            noise.floor()
-        } else {
-            noise
-        };
-        let (low, high) = (
-            missing.map_or(first, |position| (position + gap).min(last)),
-            meeting.map_or(last, |reading| reading.position - step),
-        );
-        let aim = readings.predicted_answer(if is_steep { 1.0 } else { 1.5 });
-        if let Some(meeting) = meeting {
-            let is_near = !is_steep && aim.is_some_and(|aim| meeting.position - aim <= noise);
-            if low > high || is_near {
-                return (meeting.precision == Precision::Rough)
-                    .then_some((meeting.position, Precision::Fine(self.readings.narrowing)));
-            }
-        } else if missing == Some(last) {
+    fn points(&self) -> Vec<Point> {
+        self.record.goal.bound().map_or(Vec::new(), |bound| points(self.record, bound))
+    }
+
+    /// Whether going further has stopped helping.
+    fn has_reached_a_floor(&self) -> bool {
+        self.points().last_chunk::<READINGS_OF_A_FLOOR>().is_some_and(|[first, .., last]| {
+            last.excess > last.margin.min(1.0)
+                && first.excess - last.excess <= NO_GAIN * last.excess
+        })
+    }
+
+    /// A metric can improve towards the cheap end, as the throughput does with the load. The best
+    /// value is then the first at which a system exists.
+    fn turn_round(&self) -> Option<Step> {
+        let points = self.points();
+        let cheapest = *points.first()?;
+        if !points.iter().any(|&other| cheapest.clearly_beats(other)) {
             return None;
         }
-        let is_bracketed = missing.is_some() && meeting.is_some();
-        let wanted = match aim.filter(|_| !(bisects && is_bracketed)) {
-            Some(aim) => aim,
-            None if is_bracketed => low.midpoint(high),
-            None if meeting.is_some() && scale.is_discrete() => {
-                first.max(high - scale.reach(high)).midpoint(high)
+        let first = self.scale.ends().0;
+        let is_cheaper = |position: &f64| *position < cheapest.position;
+        let mut read = self.record.readings().map(|(value, _)| self.scale.position(value));
+        Some(match read.rfind(is_cheaper) {
+            None if first < cheapest.position => Step::Extrapolate(self.scale.value(first)),
+            Some(impossible) if self.has_room(impossible, cheapest.position) => {
+                Step::Bisect(self.scale.value(impossible.midpoint(cheapest.position)))
             }
-            None if meeting.is_some() => f64::MIN,
-            // One reading says nothing of the slope, and under a good scheduler the loss can fall
-            // a thousandfold with each cell.
-            None if readings.count() == 1 => latest + 0.1 * scale.reach(latest),
-            None => f64::MAX,
-        };
-        let reach = scale.reach(latest);
-        let wanted = wanted.clamp(latest - reach, latest + reach);
-        let position = scale.snapped(wanted).clamp(low, high.max(low));
-        Some((position, readings.precision_for(position)))
+            _ => Step::Stop(
+                if self.record.span.is_monotone { Extent::Complete } else { Extent::Partial },
+                None,
+            ),
+        })
     }
 
-    fn finish(mut self) -> Result<Design<f64, M>> {
-        let (scale, (missing, _)) = (self.scale, self.readings.bracket());
-        let is_decided =
-            |position: f64| self.readings.verdict_at(position) == Some(Verdict::Misses);
-        let decided = missing.filter(|&position| is_decided(position));
-        let (position, score, is_met, metrics) = self.readings.into_best()?;
-        let value = scale.value(position);
-        if is_met && position == scale.ends().0 {
-            if scale.0.is_cut[usize::from(scale.0.wants_greatest)] {
-                self.warnings.push(range_end(value));
-            }
-        } else if is_met && scale.is_discrete() && decided != Some(position - 1.0) {
-            let neighbour = scale.value(position - 1.0);
-            let message = format!(
-                "{value} is safe, but the runs could not decide whether {neighbour} is too"
-            );
-            self.warnings.push(NEIGHBOUR_UNDECIDED.raise(message));
+    /// Whether another value lies between two positions.
+    fn has_room(&self, low: f64, high: f64) -> bool {
+        high - low >= 2.0 * self.scale.resolution()
+    }
+
+    /// `meeting` is the cheapest value that has met the bound.
+    fn go_cheaper(&self, meeting: f64) -> Step {
+        let (high, first) = (self.scale.position(meeting), self.scale.ends().0);
+        let failed =
+            self.record.before(meeting).next().map(|(value, _)| self.scale.position(value));
+        let is_near_enough =
+            !self.is_steep() && self.aim().is_some_and(|aim| (high - aim).abs() <= self.noise());
+        if is_near_enough
+            || high <= first
+            || failed.is_some_and(|low| high - low < 2.0 * self.least_move())
+        {
+            return Step::Stop(Extent::Complete, None);
         }
-        Ok(Design { value, metrics, is_met, warnings: self.warnings, score })
+        let highest = high - self.least_move();
+        match (failed, self.aim()) {
+            (Some(low), Some(aim)) if !self.is_creeping() => {
+                Step::Refine(self.scale.value(aim.max(low + self.least_move()).min(highest)))
+            }
+            (Some(low), _) => Step::Bisect(self.scale.value(low.midpoint(high))),
+            (None, aim) => {
+                // A count is halved, where a move to the safe side would multiply it.
+                let reach = if self.scale.is_discrete() {
+                    0.5 * (high - first).min(self.scale.reach(high)) + 1.0
+                } else {
+                    self.scale.reach(high)
+                };
+                Step::Extrapolate(
+                    self.scale.value(aim.unwrap_or(f64::MIN).max(high - reach).min(highest)),
+                )
+            }
+        }
+    }
+
+    fn is_creeping(&self) -> bool {
+        let history = self.record.history();
+        let Some(latest) = history.last_chunk::<CREEPING>() else { return false };
+        let is_one_sided =
+            latest.iter().all(|&value| self.record.meets(value) == self.record.meets(latest[0]));
+        let positions = latest.map(|value| self.scale.position(value));
+        // Moves that shrink quickly are closing in.
+        is_one_sided
+            && (positions[2] - positions[1]).abs() >= 0.25 * (positions[1] - positions[0]).abs()
+    }
+
+    /// The cheapest value that could meet the bound, as far as the intervals go.
+    fn optimistic(&self) -> Option<f64> {
+        let (meeting, bound) = (self.record.meeting()?, self.record.goal.bound()?);
+        let misses =
+            |&(_, reading): &(f64, Reading)| self.record.verdict(reading) == Verdict::Misses;
+        let missed =
+            self.record.before(meeting).find(misses).map(|(value, _)| self.scale.position(value));
+        let after_the_miss = missed.map_or(f64::MIN, |position| position + self.scale.resolution());
+        let (high, hopeful) = (self.scale.position(meeting), bound.ends(self.record.best()?.1).0);
+        let by_trend =
+            self.trend.map_or(f64::MIN, |trend| high + bound.excess(hopeful) / trend.slope);
+        // A value that was read and left undecided is possible, whatever the trend says.
+        let undecided = self.record.before(meeting).take_while(|reading| !misses(reading)).last();
+        let by_reading = undecided.map_or(high, |(value, _)| self.scale.position(value));
+        Some(self.scale.value(by_trend.max(after_the_miss).min(by_reading)))
     }
 }

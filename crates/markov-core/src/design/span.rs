@@ -1,6 +1,7 @@
+use std::ops::RangeInclusive;
+
 use crate::math::rounded;
-use crate::warnings::RANGE_END;
-use crate::{Error, Result, Warning};
+use crate::{Error, Result};
 
 /// The significant digits to which a real value is found.
 pub(super) const DIGITS: usize = 7;
@@ -15,6 +16,8 @@ pub struct Span {
     pub(super) wants_greatest: bool,
     pub(super) is_monotone: bool,
     pub(super) is_smooth: bool,
+    /// Whether equal ratios matter alike, as they do for a factor.
+    pub(super) is_logarithmic: bool,
     /// Whether `high` is only a far limit, so that not all values can be tried.
     pub(super) is_open: bool,
     /// Whether the ends are a choice, beyond which the parameter goes on.
@@ -31,6 +34,7 @@ impl Span {
             wants_greatest: false,
             is_monotone: false,
             is_smooth: false,
+            is_logarithmic: false,
             is_open: false,
             is_cut: [false; 2],
         }
@@ -46,9 +50,19 @@ impl Span {
         Self { per_unit: Some(denominator.max(1) as f64), ..Self::real(0.0, 1.0) }
     }
 
+    /// The multiples of 1/`denominator` from `low` to `high`.
+    pub fn multiples(denominator: usize, low: f64, high: f64) -> Self {
+        Self { low, high, ..Self::fractions(denominator) }
+    }
+
+    /// The real numbers from `low`, which is positive, to `high`, for a factor that spans several decades.
+    pub fn factors(low: f64, high: f64) -> Self {
+        Self { is_logarithmic: true, is_cut: [true; 2], ..Self::real(low, high) }
+    }
+
     /// The loads from 1e-12 to `most`, of which the greatest is wanted.
     pub fn load(most: f64) -> Self {
-        Self::real(crate::check::MIN_RATE, rounded(most, 13)).greatest()
+        Self::real(crate::check::MIN_RATE, rounded(most, 13)).greatest().monotone()
     }
 
     /// The greatest value that meets the bound is wanted, not the least.
@@ -87,9 +101,10 @@ impl Span {
     /// # Errors
     /// [`Invalid`](crate::ErrorKind::Invalid) if that holds no value, or goes beyond 0 to 1e15.
     pub fn between(self, low: f64, high: f64) -> Result<Self> {
-        let is_cut = [low > self.low, high < self.high || self.is_cut[1]];
+        let is_cut = [low > self.low || self.is_cut[0], high < self.high || self.is_cut[1]];
         // A range such as 0..1 may overhang the ends that the parameter allows.
-        let low = if (0.0..self.low).contains(&low) && high >= self.low { self.low } else { low };
+        let overhangs = (0.0..self.low).contains(&low) && (low == 0.0 || !self.is_cut[0]);
+        let low = if overhangs && high >= self.low { self.low } else { low };
         let high =
             if !is_cut[1] && high > self.high && low <= self.high { self.high } else { high };
         let span = Self { low, high, is_open: false, is_cut, ..self };
@@ -105,6 +120,29 @@ impl Span {
         Some(((self.low * per_unit - 1e-9).ceil() as u64, (self.high * per_unit + 1e-9) as u64))
     }
 
+    /// The steps from the wanted end to the other, if the values are discrete.
+    pub(super) fn last_step(self) -> Option<u64> {
+        self.steps().map(|(first, last)| last - first)
+    }
+
+    /// The discrete value so many steps from the wanted end.
+    pub(super) fn value(self, step: u64) -> f64 {
+        let (first, last) = self.steps().unwrap_or_default();
+        let count = if self.wants_greatest { last - step } else { first + step };
+        count as f64 / self.per_unit.unwrap_or(1.0)
+    }
+
+    pub(super) fn values(self, steps: RangeInclusive<u64>) -> impl Iterator<Item = f64> {
+        steps.map(move |step| self.value(step))
+    }
+
+    /// The discrete value one step nearer to the wanted end, if there is one.
+    pub(super) fn next_cheaper(self, value: f64) -> Option<f64> {
+        let (per_unit, (first, last)) = (self.per_unit?, self.steps()?);
+        let count = (value * per_unit).round() + if self.wants_greatest { 1.0 } else { -1.0 };
+        (first as f64..=last as f64).contains(&count).then_some(count / per_unit)
+    }
+
     /// Real values to try first, from the wanted end: even steps, the same within the first unit,
     /// where loads matter, and ever smaller ones towards 0.
     pub(super) fn grid(self) -> Vec<f64> {
@@ -118,9 +156,4 @@ impl Span {
         grid.dedup();
         grid
     }
-}
-
-/// The warning for an answer that lies where its span was cut.
-pub(super) fn range_end(value: f64) -> Warning {
-    RANGE_END.raise(format!("{value} is an end of the range, so a better value may lie beyond"))
 }

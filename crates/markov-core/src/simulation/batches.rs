@@ -1,18 +1,16 @@
-use super::estimate::residuals;
-use super::lanes::{Lane, ROUND, SideBySide, side_by_side};
-use super::memory::Memory;
-use super::rarities::Unseen;
-use super::{Estimate, Moments, Run, Simulator, Stream};
-use crate::math::{rounded, share};
-use crate::{Result, Warning, warnings};
+//! The batches of a run, and the intervals that they give.
 
-const BATCHES: usize = 2 * ROUND;
-/// The queue updates after which a run to a relative error gives up: tens of seconds.
-const DEFAULT_CAP: f64 = 2e9;
-/// The queue updates in a round that repay starting more systems: about a twentieth of a second.
-const WORTH_LANES: f64 = 4e6;
-/// A lane starts empty, and warms up for at least so many times the system's memory.
-const MEMORIES_TO_WARM_UP: f64 = 20.0;
+use super::Estimate;
+use super::autocorrelation::Autocorrelation;
+use super::estimate::residuals;
+use super::rarities::Unseen;
+use crate::math::{rounded, share};
+use crate::{Warning, warnings};
+
+/// A lag-1 correlation of 32 batches above this is 3 standard errors from none.
+const MAX_CORRELATION: f64 = 0.5;
+/// A statistic that is no ratio gets its interval from leaving out each of so many groups of batches.
+const JACKKNIFE_GROUPS: usize = 8;
 /// Unseen traffic is worth a warning if it adds this share to the width of the watched interval.
 const NOTABLE_WIDENING: f64 = 0.1;
 
@@ -25,93 +23,29 @@ const NOTABLE_WIDENING: f64 = 0.1;
 pub struct Batches<T> {
     /// A batch is several tallies if it is long, or if the run has doubled its length.
     batches: Vec<Vec<T>>,
-    memory: Memory,
+    autocorrelation: Autocorrelation,
     unseen: Unseen,
     warnings: Vec<Warning>,
 }
 
 impl<T> Batches<T> {
-    /// Runs the simulator that `start` builds, for the length or to the error that `run` asks.
-    ///
-    /// # Errors
-    /// As [`Run::validate`]; [`TooLarge`](crate::ErrorKind::TooLarge) above 1e13 steps;
-    /// [`Cancelled`](crate::ErrorKind::Cancelled) by the run's watch.
-    pub fn run<S: Simulator<Tally = T>>(
-        run: &Run,
-        start: impl FnOnce(&mut Stream) -> S,
-    ) -> Result<Self> {
-        Self::conduct(run, Lane::new(run.seed, start), None)
+    /// `watched` is the ratio that a `target` for the relative error refers to.
+    pub(super) fn new(
+        batches: Vec<Vec<T>>,
+        autocorrelation: Autocorrelation,
+        unseen: Unseen,
+        watched: impl Fn(&T) -> (f64, f64),
+        target: Option<f64>,
+    ) -> Self {
+        let this = Self { batches, autocorrelation, unseen, warnings: Vec::new() };
+        Self { warnings: this.diagnose(watched, target.unwrap_or(f64::INFINITY)), ..this }
     }
 
-    /// As [`run`](Self::run), but a run that is far longer than the system's memory is shared among
-    /// 16 systems, on the threads of the present rayon pool. Their number does not change the result.
-    ///
-    /// # Errors
-    /// As [`run`](Self::run).
-    pub fn run_parallel<S>(run: &Run, start: impl Fn(&mut Stream) -> S) -> Result<Self>
-    where
-        S: Simulator<Tally = T> + Send,
-        T: Send,
-    {
-        Self::conduct(run, Lane::new(run.seed, &start), Some(&side_by_side(run, &start)))
-    }
-
-    fn conduct<S: Simulator<Tally = T>>(
-        run: &Run,
-        mut first: Lane<S>,
-        side_by_side: Option<SideBySide<S>>,
-    ) -> Result<Self> {
-        let (pace, rarities) = (first.simulator.pace(), first.simulator.rarities());
-        let stated = run.steps(pace)?;
-        let (steps, cap) = match run.relative_error {
-            None => (stated.unwrap_or(run.default_steps(pace)), 0),
-            Some(_) => {
-                let cap = stated.unwrap_or(pace.steps_for(DEFAULT_CAP));
-                ((run.default_steps(pace) / 8).min(cap), cap)
-            }
-        };
-        let mut length = steps.div_ceil(BATCHES as u64).max(1);
-        // The lanes share the warm-up that one system would have had, unless its length is stated.
-        let lane_warm_up = |length: u64| run.warm_up_steps(pace, 2 * length);
-        let suits_lanes = |memory: Memory, length: u64| {
-            let longest = memory.steps.max(rarities.longest_duration() / pace.slots());
-            ROUND as u64 * length >= pace.steps_for(WORTH_LANES)
-                && memory.has_settled
-                && memory.steps > 0.0
-                && lane_warm_up(length) <= length / 2
-                && MEMORIES_TO_WARM_UP * longest <= (length / 5) as f64
-        };
-
-        // The start of the warm-up shows the memory, and with that whether lanes would be safe.
-        let piece = lane_warm_up(length) / BATCHES as u64;
-        let probe: Vec<_> = (0..BATCHES).map(|_| first.batch(piece, run)).collect::<Result<_>>()?;
-        let mut memory = memory_of(&first.simulator, &probe, piece.max(1));
-        let warm_up_left = run.warm_up_steps(pace, steps).saturating_sub(piece * BATCHES as u64);
-        if side_by_side.is_none() || !suits_lanes(memory, length) {
-            first.batch(warm_up_left, run)?;
-        }
-
-        let (mut lanes, mut batches) = (vec![first], Vec::new());
-        loop {
-            while batches.len() < BATCHES {
-                batches.extend(match side_by_side.filter(|_| suits_lanes(memory, length)) {
-                    Some(round) => round(&mut lanes, lane_warm_up(length), length)?,
-                    None => {
-                        (0..ROUND).map(|_| lanes[0].batch(length, run)).collect::<Result<_>>()?
-                    }
-                });
-            }
-            let (simulator, steps) = (&lanes[0].simulator, length * BATCHES as u64);
-            memory = memory_of(simulator, &batches, length);
-            let unseen = rarities.unseen_in(steps as f64 * pace.slots());
-            let mut this = Self { batches, memory, unseen, warnings: Vec::new() };
-            let target = run.relative_error.unwrap_or(f64::INFINITY);
-            this.warnings = this.diagnose(|tally| simulator.watched(tally), target);
-            if this.warnings.is_empty() || 2 * steps > cap {
-                return Ok(this);
-            }
-            (batches, length) = (joined_in_pairs(this.batches), 2 * length);
-        }
+    /// Half as many batches, of twice the length.
+    pub(super) fn joined_in_pairs(self) -> Vec<Vec<T>> {
+        let mut halves = self.batches.into_iter();
+        std::iter::from_fn(|| Some(halves.next()?.into_iter().chain(halves.next()?).collect()))
+            .collect()
     }
 
     fn diagnose(&self, watched: impl Fn(&T) -> (f64, f64), target: f64) -> Vec<Warning> {
@@ -136,7 +70,9 @@ impl<T> Batches<T> {
                 rounded(1.05 * self.unseen.slots_needed, 2)
             );
             warnings.push(warnings::SHORT_RUN.raise(message));
-        } else if !self.memory.has_settled || is_correlated(&self.samples(&watched, 1)) {
+        } else if !self.autocorrelation.has_settled
+            || correlation(&self.samples(&watched, 1)) > MAX_CORRELATION
+        {
             warnings.push(warnings::SHORT_RUN.raise(
                 "the system remembers its state for a good part of the run, so it may not have \
                  settled and the intervals may be too narrow: run longer",
@@ -155,11 +91,12 @@ impl<T> Batches<T> {
     fn as_seen(&self, sums: impl Fn(&T) -> (f64, f64)) -> Estimate {
         // A diffusion that reaches a high level spends a quarter of its memory there. Half allows
         // for the error in a measured memory.
-        let clump = (0.5 * self.memory.understatement * self.memory.steps).max(1.0);
+        let clump =
+            (0.5 * self.autocorrelation.understatement * self.autocorrelation.steps).max(1.0);
         Estimate::of_clumps(
-            &self.samples(sums, self.memory.group),
+            &self.samples(sums, self.autocorrelation.group),
             clump,
-            self.memory.understatement,
+            self.autocorrelation.understatement,
         )
     }
 
@@ -170,7 +107,25 @@ impl<T> Batches<T> {
 
     /// As [`ratio`](Self::ratio), for sums that could overflow a count.
     pub fn real_ratio(&self, sums: impl Fn(&T) -> (f64, f64)) -> Estimate {
-        self.as_seen(sums).widened(self.unseen.share, self.unseen.backlog)
+        let seen = self.as_seen(sums);
+        // That nothing was seen bounds how often something happens, but not how large it then is.
+        let bounded = if seen.value == 0.0 { Estimate::new(0.0, 0.0, f64::MAX) } else { seen };
+        bounded.widened(self.unseen.share, self.unseen.backlog)
+    }
+
+    /// Any `statistic` of the tallies that is not negative, with the interval of the jackknife.
+    pub fn statistic(&self, statistic: impl Fn(&[&T]) -> f64) -> Estimate {
+        let size = (self.batches.len() / JACKKNIFE_GROUPS).max(self.autocorrelation.group);
+        let without = |group: usize| {
+            let kept = self.batches.chunks(size).enumerate().filter(|(n, _)| *n != group);
+            statistic(&kept.flat_map(|(_, batches)| batches.iter().flatten()).collect::<Vec<_>>())
+        };
+        let values: Vec<f64> = (0..self.batches.len() / size).map(without).collect();
+        let (n, mean) = (values.len() as f64, values.iter().sum::<f64>() / values.len() as f64);
+        let variance = (n - 1.0) / n * values.iter().map(|x| (x - mean).powi(2)).sum::<f64>();
+        let error = self.autocorrelation.understatement * variance.sqrt();
+        let all = statistic(&self.tallies().collect::<Vec<_>>());
+        Estimate::of_mean(all, error, values.len()).widened(self.unseen.share, self.unseen.share)
     }
 
     /// As [`ratio`](Self::ratio), for a probability: no bound exceeds 1.
@@ -185,7 +140,7 @@ impl<T> Batches<T> {
 
     /// Whether the batches are far longer than the system's memory, as they are not while it fills.
     pub fn has_settled(&self) -> bool {
-        self.memory.has_settled
+        self.autocorrelation.has_settled
     }
 
     /// Every tally, batch by batch.
@@ -201,24 +156,6 @@ impl<T> Batches<T> {
 
 fn as_real((numerator, denominator): (u64, u64)) -> (f64, f64) {
     (numerator as f64, denominator as f64)
-}
-
-fn memory_of<S: Simulator>(simulator: &S, batches: &[Vec<S::Tally>], length: u64) -> Memory {
-    let moments = |batch: &Vec<S::Tally>| {
-        batch.iter().map(|tally| simulator.backlog(tally)).fold(Moments::default(), Moments::plus)
-    };
-    Memory::of(&batches.iter().map(moments).collect::<Vec<_>>(), length)
-}
-
-fn joined_in_pairs<T>(batches: Vec<Vec<T>>) -> Vec<Vec<T>> {
-    let mut halves = batches.into_iter();
-    std::iter::from_fn(|| Some(halves.next()?.into_iter().chain(halves.next()?).collect()))
-        .collect()
-}
-
-/// Whether the lag-1 correlation of the batches is beyond chance: 0.5 is 3 standard errors.
-fn is_correlated(samples: &[(f64, f64)]) -> bool {
-    correlation(samples) > 0.5
 }
 
 pub(super) fn correlation(samples: &[(f64, f64)]) -> f64 {

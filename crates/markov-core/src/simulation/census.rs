@@ -51,9 +51,33 @@ impl Census {
         }
     }
 
+    /// Counts the value 0 so many `times`. It lies in no tail.
+    pub fn observe_zeros(&mut self, times: u64) {
+        self.count += times;
+    }
+
     /// The number of observations.
     pub fn count(&self) -> u64 {
         self.count
+    }
+
+    /// The tail and the quantile of exactly these observations, as far as `question` asks for them.
+    pub(super) fn as_counted(
+        all: &[&Self],
+        (threshold, epsilon): TailQuestion,
+    ) -> (Option<f64>, Option<u64>) {
+        let share = |count: &dyn Fn(&Self) -> u64| {
+            let total =
+                |count: &dyn Fn(&Self) -> u64| all.iter().map(|census| count(census) as f64).sum();
+            crate::math::share(total(count), total(&Self::count))
+        };
+        let quantile = |epsilon| {
+            search::first(0..=LAST_BIN - 1, |k| Ok(share(&|census| census.above(k)) <= epsilon))
+        };
+        (
+            threshold.map(|k| share(&|census| census.tails.above(k))),
+            epsilon.and_then(|epsilon| quantile(epsilon).ok()?),
+        )
     }
 
     fn above(&self, k: u64) -> u64 {
@@ -86,7 +110,7 @@ impl<T> Batches<T> {
         let unresolved = doubt.filter(|_| run.asks_for(&quantile_name)).map(|doubt| {
             QUANTILE_UNRESOLVED.raise(format!(
                 "the run is too short to resolve `tail_probability`, so `{quantile_name}` {doubt}"
-            ))
+            )).about(&[&quantile_name])
         });
         for new in unseen.into_iter().chain(unresolved) {
             if warnings.iter().all(|old| old.code != new.code) {

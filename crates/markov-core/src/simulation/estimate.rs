@@ -1,23 +1,62 @@
-use serde::Serialize;
+use std::fmt;
+
+use serde::{Deserialize, Deserializer, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 use statrs::function::gamma::gamma_lr;
 
-use crate::math::share;
+use crate::math::{number_text, rounded, share};
 use crate::{Warning, find_root, warnings};
 
 /// So few clumps say little about their size, however few the samples.
 const HANDFUL: usize = 8;
 
+/// An interval is shown as ± if its two sides differ by less than this share of its width.
+const NEARLY_SYMMETRIC: f64 = 0.1;
+
 /// A simulated quantity with its 95% confidence interval.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+///
+/// ```
+/// use markov_core::Estimate;
+/// assert_eq!(Estimate::new(2.5e-9, 2.3e-9, 2.7e-9).to_string(), "2.5e-9 ± 2e-10");
+/// assert_eq!(Estimate::new(0.0, 0.0, 3.69e-6).to_string(), "< 3.7e-6");
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Estimate {
-    /// The point estimate.
+    /// The point estimate. It is infinite for the delay of an unstable queue.
+    #[serde(deserialize_with = "possibly_infinite")]
     pub value: f64,
     /// The lower bound.
+    #[serde(deserialize_with = "possibly_infinite")]
     pub low: f64,
-    /// The upper bound.
+    /// The upper bound; `f64::MAX` if the run gives none.
+    #[serde(deserialize_with = "possibly_infinite")]
     pub high: f64,
+}
+
+/// JSON writes infinity as `null`.
+fn possibly_infinite<'de, D: Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    match deserializer.is_human_readable() {
+        true => Ok(Option::deserialize(deserializer)?.unwrap_or(f64::INFINITY)),
+        false => f64::deserialize(deserializer),
+    }
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self { value, low, high }, short) = (*self, |x, n| number_text(rounded(x, n)));
+        let is_symmetric =
+            ((high - value) - (value - low)).abs() <= NEARLY_SYMMETRIC * (high - low);
+        f.pad(&match (value, high) {
+            (f64::INFINITY, _) => "infinite".into(),
+            (0.0, f64::MAX) => "unseen".into(),
+            (_, f64::MAX) => format!("{} [{}, no bound]", short(value, 3), short(low, 3)),
+            (_, 0.0) => "0".into(),
+            (0.0, _) => format!("< {}", short(high, 2)),
+            _ if is_symmetric => format!("{} ± {}", short(value, 5), short(0.5 * (high - low), 2)),
+            _ => format!("{} [{}, {}]", short(value, 3), short(low, 3), short(high, 3)),
+        })
+    }
 }
 
 impl Estimate {
@@ -101,7 +140,22 @@ impl Estimate {
         let message = format!(
             "the run never saw what `{metric}` counts, so it gives only an upper bound: run longer"
         );
-        (self.value == 0.0).then(|| warnings::NOTHING_SEEN.raise(message))
+        (self.value == 0.0).then(|| warnings::NOTHING_SEEN.raise(message).about(&[metric]))
+    }
+
+    /// Student's interval around a `value` with this standard `error`, from so many `samples`.
+    pub(super) fn of_mean(value: f64, error: f64, samples: usize) -> Self {
+        let student = StudentsT::new(0.0, 1.0, samples as f64 - 1.0);
+        let half_width = student.map_or(f64::MAX, |student| student.inverse_cdf(0.975) * error);
+        Self::new(value.max(0.0), (value - half_width).max(0.0), value.max(0.0) + half_width)
+    }
+
+    /// The same in another unit, of which its own is so many.
+    #[must_use]
+    pub fn times(self, factor: f64) -> Self {
+        // The greatest number stands for "no bound", in any unit.
+        let times = |x: f64| if x == f64::MAX { x } else { x * factor };
+        Self::new(times(self.value), times(self.low), times(self.high))
     }
 
     /// Half the interval's width over the estimate; infinite if the estimate is 0.

@@ -41,7 +41,14 @@ impl Rarities {
             let period = (cycle / sources as f64).max(duration);
             Rarity { period, duration, share: time.max(arrivals) }
         };
-        Self(dmap.excursions().into_iter().map(rarity).collect())
+        let mut phases = dmap.excursions();
+        // A run that starts in another phase can miss the commonest one too.
+        let commonest = (0..dmap.order()).find(|phase| {
+            dmap.stationary()[*phase] > 0.0 && phases.iter().all(|other| other.0 != *phase)
+        });
+        let way_back = phases.iter().map(|&(.., duration)| duration).reduce(f64::max);
+        phases.extend(commonest.zip(way_back).map(|(phase, slots)| (phase, slots, slots)));
+        Self(phases.into_iter().map(rarity).collect())
     }
 
     /// The sizes of packets that come at `rate` per slot, by octaves. An octave is like what a run

@@ -1,6 +1,7 @@
 use derive_setters::Setters;
 use serde::{Deserialize, Serialize};
 
+use super::stopping::Stopping;
 use crate::{Error, Result, Watch, check};
 
 /// The most steps that one run may be asked for: days of work.
@@ -9,6 +10,9 @@ const MAX_STEPS: u64 = 10_000_000_000_000;
 const DEFAULT_STEPS: u64 = 1_000_000;
 /// A large switch gets fewer: as many as take this many queue updates, some seconds.
 const DEFAULT_WORK: f64 = 1e9;
+
+/// The queue updates after which splitting gives up: a minute or two.
+const SPLITTING_CAP: f64 = 8e9;
 
 /// How long to simulate, and from which seed.
 ///
@@ -45,6 +49,10 @@ pub struct Run {
     /// A multiple of the length of a run that states none.
     #[serde(skip)]
     effort: Option<f64>,
+    /// The metric that a search needs resolved, and how well.
+    #[serde(skip)]
+    #[setters(skip)]
+    pub(crate) stopping: Option<Stopping>,
 }
 
 /// What one step of a simulator amounts to, on average.
@@ -61,6 +69,12 @@ impl Pace {
         Self { slots, arrivals, cost: cost.max(1.0) }
     }
 
+    /// The same at a cost of so many more queue `updates`.
+    #[must_use]
+    pub fn slower_by(self, updates: f64) -> Self {
+        Self { cost: self.cost + updates, ..self }
+    }
+
     /// The arrivals in one step.
     pub fn arrivals(self) -> f64 {
         self.arrivals
@@ -70,6 +84,11 @@ impl Pace {
         self.slots
     }
 
+    /// The queue updates in so many `steps`.
+    pub(crate) fn work_of(self, steps: u64) -> f64 {
+        steps as f64 * self.cost
+    }
+
     /// The steps that `work` queue updates pay for.
     pub(super) fn steps_for(self, work: f64) -> u64 {
         (work / self.cost) as u64
@@ -77,11 +96,20 @@ impl Pace {
 }
 
 impl Run {
+    /// The relative error of splitting, unless one is stated.
+    pub(crate) const SPLITTING_ERROR: f64 = 0.1;
+
     /// The same run for a user of only these metrics. The others are still given, but the run
     /// neither works for them nor warns of them. No names means all.
     #[must_use]
     pub fn with_metrics(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         Self { metrics: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// The same run with one more `metric` named.
+    pub(crate) fn also_naming(mut self, metric: &str) -> Self {
+        crate::search::place(&mut self.metrics, metric.into());
+        self
     }
 
     /// The same run, reporting to `watch` and cancelled by it.
@@ -110,6 +138,30 @@ impl Run {
         self.metrics.is_empty() || self.metrics.iter().any(|name| name.ends_with("loss"))
     }
 
+    /// Whether a search needs this `metric` resolved.
+    pub fn resolves(&self, metric: &str) -> bool {
+        self.stopping.as_ref().is_some_and(|stopping| stopping.metric == metric)
+    }
+
+    /// The run for one `metric`, where a method measures each of its metrics apart. If a search
+    /// needs another one, this one is only measured roughly.
+    #[must_use]
+    pub fn of_metric(&self, metric: &str) -> Self {
+        let mut run = self.clone();
+        if let Some(other) = run.stopping.take_if(|stopping| stopping.metric != metric) {
+            run.relative_error = Some(other.errors.rough);
+        }
+        run
+    }
+
+    /// The same, where the metric that a search needs is the secondary count of splitting times this `factor`.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn resolving_secondary(mut self, factor: f64) -> Self {
+        self.stopping.iter_mut().for_each(|stopping| stopping.secondary_factor = Some(factor));
+        self
+    }
+
     /// Checks the settings.
     ///
     /// # Errors
@@ -130,7 +182,7 @@ impl Run {
     }
 
     /// The stated length in steps, if there is one.
-    pub(super) fn steps(&self, pace: Pace) -> Result<Option<u64>> {
+    pub(crate) fn steps(&self, pace: Pace) -> Result<Option<u64>> {
         self.validate()?;
         let steps = match (self.slots, self.arrivals) {
             (Some(slots), _) => slots as f64 / pace.slots,
@@ -141,7 +193,12 @@ impl Run {
         Ok(Some(steps.round() as u64))
     }
 
-    pub(super) fn default_steps(&self, pace: Pace) -> u64 {
+    /// The steps that splitting may take.
+    pub(crate) fn splitting_cap(&self, pace: Pace) -> Result<u64> {
+        Ok(self.steps(pace)?.unwrap_or(pace.steps_for(SPLITTING_CAP)))
+    }
+
+    pub(crate) fn default_steps(&self, pace: Pace) -> u64 {
         let usual = DEFAULT_STEPS.min(pace.steps_for(DEFAULT_WORK)) as f64;
         ((usual * self.effort.unwrap_or(1.0)) as u64).min(MAX_STEPS)
     }

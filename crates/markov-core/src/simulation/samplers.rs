@@ -18,6 +18,12 @@ impl Chance {
     pub fn sample(self, stream: &mut Stream) -> bool {
         stream.bits() >> 1 < self.0
     }
+
+    /// The toss of this `number` in the series that `seed` stands for. Tosses can be left out at no cost.
+    #[inline(always)]
+    pub fn at(self, seed: u64, number: u64) -> bool {
+        Stream::bits_at(seed, number) >> 1 < self.0
+    }
 }
 
 /// The number of trials up to and including the first success, so from 1.

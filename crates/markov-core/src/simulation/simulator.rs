@@ -21,6 +21,11 @@ pub trait Simulator {
         Moments::default()
     }
 
+    /// Starts its traffic afresh, with the same first draws of `stream` as a new system would take
+    /// for that, and keeps its queues. A simulator whose traffic has a stream of its own does this,
+    /// so that under one seed every scheduler is offered the same cells.
+    fn restart_traffic(&mut self, _stream: &mut Stream) {}
+
     /// What a run can miss of the traffic.
     fn rarities(&self) -> Rarities {
         Rarities::default()

@@ -19,7 +19,13 @@ const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 impl Stream {
     /// The stream of `seed`. Nearby seeds give unrelated streams.
     pub fn new(seed: u64) -> Self {
-        Self(std::array::from_fn(|i| mix(seed.wrapping_add(GOLDEN.wrapping_mul(i as u64 + 1)))))
+        Self(std::array::from_fn(|i| Self::bits_at(seed, i as u64 + 1)))
+    }
+
+    /// The output of this `number` of SplitMix64.
+    #[inline(always)]
+    pub(super) fn bits_at(seed: u64, number: u64) -> u64 {
+        mix(seed.wrapping_add(GOLDEN.wrapping_mul(number)))
     }
 
     /// A seed for the part of a study that `label` names, unrelated to those of other labels.

@@ -5,9 +5,10 @@ mod demand;
 mod region;
 mod saddle;
 
+use markov_core::authoring::Coverage;
 use markov_core::warnings::UNMEASURED_RANGE;
-use markov_core::{Error, ErrorKind, Result, Warning, check, search};
-use serde::Serialize;
+use markov_core::{Error, ErrorKind, Result, Run, Warning, check, search};
+use serde::{Deserialize, Serialize};
 
 use crate::exact::{Chain, is_memoryless};
 use crate::fluid::{self, Flow, Fluid};
@@ -22,7 +23,7 @@ const FEW_WAVELENGTHS: usize = 128;
 const FEW_WITH_POOL: usize = 32;
 
 /// What [`solve`] gives.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Lost over offered packets.
@@ -93,9 +94,9 @@ fn with_like_pools(model: &Model) -> Result<Metrics> {
             "no number of converters reaches a loss of {target:e}, as full conversion loses \
              {full_conversion_loss:.1e}: raise `wavelengths` or `target_loss`, or lower the load"
         );
-        warnings.push(TARGET_UNREACHABLE.raise(message));
+        warnings.push(TARGET_UNREACHABLE.raise(message).about(region::OF_THE_TARGET));
     }
-    warnings.extend(region::warning(here.basis, needed));
+    warnings.extend(region::warnings(here.basis, needed));
     let min_conversion_ratio = min_converters.map(|converters| converters as f64 / served as f64);
     Ok(Metrics {
         loss,
@@ -125,6 +126,17 @@ struct Losses {
     basis: Basis,
 }
 
+/// Measured: the sweeps of all roots and bisections in one solve.
+const SWEEPS: f64 = 1000.0;
+
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    model.wavelengths()?;
+    model.classes.iter().enumerate().try_for_each(|(k, class)| check_class(k, class))?;
+    let work = model.classes.iter().map(demand::work).sum();
+    check::affordable(work, demand::MAX_WORK, "operations per sweep", demand::ADVICE)?;
+    Ok(Coverage::of_operations(SWEEPS * work))
+}
+
 fn check_class(k: usize, class: &Class) -> Result<()> {
     let refuse = |key: &str, why: String| {
         Err(Error::about(ErrorKind::NotApplicable, &format!("ports.{k}.{key}"), why))
@@ -151,9 +163,7 @@ fn check_class(k: usize, class: &Class) -> Result<()> {
 impl<'a> Switch<'a> {
     fn new(model: &'a Model) -> Result<Self> {
         let wavelengths = model.wavelengths()? as f64;
-        model.classes.iter().enumerate().try_for_each(|(k, class)| check_class(k, class))?;
-        let work = model.classes.iter().map(demand::work).sum();
-        check::affordable(work, demand::MAX_WORK, "operations per sweep", demand::ADVICE)?;
+        covers(model, &Run::default())?;
         let fluids = Fluid::of(model)?;
         let port = |class: &Class| {
             if is_memoryless(class) && model.wavelengths()? <= FEW_WAVELENGTHS {

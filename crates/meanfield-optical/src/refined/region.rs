@@ -98,19 +98,27 @@ fn longest(class: &Class) -> f64 {
     class.sizes.max().map_or(1.0, |size| size as f64 / class.sizes.mean())
 }
 
+/// The metrics that answer `target_loss`.
+pub(super) const OF_THE_TARGET: &[&str] = &["min_converters", "min_conversion_ratio"];
+
 /// From the bases of the `loss`, and of the loss with the converters that the target `needs`.
-pub(super) fn warning(loss: Basis, needs: Basis) -> Option<Warning> {
+pub(super) fn warnings(loss: Basis, needs: Basis) -> Vec<Warning> {
     let unknown = |what: &str, why: &str| {
-        let message = format!("the error of `{what}` is not known {why}: use `splitting`");
-        Some(UNMEASURED_RANGE.raise(message))
+        UNMEASURED_RANGE.raise(format!("the error of `{what}` is not known {why}: use `splitting`"))
     };
+    let message = format!(
+        "the loss is approximate, and within a factor of {FACTOR} in cases like this one: check with `splitting`"
+    );
+    let approximate = APPROXIMATION.raise(message).with_number("factor", FACTOR);
     match (loss, needs) {
-        (Basis::Exact, Basis::Exact) => None,
-        (Basis::Unmeasured(why), _) => unknown("loss", why),
-        (_, Basis::Unmeasured(why)) => unknown("min_converters", why),
-        _ => Some(APPROXIMATION.raise(format!(
-            "the loss is approximate, and within a factor of {FACTOR} in cases like this one: \
-                 check with `splitting`"
-        ))),
+        (Basis::Exact, Basis::Exact) => Vec::new(),
+        (Basis::Unmeasured(why), _) => vec![unknown("loss", why)],
+        (Basis::Exact, Basis::Unmeasured(why)) => {
+            vec![unknown("min_converters", why).about(OF_THE_TARGET)]
+        }
+        (_, Basis::Unmeasured(why)) => {
+            vec![approximate, unknown("min_converters", why).about(OF_THE_TARGET)]
+        }
+        _ => vec![approximate],
     }
 }

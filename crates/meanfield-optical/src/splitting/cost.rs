@@ -3,18 +3,53 @@
 
 use std::ops::Range;
 
+use markov_core::Result;
+use markov_core::simulation::Stream;
 use pulp::{Simd, WithSimd};
 
 use super::held::{ByTime, Held, TIMES, add_packet};
 use super::outlook::{Cumulants, Outlook, Resource, TILTS};
-use crate::switch::{Share, Switch};
+use crate::switch::{Rules, Share, Switch};
 
-pub(super) struct Cost<'a> {
-    pub(super) outlook: &'a Outlook,
-    pub(super) switch: &'a Switch<'a>,
-    pub(super) held: &'a Held,
+/// An empty switch has a level this far above 0, in units of I, so that no usual state falls below it.
+const MARGIN: f32 = 4.0;
+/// There are so many levels in all, but no more than so many for each unit of I.
+const LEVELS: f32 = 2000.0;
+const LEVELS_PER_UNIT: f32 = 3.0;
+
+/// The level of a state is how far its I lies below that of an empty switch.
+pub(super) struct ImportanceFunction {
+    pub(super) outlook: Outlook,
+    depth: f32,
+}
+
+impl ImportanceFunction {
+    pub(super) fn new(rules: &Rules, resource: Resource) -> Result<Self> {
+        let (this, empty) = (
+            Self { outlook: Outlook::new(rules, resource)?, depth: 0.0 },
+            Switch::empty(rules, &mut Stream::new(0)),
+        );
+        Ok(Self { depth: this.cost(&empty, &Held::none(rules.ports.len()), 0) + MARGIN, ..this })
+    }
+
+    pub(super) fn level(&self, switch: &Switch, held: &Held, part: usize) -> usize {
+        ((self.depth - self.cost(switch, held, part)) * (LEVELS / self.depth).min(LEVELS_PER_UNIT))
+            as usize
+    }
+
+    /// I, after so many of the slot's steps.
+    pub(super) fn cost(&self, switch: &Switch, held: &Held, part: usize) -> f32 {
+        let done = Share::new(part as u32, self.outlook.parts as u32);
+        pulp::Arch::new().dispatch(Cost { outlook: &self.outlook, switch, held, done })
+    }
+}
+
+struct Cost<'a> {
+    outlook: &'a Outlook,
+    switch: &'a Switch<'a>,
+    held: &'a Held,
     /// The wavelengths that have had this slot's arrivals.
-    pub(super) done: Share,
+    done: Share,
 }
 
 #[inline(always)]

@@ -4,6 +4,7 @@ mod cost;
 mod held;
 mod outlook;
 
+use markov_core::authoring::Coverage;
 use markov_core::math::vectorized;
 pub use markov_core::simulation::RareLoss as Metrics;
 use markov_core::simulation::{Need, Pace, Run, Split, Splittable, Stream};
@@ -11,8 +12,9 @@ use markov_core::{Result, SizeLaw, check, search};
 
 use crate::Model;
 use crate::switch::{Rules, Switch};
+use cost::ImportanceFunction;
 use held::Held;
-use outlook::{Outlook, Resource};
+use outlook::Resource;
 
 /// Every copy of the switch is kept whole, so it must be small.
 const MAX_WAVELENGTHS: f64 = 20_000.0;
@@ -31,31 +33,49 @@ const MAX_WAVELENGTHS: f64 = 20_000.0;
 /// # Ok::<(), meanfield_optical::Error>(())
 /// ```
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
-    let all = (model.ports() * model.wavelengths()?) as f64;
-    check::affordable(all, MAX_WAVELENGTHS, "wavelengths", "use `refined`")?;
+    covers(model, run)?;
     let (rules, served) = (Rules::new(model)?, model.pool_wavelengths()?);
     // A pool with a converter for every wavelength refuses nothing, and without one no port fills.
     let resources = [
         (Resource::Port, rules.converters.iter().any(|&pool| pool > 0)),
         (Resource::Pool, rules.converters.iter().any(|&pool| pool < served)),
     ];
-    let outlooks = resources
+    let functions = resources
         .iter()
         .filter(|(_, can_refuse)| *can_refuse)
-        .map(|&(resource, _)| Outlook::new(&rules, resource));
-    let outlooks: Vec<Outlook> = outlooks.collect::<Result<_>>()?;
+        .map(|&(resource, _)| ImportanceFunction::new(&rules, resource));
+    let functions: Vec<ImportanceFunction> = functions.collect::<Result<_>>()?;
     let start = |cause: usize, stream: &mut Stream| {
-        Climber::empty(&rules, &outlooks[cause], outlooks.len() == 1, stream)
+        Trial::empty(&rules, &functions[cause], functions.len() == 1, stream)
     };
-    Split::run_parallel(run, &vec![Need::Total; outlooks.len()], start).map(Metrics::from)
+    Split::run_parallel(run, &vec![Need::Total; functions.len()], start).map(Metrics::from)
 }
+
+pub(crate) fn covers(model: &Model, run: &Run) -> Result<Coverage> {
+    check::affordable(
+        (model.ports() * model.wavelengths()?) as f64,
+        MAX_WAVELENGTHS,
+        "wavelengths",
+        "use `refined`",
+    )?;
+    let rules = Rules::new(model)?;
+    let slots = model
+        .classes
+        .iter()
+        .map(|class| class.arrivals.longest_cycle().max(3.0 * class.sizes.mean()))
+        .fold(1.0, f64::max);
+    Coverage::of_splitting(rules.pace().slower_by(LOOK_COST * rules.groups() as f64), slots, run)
+}
+
+/// Measured: the queue updates that the importance costs, for each port and phase.
+const LOOK_COST: f64 = 10.0;
 
 /// A step is the arrivals on one part of the wavelengths, since a whole slot of short packets
 /// would jump over too many levels.
 #[derive(Clone)]
-struct Climber<'a> {
+struct Trial<'a> {
     switch: Switch<'a>,
-    outlook: &'a Outlook,
+    importance: &'a ImportanceFunction,
     counts_all: bool,
     part: usize,
     held: Held,
@@ -63,20 +83,27 @@ struct Climber<'a> {
     work_left: u64,
 }
 
-impl<'a> Climber<'a> {
+impl<'a> Trial<'a> {
     fn empty(
         rules: &'a Rules,
-        outlook: &'a Outlook,
+        importance: &'a ImportanceFunction,
         counts_all: bool,
         stream: &mut Stream,
     ) -> Self {
         let (switch, held) = (Switch::empty(rules, stream), Held::none(rules.ports.len()));
-        Self { switch, outlook, counts_all, part: 0, held, work_left: 0 }
+        Self { switch, importance, counts_all, part: 0, held, work_left: 0 }
     }
 
     #[inline(always)]
     fn move_on(&mut self, stream: &mut Stream) {
-        let Self { switch, outlook, part, held, work_left, .. } = self;
+        let Self {
+            switch,
+            importance: ImportanceFunction { outlook, .. },
+            part,
+            held,
+            work_left,
+            ..
+        } = self;
         let mut start = |port: usize, size: u64, has_converter: bool| {
             held.start(&outlook.times, port, size, has_converter);
             *work_left += size;
@@ -94,10 +121,11 @@ impl<'a> Climber<'a> {
     }
 }
 
-impl Splittable for Climber<'_> {
+impl Splittable for Trial<'_> {
     fn pace(&self) -> Pace {
-        let ((arrivals, events), parts) = (self.switch.rules.rates, self.outlook.parts as f64);
-        let looking = 10.0 * self.switch.groups.len() as f64;
+        let ((arrivals, events), parts) =
+            (self.switch.rules.rates, self.importance.outlook.parts as f64);
+        let looking = LOOK_COST * self.switch.groups.len() as f64;
         Pace::new(1.0 / parts, arrivals / parts, events / parts + looking)
     }
 
@@ -111,17 +139,17 @@ impl Splittable for Climber<'_> {
             (0.5 * long.ok().flatten().unwrap_or(0) as f64).max(3.0 * sizes.mean())
         };
         let slots = each.map(|class| class.arrivals.longest_cycle().max(holding(&class.sizes)));
-        self.outlook.parts as f64 * slots.fold(1.0, f64::max)
+        self.importance.outlook.parts as f64 * slots.fold(1.0, f64::max)
     }
 
     fn step(&mut self, stream: &mut Stream) -> (u64, f64) {
-        let parts = self.outlook.parts;
+        let parts = self.importance.outlook.parts;
         vectorized(
             #[inline(always)]
             || self.move_on(stream),
         );
         let lost = self.switch.counts.iter_mut().map(std::mem::take).map(|count| {
-            match self.outlook.resource {
+            match self.importance.outlook.resource {
                 _ if self.counts_all => count.lost(),
                 Resource::Port => count.port_full,
                 Resource::Pool => count.pool_empty,
@@ -135,7 +163,7 @@ impl Splittable for Climber<'_> {
     }
 
     fn level(&self) -> usize {
-        self.outlook.level(&self.switch, &self.held, self.part)
+        self.importance.level(&self.switch, &self.held, self.part)
     }
 }
 
@@ -158,18 +186,19 @@ mod tests {
         };
         // The heavy load only leads to the states near an overflow.
         let (light, heavy, stream) = (model(0.22), model(0.9), &mut Stream::new(1));
-        let outlook = Outlook::new(&Rules::new(&light).unwrap(), Resource::Port).unwrap();
+        let importance =
+            ImportanceFunction::new(&Rules::new(&light).unwrap(), Resource::Port).unwrap();
         let rules = Rules::new(&heavy).unwrap();
-        let (mut climber, mut close_calls) = (Climber::empty(&rules, &outlook, true, stream), 0);
+        let (mut trial, mut close_calls) = (Trial::empty(&rules, &importance, true, stream), 0);
         for _ in 0..100_000 {
-            climber.step(stream);
-            let Climber { switch, held, part, .. } = &climber;
-            let done = Share::new(*part as u32, outlook.parts as u32);
+            trial.step(stream);
+            let Trial { switch, held, part, .. } = &trial;
+            let done = Share::new(*part as u32, importance.outlook.parts as u32);
             let to_come: u32 = switch.groups[0].at_start.iter().map(|&n| n - done.of(n)).sum();
             let room = 31usize.saturating_sub(switch.busy() as usize + switch.extras[0].len());
             let chance: f64 = binomial(to_come as usize, 0.11, 0.89).iter().skip(room).sum();
             close_calls += usize::from(room == to_come as usize);
-            assert!(f64::from(outlook.cost(switch, held, *part)) <= 1e-3 - chance.ln());
+            assert!(f64::from(importance.cost(switch, held, *part)) <= 1e-3 - chance.ln());
         }
         assert!(close_calls > 1000);
     }

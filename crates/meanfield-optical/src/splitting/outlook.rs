@@ -6,11 +6,10 @@ use std::array::from_fn;
 use markov_core::Result;
 use markov_core::ndarray::Array1;
 
-use super::cost::Cost;
-use super::held::{ByTime, Held, TIMES, Times};
+use super::held::{ByTime, TIMES, Times};
 use crate::fluid::Fluid;
 use crate::model::Class;
-use crate::switch::{Rules, Share, Switch};
+use crate::switch::Rules;
 
 /// The values of θ that are tried.
 pub(super) const TILTS: usize = 16;
@@ -64,8 +63,6 @@ pub(super) struct Outlook {
     pub(super) cumulants: Vec<Vec<Cumulants>>,
     /// By class: the load, and the share of it that arrives within each time.
     pub(super) filling: Vec<(f32, [f32; TIMES])>,
-    /// I in the long run, from which the levels count.
-    depth: f32,
 }
 
 /// Ψ by phase for a demand that is a `share` of the class's packets.
@@ -148,7 +145,7 @@ impl Outlook {
                 }),
             )
         };
-        let mut this = Self {
+        Ok(Self {
             resource,
             parts: parts(rules, resource, &shares),
             times: times.map(|time| time as u32),
@@ -156,19 +153,6 @@ impl Outlook {
             cumulants: classes.iter().zip(&shares).map(tables).collect(),
             filling: classes.iter().map(filling).collect(),
             tilts,
-            depth: 0.0,
-        };
-        let empty = Switch::empty(rules, &mut markov_core::simulation::Stream::new(0));
-        this.depth = this.cost(&empty, &Held::none(rules.ports.len()), 0) + 4.0;
-        Ok(this)
-    }
-
-    pub(super) fn level(&self, switch: &Switch, held: &Held, part: usize) -> usize {
-        ((self.depth - self.cost(switch, held, part)) * (2000.0 / self.depth).min(3.0)) as usize
-    }
-
-    pub(super) fn cost(&self, switch: &Switch, held: &Held, part: usize) -> f32 {
-        let done = Share::new(part as u32, self.parts as u32);
-        pulp::Arch::new().dispatch(Cost { outlook: self, switch, held, done })
+        })
     }
 }

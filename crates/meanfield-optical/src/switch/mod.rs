@@ -261,7 +261,7 @@ impl Simulator for Switch<'_> {
     type Tally = Tally;
 
     fn pace(&self) -> Pace {
-        Pace::new(1.0, self.rules.rates.0, 3.0 * self.rules.rates.1)
+        self.rules.pace()
     }
 
     fn advance(&mut self, steps: u64, stream: &mut Stream) -> Tally {

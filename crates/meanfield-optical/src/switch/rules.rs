@@ -100,6 +100,11 @@ impl<'a> Rules<'a> {
         })
     }
 
+    /// An event of the traffic costs about three queue updates.
+    pub(crate) fn pace(&self) -> markov_core::authoring::Pace {
+        markov_core::authoring::Pace::new(1.0, self.rates.0, 3.0 * self.rates.1)
+    }
+
     #[inline(always)]
     pub(crate) fn groups(&self) -> usize {
         self.port_of.len() - self.ports.len()

@@ -1,15 +1,21 @@
 //! The two switches that have a small exact chain: PIM on 2 ports, and output queues on any number.
 
+mod bernoulli;
+mod inputs;
+mod modulated;
 mod output_queued;
 mod two_ports;
 
-use markov_core::Result;
+use markov_core::authoring::Coverage;
+use markov_core::{Result, Run};
 
 pub use crate::metrics::Metrics;
+use crate::plain::PlainSwitch;
 use crate::{Model, Scheduler};
 
 /// Solves either form of PIM on 2 ports under uniform Bernoulli traffic, with (b + 1)⁴ states. Solves
-/// `output-queued` under Bernoulli traffic with any routing, with or without a `buffer`.
+/// `output-queued` under Bernoulli traffic of any rates, with or without a `buffer`. With a `buffer`
+/// and like inputs it also takes bursts, packets of geometric size, and `arrivals` of two phases.
 ///
 /// # Errors
 /// [`NotApplicable`](crate::ErrorKind::NotApplicable) for any other switch;
@@ -27,7 +33,18 @@ use crate::{Model, Scheduler};
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
     match model.scheduler {
-        Scheduler::OutputQueued => output_queued::solve(model),
-        _ => two_ports::solve(model),
+        Scheduler::OutputQueued => {
+            output_queued::solve(&PlainSwitch::new(model, "exact")?, model.delay_question)
+        }
+        _ => two_ports::solve(&PlainSwitch::of_the_paper(model, "exact")?),
+    }
+}
+
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    match model.scheduler {
+        Scheduler::OutputQueued => {
+            output_queued::covers(&PlainSwitch::new(model, "exact")?, model.delay_question)
+        }
+        _ => two_ports::covers(&PlainSwitch::of_the_paper(model, "exact")?),
     }
 }

@@ -1,11 +1,13 @@
 //! The 2×2 switch as one Markov chain on its four queue lengths.
 
+use markov_core::authoring::Coverage;
 use markov_core::qbd::{Blocks, finite_stationary};
 use markov_core::{Error, ErrorKind, Result};
 use ndarray::Array2;
 
 use super::Metrics;
-use crate::{Model, Scheduler};
+use crate::Scheduler;
+use crate::plain::PlainSwitch;
 
 /// The work grows as the tenth power of the buffer, and is some seconds here.
 const MAX_BUFFER: usize = 10;
@@ -15,25 +17,32 @@ type Queues = usize;
 const OF_INPUT: [Queues; 2] = [0b0011, 0b1100];
 const OF_OUTPUT: [Queues; 2] = [0b0101, 0b1010];
 
-pub(super) fn solve(model: &Model) -> Result<Metrics> {
-    model.check_analytic("exact")?;
-    let (buffer, load) = (model.buffer()?, model.source()?.rate());
-    if model.ports != 2 {
+pub(super) fn covers(switch: &PlainSwitch) -> Result<Coverage> {
+    let (buffer, _) = (switch.finite_buffer()?, switch.load()?);
+    if switch.ports != 2 {
         let allowed = "2 for `exact`: use `published` or `simulation`";
         return Err(
-            Error::invalid("ports", model.ports, allowed).with_kind(ErrorKind::NotApplicable)
+            Error::invalid("ports", switch.ports, allowed).with_kind(ErrorKind::NotApplicable)
         );
     }
     if buffer > MAX_BUFFER {
         let allowed = format!("at most {MAX_BUFFER} for `exact`: use `simulation`");
         return Err(Error::invalid("buffer", buffer, allowed).with_kind(ErrorKind::TooLarge));
     }
-    let sides = match model.scheduler {
+    // Each level takes a few dense products of order (b + 1)³, at several operations in a cycle.
+    let operations = 0.2 * (buffer as f64 + 1.0).powi(10);
+    Ok(Coverage::of_operations(operations).only_if(false, &["delay_tail", "delay_quantile"]))
+}
+
+pub(super) fn solve(switch: &PlainSwitch) -> Result<Metrics> {
+    covers(switch)?;
+    let (buffer, load) = (switch.finite_buffer()?, switch.load()?);
+    let sides = match switch.scheduler {
         Scheduler::PimMirrored => (OF_INPUT, OF_OUTPUT),
         _ => (OF_OUTPUT, OF_INPUT),
     };
     let served: Vec<_> =
-        (0..16).map(|waiting| matchings(waiting, model.iterations, sides)).collect();
+        (0..16).map(|waiting| matchings(waiting, switch.iterations, sides)).collect();
     let cell = |input: usize| {
         [(0, 1.0 - load), (1 << (2 * input), load / 2.0), (2 << (2 * input), load / 2.0)]
     };

@@ -1,9 +1,10 @@
 //! Iterative longest queue first.
 
-use super::{Auction, Matcher, Matching, Queues, Stream};
+use super::auction::Auction;
+use super::{Matcher, Matching, Ports, Queues, Stream};
 
-#[derive(Clone)]
-pub(crate) struct Ilqf {
+#[derive(Clone, Debug)]
+pub(super) struct Ilqf {
     iterations: usize,
     /// By output, and by input.
     grants: Vec<Auction>,
@@ -11,7 +12,7 @@ pub(crate) struct Ilqf {
 }
 
 impl Ilqf {
-    pub(crate) fn new(ports: usize, iterations: usize) -> Self {
+    pub(super) fn new(ports: usize, iterations: usize) -> Self {
         Self {
             iterations,
             grants: vec![Auction::default(); ports],
@@ -21,14 +22,17 @@ impl Ilqf {
 }
 
 impl Matcher for Ilqf {
+    #[inline(always)]
     fn schedule(&mut self, queues: Queues, matching: &mut Matching, stream: &mut Stream) {
         for _ in 0..self.iterations {
-            let matched = matching.pairs.len();
-            for input in (0..queues.ports()).filter(|&input| matching.is_input_free(input)) {
-                for (output, &length) in queues.of_input(input).iter().enumerate() {
-                    if length > 0 && matching.is_output_free(output) {
-                        self.grants[output].enter(length, stream.bits() as u32, input);
-                    }
+            let unmatched = matching.free_inputs().count();
+            for output in matching.free_outputs().members() {
+                for input in queues.inputs_for(output).and(matching.free_inputs()).members() {
+                    self.grants[output].enter(
+                        queues.of_input(input)[output],
+                        stream.bits() as u32,
+                        input,
+                    );
                 }
             }
             for (output, grant) in self.grants.iter_mut().enumerate() {
@@ -39,7 +43,7 @@ impl Matcher for Ilqf {
             for (input, accept) in self.accepts.iter_mut().enumerate() {
                 accept.close().into_iter().for_each(|(output, _)| matching.connect(input, output));
             }
-            if matching.pairs.len() == matched {
+            if matching.free_inputs().count() == unmatched {
                 break;
             }
         }

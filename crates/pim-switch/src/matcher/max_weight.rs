@@ -4,14 +4,14 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::{Matcher, Matching, Queues, Stream};
+use super::{Matcher, Matching, Ports, Queues, Stream};
 
 /// Noise of ±2¹⁵ on each queue breaks ties. On 1024 ports, it cannot outweigh one cell of 2²⁷.
 const CELL: i64 = 1 << 27;
 const NOBODY: usize = usize::MAX;
 
-#[derive(Clone)]
-pub(crate) struct MaxWeight {
+#[derive(Clone, Debug)]
+pub(super) struct MaxWeight {
     /// By input and output: the weight, negated.
     costs: Vec<i64>,
     /// The dual prices of the inputs.
@@ -19,7 +19,7 @@ pub(crate) struct MaxWeight {
     outputs: Vec<Output>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Output {
     price: i64,
     owner: usize,
@@ -33,7 +33,7 @@ const FREE: Output =
     Output { price: 0, owner: NOBODY, distance: i64::MAX, previous: NOBODY, is_reached: false };
 
 impl MaxWeight {
-    pub(crate) fn new(ports: usize) -> Self {
+    pub(super) fn new(ports: usize) -> Self {
         Self {
             costs: vec![0; ports * ports],
             input_prices: vec![0; ports],
@@ -84,12 +84,13 @@ impl MaxWeight {
 }
 
 impl Matcher for MaxWeight {
+    #[inline(always)]
     fn schedule(&mut self, queues: Queues, matching: &mut Matching, stream: &mut Stream) {
         let ports = queues.ports();
         self.outputs.fill(FREE);
-        for input in (0..ports)
-            .filter(|&input| queues.of_input(input).iter().fold(0, |any, length| any | length) > 0)
-        {
+        let has_cells =
+            |&input: &usize| queues.of_input(input).iter().fold(0, |any, length| any | length) > 0;
+        for input in matching.free_inputs().members().filter(has_cells) {
             let costs = self.costs[input * ports..][..ports].chunks_mut(4);
             for (costs, lengths) in costs.zip(queues.of_input(input).chunks(4)) {
                 let bits = stream.bits();
@@ -98,12 +99,14 @@ impl Matcher for MaxWeight {
                     *cost = select(length > 0, noise - CELL * i64::from(length), 0);
                 }
             }
+            // An output that was taken before gains nobody anything.
+            matching.pairs().for_each(|(_, taken)| self.costs[input * ports + taken] = 0);
             self.admit(input);
         }
-        for (output, Output { owner, .. }) in
-            self.outputs.iter().enumerate().filter(|(_, output)| output.owner != NOBODY)
-        {
-            matching.connect(*owner, output);
+        for (output, &Output { owner, .. }) in self.outputs.iter().enumerate() {
+            if owner != NOBODY && matching.is_output_free(output) {
+                matching.connect_free(owner, output);
+            }
         }
     }
 }
@@ -123,9 +126,12 @@ mod tests {
 
     fn matched(lengths: &[u32], ports: usize, stream: &mut Stream) -> Vec<(usize, usize)> {
         let mut matching = Matching::new(ports);
-        MaxWeight::new(ports).schedule(Queues { ports, lengths }, &mut matching, stream);
-        assert_eq!(matching.refused, None);
-        matching.pairs
+        let snapshot =
+            crate::matcher::Snapshot::of_lengths(&lengths.chunks(ports).collect::<Vec<_>>())
+                .unwrap();
+        MaxWeight::new(ports).schedule(snapshot.queues(), &mut matching, stream);
+        assert_eq!(matching.refused(), None);
+        matching.pairs().collect()
     }
 
     #[test]

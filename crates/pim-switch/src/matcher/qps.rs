@@ -1,9 +1,10 @@
 //! Queue-proportional sampling, in several iterations (QPS-r).
 
-use super::{Auction, Matcher, Matching, Queues, Stream};
+use super::auction::Auction;
+use super::{Matcher, Matching, Queues, Stream};
 
-#[derive(Clone)]
-pub(crate) struct Qps {
+#[derive(Clone, Debug)]
+pub(super) struct Qps {
     iterations: usize,
     /// By input and output: the cells for that output and all before it.
     running_sums: Vec<u32>,
@@ -14,13 +15,14 @@ pub(crate) struct Qps {
 }
 
 impl Qps {
-    pub(crate) fn new(ports: usize, iterations: usize) -> Self {
+    pub(super) fn new(ports: usize, iterations: usize) -> Self {
         let (running_sums, by_output) = (vec![0; ports * ports], vec![Auction::default(); ports]);
         Self { iterations, running_sums, proposers: Vec::new(), proposed: Vec::new(), by_output }
     }
 }
 
 impl Matcher for Qps {
+    #[inline(always)]
     fn schedule(&mut self, queues: Queues, matching: &mut Matching, stream: &mut Stream) {
         let ports = queues.ports();
         self.proposers.clear();
@@ -30,7 +32,7 @@ impl Matcher for Qps {
                 *running
             };
             let cells = sums.iter_mut().zip(queues.of_input(input)).fold(0, add);
-            self.proposers.extend((cells > 0).then_some(input));
+            self.proposers.extend((cells > 0 && matching.is_input_free(input)).then_some(input));
         }
         for _ in 0..self.iterations {
             for &input in &self.proposers {

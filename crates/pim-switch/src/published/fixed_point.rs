@@ -1,68 +1,51 @@
-//! Anderson mixing of depth 2. Plain iteration gains only 3% a step near saturation.
+//! The fixed point of the two unknowns. Plain iteration gains only 3% a step near saturation, so the passes are mixed.
 
-use markov_core::{Error, ErrorKind, Result};
+use markov_core::math::dot;
+use markov_core::{Error, ErrorKind, Mixer, Result};
 
-const MAX_STEPS: usize = 300;
+/// A solve takes about ten.
+const MAX_PASSES: usize = 300;
+/// The unknowns are logarithms of odds, and the map is far from linear over more than this.
+const MAX_CORRECTION: f64 = 1.0;
 
 type Pair = [f64; 2];
 
-fn minus(a: Pair, b: Pair) -> Pair {
-    [a[0] - b[0], a[1] - b[1]]
-}
-
-fn dot(a: Pair, b: Pair) -> f64 {
-    a[0] * b[0] + a[1] * b[1]
-}
-
-fn cross(a: Pair, b: Pair) -> f64 {
-    a[0] * b[1] - a[1] * b[0]
-}
-
-fn size(a: Pair) -> f64 {
-    a[0].abs().max(a[1].abs())
-}
-
-/// A point, with the latest changes of image and residual on the way to it, newest first.
+/// A point, with what is known of the map near it.
 pub(super) struct Trail {
     pub(super) z: Pair,
-    pub(super) changes: Vec<(Pair, Pair)>,
+    pub(super) mixer: Mixer,
+}
+
+impl Trail {
+    pub(super) fn at(z: Pair) -> Self {
+        // Two changes determine a linear map of two unknowns.
+        Self { z, mixer: Mixer::new(2) }
+    }
+}
+
+fn greatest(entries: &[f64]) -> f64 {
+    entries.iter().fold(0.0, |most, x| x.abs().max(most))
 }
 
 /// Calls `map` until it moves its argument by less than `tolerance`. It is told how large the last
 /// move was, which says how accurate it need be, and it says whether it was fully accurate.
 pub(super) fn solve(
-    Trail { mut z, mut changes }: Trail,
+    Trail { mut z, mixer }: Trail,
     tolerance: f64,
     mut map: impl FnMut(Pair, f64) -> Result<(Pair, bool)>,
 ) -> Result<Trail> {
-    let mut past: Vec<(Pair, Pair)> = Vec::new();
-    let known = changes.clone();
-    for _ in 0..MAX_STEPS {
-        let (image, is_accurate) = map(z, past.last().map_or(1.0, |last| size(last.1)))?;
-        let residual = minus(image, z);
-        if size(residual) < tolerance && is_accurate {
-            return Ok(Trail { z, changes });
+    let (mut mixer, mut last_move) = (mixer.for_similar_map(), 1.0);
+    for _ in 0..MAX_PASSES {
+        let (image, is_accurate) = map(z, last_move)?;
+        let residual = [image[0] - z[0], image[1] - z[1]];
+        last_move = greatest(&residual);
+        if last_move < tolerance && is_accurate {
+            return Ok(Trail { z, mixer });
         }
-        let own = past.iter().rev().map(|&(f, r)| (minus(image, f), minus(residual, r)));
-        changes = own.chain(known.iter().copied()).take(2).collect();
-        let extra = mixing(residual, &changes);
-        let extra = extra.map(|x| x / size(extra).max(1.0));
-        let goes_forward = dot(residual, residual) + dot(extra, residual) > 0.0;
-        z = if goes_forward { [image[0] + extra[0], image[1] + extra[1]] } else { image };
-        past.push((image, residual));
+        let correction = mixer.correction(&image, &residual);
+        let share = MAX_CORRECTION / greatest(&correction).max(MAX_CORRECTION);
+        let goes_forward = dot(&residual, &residual) + share * dot(&correction, &residual) > 0.0;
+        z = if goes_forward { [0, 1].map(|i| image[i] + share * correction[i]) } else { image };
     }
-    Err(Error::new(ErrorKind::Numerical, "the fixed point of the tagged queue does not settle"))
-}
-
-/// The move that would cancel `residual` if the map were linear along the latest `changes` of
-/// image and residual.
-fn mixing(residual: Pair, changes: &[(Pair, Pair)]) -> Pair {
-    match *changes {
-        [(f1, r1), (f2, r2)] if cross(r1, r2).abs() > 1e-6 * size(r1) * size(r2) => {
-            let weights = [cross(residual, r2), cross(r1, residual)];
-            [0, 1].map(|i| -dot(weights, [f1[i], f2[i]]) / cross(r1, r2))
-        }
-        [(f, r), ..] if dot(r, r) > 0.0 => f.map(|x| -x * dot(residual, r) / dot(r, r)),
-        _ => [0.0; 2],
-    }
+    Err(Error::new(ErrorKind::Numerical, "the fixed point of the tagged queue does not converge"))
 }

@@ -9,11 +9,13 @@ mod matching;
 mod outcomes;
 mod slot;
 
+use markov_core::authoring::Coverage;
 use markov_core::math::normalize;
-use markov_core::{Result, check};
+use markov_core::{Result, Run, check};
 
 use crate::Model;
 pub use crate::metrics::Metrics;
+use crate::plain::PlainSwitch;
 use fixed_point::Trail;
 use levels::Levels;
 pub use outcomes::{Outcomes, outcomes};
@@ -23,6 +25,8 @@ const MAX_PORTS: usize = 64;
 /// The limit on b·N³, to which the work of one sweep is proportional: a buffer of 200 at 64 ports.
 const MAX_WORK: f64 = 200.0 * 64.0 * 64.0 * 64.0;
 const MAX_BUFFER: f64 = 1000.0;
+/// Measured: the operations of a solve, over b·N³.
+const OPERATIONS: f64 = 200.0;
 /// Above this loss the model is as good as exact.
 const SMALL_LOSS: f64 = 1e-2;
 /// From so many ports on, the search starts from a smaller switch, which is solved to this tolerance.
@@ -50,18 +54,16 @@ const AHEAD: f64 = 1e-3;
 /// # Ok::<(), pim_switch::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
-    model.check_analytic("published")?;
-    model.check_ports("published", MAX_PORTS, "use `saturation` or `simulation`")?;
-    let (ports, buffer, load) = (model.ports, model.buffer()?, model.source()?.rate());
-    let most = MAX_BUFFER.min(MAX_WORK / ports.pow(3) as f64).floor();
-    check::affordable(buffer as f64, most, "levels", "lower `buffer`, or use `simulation`")?;
+    covers(model, &Run::default())?;
+    let switch = PlainSwitch::of_the_paper(model, "published")?;
+    let (ports, buffer, load) = (switch.ports, switch.finite_buffer()?, switch.load()?);
     if ports == 1 {
         return Ok(Metrics::of_one_port(buffer, load));
     }
     // The error of each level's ratio adds up in the unknowns.
     let tolerance = 1e-11 + 2.0 * levels::TOLERANCE * buffer as f64;
-    let start = guess(ports, model.iterations, buffer, load).0;
-    let (_, log_lengths) = settle(start, ports, model.iterations, buffer, load, tolerance)?;
+    let start = guess(ports, switch.iterations, buffer, load).0;
+    let (_, log_lengths) = settle(start, ports, switch.iterations, buffer, load, tolerance)?;
     let total = log_sum(&log_lengths);
     let mut lengths: Vec<f64> = log_lengths.iter().map(|log| (log - total).exp()).collect();
     normalize(&mut lengths);
@@ -75,21 +77,35 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     Ok(metrics)
 }
 
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    let switch = PlainSwitch::of_the_paper(model, "published")?;
+    model.check_ports("published", MAX_PORTS, "use `saturation` or `simulation`")?;
+    let (cube, buffer, _) =
+        (switch.ports.pow(3) as f64, switch.finite_buffer()? as f64, switch.load()?);
+    check::affordable(
+        buffer,
+        MAX_BUFFER.min(MAX_WORK / cube).floor(),
+        "levels",
+        "lower `buffer`, or use `simulation`",
+    )?;
+    Ok(Coverage::of_operations(OPERATIONS * buffer * cube))
+}
+
 /// Where to start the search, and the part of that which the switch of half the size gave alone.
 /// That switch costs a twentieth, and its queues are busy twice as often. What this rule missed
 /// at that size is about halved again.
 fn guess(ports: usize, iterations: usize, buffer: usize, load: f64) -> (Trail, Option<[f64; 2]>) {
     let from_half = || {
         let (start, plain) = guess(ports / 2, iterations, buffer, load);
-        let (Trail { z, changes }, _) =
+        let (Trail { z, mixer }, _) =
             settle(start, ports / 2, iterations, buffer, load, ROUGH).ok()?;
         let missed = plain.map_or([0.0; 2], |plain| [z[0] - plain[0], z[1] - plain[1]]);
         let scaled = z.map(|odds| odds + ((ports / 2) as f64 / ports as f64).ln());
         (z[0] < 0.0).then(|| {
-            (Trail { z: [0, 1].map(|i| scaled[i] + 0.5 * missed[i]), changes }, Some(scaled))
+            (Trail { z: [0, 1].map(|i| scaled[i] + 0.5 * missed[i]), mixer }, Some(scaled))
         })
     };
-    let light = Trail { z: [(load / (ports as f64 - load)).ln(); 2], changes: Vec::new() };
+    let light = Trail::at([(load / (ports as f64 - load)).ln(); 2]);
     (ports >= WORTH_HALVING).then(from_half).flatten().unwrap_or((light, None))
 }
 

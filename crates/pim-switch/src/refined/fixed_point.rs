@@ -8,14 +8,14 @@ use super::backlog::Shares;
 use super::line::{Line, State};
 use super::matching::{Service, services};
 
-/// The passes that are mixed: about as many as a solve usually takes. Plain iteration oscillates from
-/// 16 ports with one iteration.
-const MIXED: usize = 20;
+/// The passes that are mixed. Plain iteration oscillates from 16 ports with one iteration. With a
+/// longer memory, passes from far away mislead the mixing near saturation.
+const MIXED: usize = 4;
 /// On every unknown. It leaves the loss good to about five digits.
 const TOLERANCE: f64 = 1e-7;
 /// At a load below the tolerance even the first guess is within it, and still twice the true delay.
 const MIN_PASSES: usize = 3;
-/// Below saturation a solve takes under a hundred.
+/// Below saturation a solve takes some dozens, and seldom over a hundred.
 const MAX_PASSES: usize = 500;
 /// A level with less mass has lost digits to underflow.
 const LEAST_LEVEL: f64 = 1e-250;
@@ -135,14 +135,17 @@ pub(super) fn lengths(
 
         let image: Vec<f64> = new.entries().map(|x| *x).collect();
         let moves = image.iter().zip(old.entries()).map(|(new, old)| new - *old);
-        let residual: Vec<f64> = moves.zip(new.weights()).map(|(x, weight)| x * weight).collect();
+        let weights = new.weights();
+        let residual: Vec<f64> = moves.zip(&weights).map(|(x, weight)| x * weight).collect();
         if pass >= MIN_PASSES && residual.iter().all(|x| x.abs() < TOLERANCE) {
             return Some(after_service(column, &states[1], ports));
         }
         if residual.iter().any(|x| !x.is_finite()) {
             return None;
         }
-        old.entries().zip(mixer.next(image, residual)).for_each(|(entry, x)| *entry = x);
+        old.entries()
+            .zip(mixer.next_weighted(image, residual, weights))
+            .for_each(|(entry, x)| *entry = x);
         let laws = old.lines.iter_mut().flat_map(|line| line.law.chunks_exact_mut(ports));
         for law in laws.chain([&mut old.lengths[..]]) {
             normalize(law);

@@ -7,14 +7,19 @@ mod line;
 mod matching;
 mod region;
 
-use markov_core::{Error, ErrorKind, Result, check};
+use markov_core::authoring::Coverage;
+use markov_core::{Error, ErrorKind, Result, Run, check};
 
 pub use crate::metrics::Metrics;
+use crate::plain::PlainSwitch;
 use crate::{Model, Scheduler, saturation};
 
 const MAX_PORTS: usize = 64;
 /// The limit on b·N. A pass costs its square, and this makes it a tenth of a second.
 const MAX_STATES: f64 = 3200.0;
+/// The measured operations of a solve: for the backlogs, over (b·N)²; for the two chains, over b·N³;
+/// and for each iteration of the matching after the first, over N⁴.
+const OPERATIONS: [f64; 3] = [300.0, 160.0, 80.0];
 
 /// Fitted: the growth of the correcting exponent with the logarithm of the buffer.
 const FITTED_SLOPE: f64 = 0.045;
@@ -28,7 +33,7 @@ const FITTED_ONSETS: [f64; 2] = [2.0, 9.0];
 /// # Errors
 /// [`ErrorKind::NotApplicable`] unless the scheduler is `pim` and the traffic uniform and Bernoulli;
 /// [`ErrorKind::TooLarge`] above 64 ports or b·N = 3200; [`ErrorKind::Invalid`] without buffer or
-/// load; [`ErrorKind::Numerical`] if it does not settle, as happens with long buffers in overload.
+/// load; [`ErrorKind::Numerical`] if it does not converge, as happens with long buffers in overload.
 ///
 /// ```
 /// use pim_switch::{Model, Params, refined};
@@ -38,27 +43,44 @@ const FITTED_ONSETS: [f64; 2] = [2.0, 9.0];
 /// # Ok::<(), pim_switch::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
-    if model.scheduler != Scheduler::Pim {
-        let message = "must be `pim` for `refined`: use `simulation`";
-        return Err(Error::about(ErrorKind::NotApplicable, "scheduler", message));
-    }
-    model.check_analytic("refined")?;
-    model.check_ports("refined", MAX_PORTS, "use `saturation` or `simulation`")?;
-    let (ports, buffer, load) = (model.ports, model.buffer()?, model.source()?.rate());
-    let most = (MAX_STATES / ports as f64).floor();
-    check::affordable(buffer as f64, most, "levels", "lower `buffer`, or use `simulation`")?;
+    covers(model, &Run::default())?;
+    let switch = PlainSwitch::of_the_paper(model, "refined")?;
+    let (ports, buffer, load) = (switch.ports, switch.finite_buffer()?, switch.load()?);
     if ports == 1 {
         return Ok(Metrics::of_one_port(buffer, load));
     }
     let capacity = saturation::solve(model)?.throughput;
-    let lengths = fixed_point::lengths(ports, model.iterations, buffer, load)
+    let lengths = fixed_point::lengths(ports, switch.iterations, buffer, load)
         .ok_or_else(|| unsettled(load, capacity))?;
     let mut metrics = Metrics::of(&lengths, ports, load);
-    metrics.loss = corrected_loss(&lengths, model.iterations);
+    metrics.loss = corrected_loss(&lengths, switch.iterations);
     metrics.throughput = load * (1.0 - metrics.loss);
     metrics.mean_delay = ports as f64 * metrics.mean_queue / metrics.throughput;
     metrics.warnings.push(region::warning(model, buffer, load > capacity, metrics.loss));
     Ok(metrics)
+}
+
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    PlainSwitch::new(model, "refined")?.needs(
+        model.scheduler == Scheduler::Pim,
+        "scheduler",
+        "`pim`",
+    )?;
+    let switch = PlainSwitch::of_the_paper(model, "refined")?;
+    model.check_ports("refined", MAX_PORTS, "use `saturation` or `simulation`")?;
+    let (ports, buffer, _) = (switch.ports as f64, switch.finite_buffer()? as f64, switch.load()?);
+    check::affordable(
+        buffer,
+        (MAX_STATES / ports).floor(),
+        "levels",
+        "lower `buffer`, or use `simulation`",
+    )?;
+    let sizes = [
+        (buffer * ports).powi(2),
+        buffer * ports.powi(3),
+        (switch.iterations - 1) as f64 * ports.powi(4),
+    ];
+    Ok(Coverage::of_operations(markov_core::math::dot(&OPERATIONS, &sizes)))
 }
 
 /// Two moments do not hold the whole backlog, so π_b falls too fast with b. This moves it a little
@@ -75,5 +97,8 @@ fn unsettled(load: f64, capacity: f64) -> Error {
         1.0 - capacity / load
     );
     let cause = if load > capacity { &overload } else { "" };
-    Error::new(ErrorKind::Numerical, format!("`refined` does not settle{cause}: use `simulation`"))
+    Error::new(
+        ErrorKind::Numerical,
+        format!("`refined` does not converge{cause}: use `simulation`"),
+    )
 }

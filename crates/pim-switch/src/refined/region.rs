@@ -34,7 +34,7 @@ pub(super) fn warning(model: &Model, buffer: usize, is_saturated: bool, loss: f6
             "the loss is approximate, with three fitted constants, and within a factor of {FACTOR} \
              in cases like this one: check with `splitting`"
         );
-        return APPROXIMATION.raise(message);
+        return APPROXIMATION.raise(message).with_number("factor", FACTOR);
     };
     let message = format!("the error of `loss` is not known {doubt}: use `splitting`");
     UNMEASURED_RANGE.raise(message)

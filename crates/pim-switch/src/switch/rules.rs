@@ -1,129 +1,137 @@
-//! What happens in a slot: the arrivals, the service and the count.
+//! What all copies of a switch share.
 
-use markov_core::Result;
-use markov_core::simulation::{Categorical, Pace, Rarities, SlotSampler, Stream};
+use markov_core::authoring::{CellQueues, Pace, Traffic};
+use markov_core::{Error, Result, Watch};
 
-use super::{Fabric, Lengths, delays};
+use super::fabric::{Fabric, Referee};
+use crate::buffers::{Admission, Buffers, Layout};
+use crate::matcher::{AnyMatcher, BuiltIn, Matcher, registry};
+use crate::model::Speedup;
+use crate::offered::Pattern;
 use crate::{Model, Scheduler};
 
-/// Queues without a limit still have one, so that memory stays bounded and sums of lengths fit 32
-/// bits: so many cells for one input, or in all if each cell is stored.
-const UNLIMITED: (usize, usize) = (1 << 31, 1 << 25);
+/// A switch without a limit still has one, so that sums of its lengths fit 32 bits. To reach it is to be unstable.
+const MOST_CELLS: u64 = 1 << 31;
 
-/// From here on, 32 bits give a load to 1e-8 of itself.
-const LEAST_PLAIN_LOAD: f64 = 0.02;
-
-#[derive(Clone, Copy)]
-pub(super) struct Source {
-    phase: usize,
-    /// The output of the burst under way.
-    burst: Option<usize>,
+pub(crate) struct Rules<'a> {
+    pub(crate) ports: usize,
+    pub(crate) traffic: Traffic<'a>,
+    pub(crate) has_packets: bool,
+    pub(super) admission: Admission,
+    pub(super) speedup: Option<Speedup>,
+    /// The cells beyond which all are refused.
+    pub(super) most_cells: u64,
+    /// The fabric in its first slot.
+    pub(super) fabric: Fabric<'a>,
+    pub(crate) referee: Referee,
 }
 
-/// The samplers and limits of a model.
-pub(crate) struct Rules {
-    source: SlotSampler,
-    /// By input.
-    outputs: Vec<Categorical>,
-    has_bursts: bool,
-    /// For uniform Bernoulli traffic: the load, in the 32 bits of a draw that decide an arrival.
-    plain_load: Option<u64>,
-    pub(crate) buffer: u32,
-    pub(super) pace: Pace,
-    pub(super) memory: f64,
-    pub(super) rarities: Rarities,
-}
+impl<'a> Rules<'a> {
+    /// The switch of `model` under its own traffic, and under its own scheduler unless a `matcher` takes its place.
+    pub(crate) fn new(
+        model: &Model,
+        matcher: Option<AnyMatcher<'a>>,
+        watch: &Watch,
+    ) -> Result<Self> {
+        let offered = model.offered()?;
+        let rules = Self::under(offered.traffic(&model.routing())?, model, matcher, watch)?;
+        Ok(Self { has_packets: matches!(offered.pattern, Pattern::Packets(_)), ..rules })
+    }
 
-impl Rules {
-    pub(super) fn new(model: &Model) -> Result<Self> {
-        let (source, ports) = (model.source()?, model.ports as f64);
-        let unlimited =
-            (if model.scheduler == Scheduler::Fifo { UNLIMITED.1 } else { UNLIMITED.0 })
-                / model.ports;
-        let is_plain = source.order() == 1
-            && !model.has_bursts
-            && model.routes.is_uniform()
-            && source.rate() >= LEAST_PLAIN_LOAD;
+    /// The same under any `traffic` of packets.
+    pub(crate) fn under(
+        traffic: Traffic<'a>,
+        model: &Model,
+        matcher: Option<AnyMatcher<'a>>,
+        watch: &Watch,
+    ) -> Result<Self> {
+        let fabric = match (matcher, model.scheduler) {
+            (Some(matcher), _) => Fabric::Own(matcher),
+            (None, Scheduler::Fifo) => Fabric::HeadOfLine(vec![0; model.ports]),
+            (None, Scheduler::OutputQueued) => Fabric::Direct,
+            (None, Scheduler::Custom) => {
+                return Err(Error::missing("scheduler", "give your own to `run_with`"));
+            }
+            (None, Scheduler::Registered(name)) => {
+                Fabric::Own(registry::build(name, model.ports, model.iterations)?)
+            }
+            (None, scheduler) => {
+                Fabric::BuiltIn(BuiltIn::new(scheduler, model.ports, model.iterations()?)?)
+            }
+        };
+        let most_cells = match (model.is_finite(), fabric.looks_at_cells()) {
+            (true, _) => u64::MAX,
+            (false, true) => CellQueues::CAPACITY,
+            (false, false) => MOST_CELLS,
+        };
         Ok(Self {
-            source: SlotSampler::new(source),
-            outputs: (0..model.ports)
-                .map(|input| Categorical::new(model.routes.from(input)))
-                .collect::<Result<_>>()?,
-            has_bursts: model.has_bursts,
-            plain_load: is_plain.then(|| (source.rate() * 2f64.powi(32)).round() as u64),
-            memory: source.longest_cycle(),
-            rarities: Rarities::of_phases(source, model.ports),
-            buffer: model.buffer.unwrap_or(unlimited) as u32,
-            pace: Pace::new(1.0, ports * source.rate(), ports * (2.0 + ports / 64.0)),
+            ports: model.ports,
+            traffic: traffic.with_packets_per_flow(model.packets_per_flow as u32),
+            has_packets: true,
+            admission: Admission {
+                buffer: model.buffer.map_or(u32::MAX, |cells| cells as u32),
+                pool: model.pool,
+            },
+            speedup: model.speedup,
+            most_cells,
+            fabric,
+            referee: Referee::new(watch),
         })
     }
 
-    /// The same for a scheduler that looks at every queue in every slot.
-    pub(super) fn matched(self) -> Self {
-        let ports = self.outputs.len() as f64;
-        Self { pace: Pace::new(1.0, self.pace.arrivals(), ports * (4.0 + ports / 2.0)), ..self }
+    pub(crate) fn layout(&self) -> Layout {
+        match self.fabric {
+            Fabric::Direct => Layout::Outputs,
+            Fabric::HeadOfLine(_) => Layout::Inputs,
+            Fabric::BuiltIn(_) | Fabric::Own(_) => Layout::Pairs,
+        }
     }
 
-    pub(super) fn sources(&self, stream: &mut Stream) -> Vec<Source> {
-        self.outputs
-            .iter()
-            .map(|_| Source { phase: self.source.start(stream), burst: None })
-            .collect()
+    /// Whether a scheduler that is no built-in one may leave a lone cell waiting.
+    pub(crate) fn has_own_scheduler(&self) -> bool {
+        matches!(self.fabric, Fabric::Own(_))
     }
 
-    #[inline(always)]
-    fn arrive(
-        &self,
-        sources: &mut [Source],
-        fabric: &mut impl Fabric,
-        lengths: &mut Lengths,
-        stream: &mut Stream,
-    ) {
-        let Some(load) = self.plain_load else {
-            for (input, (source, outputs)) in sources.iter_mut().zip(&self.outputs).enumerate() {
-                let burst = source.burst.take();
-                if self.source.sample(&mut source.phase, stream) {
-                    let output = burst.unwrap_or_else(|| outputs.sample(stream));
-                    source.burst = self.has_bursts.then_some(output);
-                    fabric.offer(input, output, lengths);
-                }
-            }
-            return;
+    pub(super) fn empty_buffers(&self, times_cells: bool) -> Buffers {
+        let reads_outputs = match &self.fabric {
+            Fabric::BuiltIn(matcher) => matcher.reads_sets_of_outputs(),
+            other => matches!(other, Fabric::Own(_)),
         };
-        // One draw gives an input's arrival and its output. The cells are listed first, since a
-        // branch on each would be mispredicted.
-        const AT_ONCE: usize = 32;
-        let ports = sources.len();
-        for first in (0..ports).step_by(AT_ONCE) {
-            let (mut cells, mut count) = ([(0, 0); AT_ONCE], 0);
-            for input in first..ports.min(first + AT_ONCE) {
-                let draw = stream.bits();
-                cells[count % AT_ONCE] =
-                    (input as u16, ((u64::from(draw as u32) * ports as u64) >> 32) as u16);
-                count += usize::from(draw >> 32 < load);
-            }
-            for &(input, output) in &cells[..count] {
-                fabric.offer(input.into(), output.into(), lengths);
-            }
-        }
+        let keeps_cells = times_cells || self.fabric.looks_at_cells();
+        Buffers::empty(self.ports, self.layout()).keeping(
+            reads_outputs,
+            self.admission.pool.is_some(),
+            keeps_cells,
+        )
     }
+}
 
-    #[inline(always)]
-    pub(super) fn slot(
-        &self,
-        sources: &mut [Source],
-        fabric: &mut impl Fabric,
-        lengths: &mut Lengths,
-        stream: &mut Stream,
-    ) {
-        self.arrive(sources, fabric, lengths, stream);
-        fabric.serve(lengths, stream);
-        if let Some(delays) = &mut lengths.delays {
-            delays.tick();
-            lengths.delays.take_if(|_| lengths.cells > delays::MAX_TIMED);
+impl Fabric<'_> {
+    /// Whether it cannot do without the single cells.
+    pub(super) fn looks_at_cells(&self) -> bool {
+        match self {
+            Self::HeadOfLine(_) => true,
+            Self::Own(matcher) => matcher.needs_ages(),
+            Self::Direct | Self::BuiltIn(_) => false,
         }
-        lengths.tally.slots += 1;
-        lengths.tally.cells.observe(lengths.cells as i64 as f64);
-        lengths.tally.empty_slots += lengths.empty;
     }
+}
+
+/// What one slot of `model` amounts to. The costs are measured, in queue updates for each port.
+pub(crate) fn pace(model: &Model, has_own_matcher: bool) -> Result<Pace> {
+    let ports = model.ports as f64;
+    let per_matching = match model.scheduler {
+        _ if has_own_matcher => 3.0 + ports / 4.0,
+        Scheduler::OutputQueued => 0.0,
+        Scheduler::Pim | Scheduler::PimMirrored | Scheduler::Islip if model.ports > 32 => {
+            4.0 + ports / 64.0
+        }
+        Scheduler::Pim | Scheduler::PimMirrored | Scheduler::Islip | Scheduler::Fifo => 1.5,
+        Scheduler::MaxWeight | Scheduler::Ilqf => 3.0 + ports,
+        _ => 3.0 + ports / 4.0,
+    };
+    let matchings = model.speedup.map_or(1.0, |speedup| {
+        f64::from(speedup.credit_per_slot) / f64::from(crate::model::CREDIT_PER_MATCHING)
+    });
+    Ok(Pace::new(1.0, model.offered()?.total(), ports * (1.0 + matchings * per_matching)))
 }

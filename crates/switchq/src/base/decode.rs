@@ -1,6 +1,6 @@
 //! From TOML values to typed parameters, with serde's complaints put in the user's terms.
 
-use markov_core::{Error, ErrorKind, Result};
+use markov_core::{Error, ErrorKind, Reason, Result};
 use serde::de::DeserializeOwned;
 use serde_path_to_error::Segment;
 use toml::Value;
@@ -55,7 +55,8 @@ fn explain(root: &Value, path: &str, message: &str) -> Error {
         } else {
             format!("use {}", choices(name, known()))
         };
-        return invalid(&key, format!("{value}is an unknown key: {allowed}"));
+        return invalid(&key, format!("{value}is an unknown key: {allowed}"))
+            .with_reason(Reason::UnknownKey);
     }
     if complaint.starts_with("missing field") {
         return Error::missing(&join(path, name), "it has no default");
@@ -68,7 +69,10 @@ fn explain(root: &Value, path: &str, message: &str) -> Error {
     } else {
         plain(expected).into()
     };
-    invalid(&key, format!("is {}, but must be {allowed}", brief(value)))
+    let error = invalid(&key, format!("is {}, but must be {allowed}", brief(value)));
+    let is_text_for_a_number =
+        value.is_str() && matches!(expected, "usize" | "u32" | "u64" | "f64");
+    if is_text_for_a_number { error.with_reason(Reason::NotANumber) } else { error }
 }
 
 /// The value complained of. Inside a table with a `kind`, serde names only that table.
@@ -100,7 +104,7 @@ fn culprit<'a>(root: &'a Value, path: &str, complaint: &str) -> Option<(String, 
 
 fn plain(expected: &str) -> &str {
     match expected {
-        "usize" | "u64" => "a whole number, not negative",
+        "usize" | "u32" | "u64" => "a whole number, not negative",
         "f64" => "a number",
         "a boolean" => "true or false",
         "a sequence" => "a list in brackets",

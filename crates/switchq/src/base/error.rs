@@ -40,14 +40,14 @@ pub struct Error {
     kind: ErrorKind,
     key: Option<String>,
     message: String,
-    /// Whether another key leaves no room for this one.
+    /// What is wrong with the key, for a hint.
     #[serde(skip)]
-    pub(crate) is_excluded: bool,
+    pub(crate) reason: Option<markov_core::Reason>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
-        Self { kind, key: None, message: message.to_string(), is_excluded: false }
+        Self { kind, key: None, message: message.to_string(), reason: None }
     }
 
     pub(crate) fn input(message: impl Display) -> Self {
@@ -56,6 +56,10 @@ impl Error {
 
     pub(crate) fn failure(message: impl Display) -> Self {
         Self::new(ErrorKind::System, message)
+    }
+
+    pub(crate) fn with_key(self, key: Option<String>) -> Self {
+        Self { key, ..self }
     }
 
     /// The same error with its `place` in front.
@@ -106,7 +110,7 @@ impl From<markov_core::Error> for Error {
             kind,
             key: error.key().map(Into::into),
             message: error.to_string(),
-            is_excluded: error.excluded_by().is_some(),
+            reason: error.reason(),
         }
     }
 }

@@ -1,10 +1,10 @@
 //! Reading text as people save it, and writing without risk to what is already there.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufReader, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use switchq_trace::decoded;
 
 use crate::{Error, Result};
 
@@ -22,20 +22,6 @@ pub(crate) fn open(path: &Path) -> Result<BufReader<Box<dyn Read + Send>>> {
         _ => Box::new(File::open(path).map_err(|error| unreadable(path, error))?),
     };
     Ok(BufReader::with_capacity(1 << 16, source))
-}
-
-/// Turns UTF-16 into UTF-8 and drops a byte-order mark. Other bytes pass unchanged.
-pub(crate) fn decoded(mut source: impl BufRead) -> io::Result<impl Read> {
-    // Without a mark, UTF-16 shows by the zero half of its first ASCII characters.
-    let mark: &[u8] = match source.fill_buf()? {
-        [1..=127, 0, _, 0, ..] => &[0xff, 0xfe],
-        [0, 1..=127, 0, ..] => &[0xfe, 0xff],
-        _ => &[],
-    };
-    Ok(DecodeReaderBytesBuilder::new()
-        .utf8_passthru(true)
-        .strip_bom(true)
-        .build(mark.chain(source)))
 }
 
 /// The text of a file of at most `megabytes`, with plain line ends.
@@ -98,6 +84,7 @@ pub(crate) fn check_writable(path: &Path) -> Result<()> {
         return Err(refuse("it is a folder".into()));
     }
     match Destination::of(path).map_err(|error| refuse(error.to_string()))? {
+        Destination::File(file) if is_read_only(&file) => Err(refuse("it is read-only".into())),
         Destination::File(file) => {
             let folder = folder_of(&file);
             tempfile::tempfile_in(folder)
@@ -112,6 +99,18 @@ pub(crate) fn check_writable(path: &Path) -> Result<()> {
     }
 }
 
+/// A file is replaced through its folder, so its own mode would not protect it.
+fn is_read_only(file: &Path) -> bool {
+    fs::metadata(file).is_ok_and(|found| found.permissions().readonly())
+}
+
+/// The regular file that `path` leads to or would create, in one spelling. A device or a pipe is none.
+#[cfg(feature = "cli")]
+pub(crate) fn regular_file(path: &Path) -> Option<PathBuf> {
+    let Destination::File(file) = Destination::of(path).ok()? else { return None };
+    Some(fs::canonicalize(folder_of(&file)).ok()?.join(file.file_name()?))
+}
+
 /// The entry's mode is the descriptor's. Opening it anew would ignore that, and write to an input.
 fn check_descriptor(entry: &Path) -> io::Result<()> {
     match fs::symlink_metadata(entry) {
@@ -120,28 +119,38 @@ fn check_descriptor(entry: &Path) -> io::Result<()> {
     }
 }
 
-fn write_to_descriptor(entry: &Path, bytes: &[u8]) -> io::Result<()> {
+/// What writes the content of a file.
+pub(crate) type Content<'a> = &'a dyn Fn(&mut dyn Write) -> io::Result<()>;
+
+pub(crate) fn write_buffered(sink: impl Write, content: Content) -> io::Result<()> {
+    let mut buffered = BufWriter::with_capacity(1 << 16, sink);
+    content(&mut buffered)?;
+    buffered.flush()
+}
+
+fn write_to_descriptor(entry: &Path, content: Content) -> io::Result<()> {
     check_descriptor(entry)?;
     let is_ours = entry.starts_with("/dev/fd")
         || fs::canonicalize("/proc/self").is_ok_and(|process| entry.starts_with(process));
     // Our own streams share their position with whoever writes next. Safe Rust can reach any other
     // descriptor only by opening it anew.
-    let mut stream: Box<dyn Write> = match entry.file_name().and_then(|number| number.to_str()) {
-        Some("1") if is_ours => Box::new(io::stdout()),
-        Some("2") if is_ours => Box::new(io::stderr()),
-        _ => Box::new(File::options().append(true).open(entry)?),
-    };
-    stream.write_all(bytes)?;
-    stream.flush()
+    match entry.file_name().and_then(|number| number.to_str()) {
+        Some("1") if is_ours => write_buffered(io::stdout(), content),
+        Some("2") if is_ours => write_buffered(io::stderr(), content),
+        _ => write_buffered(File::options().append(true).open(entry)?, content),
+    }
 }
 
-fn replace(file: &Path, bytes: &[u8]) -> io::Result<()> {
-    let mut draft =
+fn replace(file: &Path, content: Content) -> io::Result<()> {
+    if is_read_only(file) {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let draft =
         tempfile::Builder::new().make_in(folder_of(file), |draft| File::create_new(draft))?;
     if let Ok(old) = fs::metadata(file) {
         draft.as_file().set_permissions(old.permissions())?;
     }
-    draft.write_all(bytes)?;
+    write_buffered(draft.as_file(), content)?;
     draft.as_file().sync_data()?;
     draft.persist(file).map(drop).map_err(|error| error.error)
 }
@@ -158,10 +167,14 @@ pub fn write_atomically(path: &Path, text: &str) -> Result<()> {
 }
 
 pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_streamed(path, &|sink| sink.write_all(bytes))
+}
+
+pub(crate) fn write_streamed(path: &Path, content: Content) -> Result<()> {
     let written = Destination::of(path).and_then(|destination| match destination {
-        Destination::File(file) => replace(&file, bytes),
-        Destination::Descriptor(entry) => write_to_descriptor(&entry, bytes),
-        Destination::Stream => fs::write(path, bytes),
+        Destination::File(file) => replace(&file, content),
+        Destination::Descriptor(entry) => write_to_descriptor(&entry, content),
+        Destination::Stream => write_buffered(File::create(path)?, content),
     });
     match written {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {

@@ -1,5 +1,6 @@
 //! TOML values addressed by dotted paths, such as `sizes.mean` or `ports.*.load`.
 
+pub(crate) use markov_core::math::number_text;
 use markov_core::{Error, ErrorKind, Result};
 use toml::{Table, Value};
 
@@ -24,23 +25,21 @@ pub(crate) fn tidy(value: &mut Value) {
     }
 }
 
-/// The shortest text that reads back as `x`, with an exponent where that is easier to read.
-pub(crate) fn number_text(x: f64) -> String {
-    if x == 0.0 || (1e-4..1e15).contains(&x.abs()) { format!("{x}") } else { format!("{x:e}") }
-}
-
 /// One line of TOML with sorted keys, the same for equal values however they were written.
 pub(crate) fn inline(value: &Value) -> String {
     match value {
         Value::Float(x) => number_text(*x),
-        Value::String(text) => format!("{text:?}"),
+        // A JSON string is a TOML string too, and always in double quotes on one line.
+        Value::String(text) => serde_json::json!(text).to_string().replace('\u{7f}', "\\u007f"),
         Value::Array(items) => {
             format!("[{}]", items.iter().map(inline).collect::<Vec<_>>().join(", "))
         }
         Value::Table(table) => {
             let mut pairs: Vec<_> = table.iter().collect();
             pairs.sort_by_key(|(key, _)| (*key != "kind", *key));
-            let pairs = pairs.iter().map(|(key, item)| format!("{key} = {}", inline(item)));
+            let pairs = pairs
+                .iter()
+                .map(|(key, item)| format!("{} = {}", toml_edit::Key::new(*key), inline(item)));
             format!("{{ {} }}", pairs.collect::<Vec<_>>().join(", "))
         }
         other => other.to_string(),

@@ -29,6 +29,30 @@ markov_core::warning_kinds! {
     SIMULATION_LEFT_OUT = "simulation-left-out",
         "A scenario that names analyses beside simulations is sized by the analyses alone",
         "Name only the simulation in `methods`";
+    METHOD_PASSED_OVER = "method-passed-over",
+        "No method was named, and a more exact one than that of the row would take long, or did not converge",
+        "Name it in `methods` to run it anyway";
+    LONG_WAIT = "long-wait",
+        "The work is expected to take more than ten seconds",
+        "Wait, or follow the advice in the message";
+    HEAVY_LOSS = "heavy-loss",
+        "A delay or a length is shown without the loss, though over 1% of the traffic is lost, which keeps it small",
+        "Add `loss` to `metrics`";
+    ARRIVALS_SCALED = "arrivals-scaled",
+        "Arrivals with a rate of their own were scaled to the `load`",
+        "Leave `load` out to keep their own rate";
+    ROUNDED = "rounded",
+        "An amount with a unit is no whole number of slots or cells",
+        "Check that the rounded value is what you mean";
+    PERCENTILE = "percentile",
+        "A percentile such as `p99.9` was taken as the quantile of the delay, or a `tail_probability` looks like a percentile",
+        "The 99.9th percentile has a `tail_probability` of 0.001";
+    FITTED_TRAFFIC = "fitted-traffic",
+        "The traffic is a fit to a trace, which can need far larger buffers than the fit does",
+        "Run the `size --trace` command in the message";
+    EXTRAPOLATION = "extrapolation",
+        "A design is for a smaller loss than the trace can show, so it rests on the fitted traffic alone",
+        "See `ratio_to_replay`: the further it is from 1, the less the fit can be trusted";
     CHOSEN_BY_ANALYSIS = "chosen-by-analysis",
         "A minimum or a list was found by an approximation. The simulation has only measured it",
         "Compare its neighbours with `switchq run`";

@@ -1,13 +1,14 @@
 //! `switchq fit`.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
 
+use super::paths::check_distinct;
 use super::trace::{LinkFlags, ReadFlags};
 use super::{print, warn, with_progress_bar};
-use crate::{Error, FitRequest, Picture, Result, Runner};
+use crate::fit::Origin;
+use crate::{FitRequest, Picture, Result, Runner};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,7 +41,8 @@ impl Fit {
         // What would go wrong at the end is found before the work.
         let mut request = FitRequest::new(self.link.given(), self.phases.parse()?);
         (request.curves, request.into) = (self.plot.is_some(), self.into.clone());
-        self.plot.iter().try_for_each(|path| self.check_plot(path))?;
+        request.origin = Origin::new(&self.trace, &self.reading.options(), self.link.overhead);
+        self.check_files()?;
 
         let runner = Runner::new(Some(1))?;
         let fit = || runner.fit(&request, || self.reading.read(&self.trace));
@@ -50,15 +52,11 @@ impl Fit {
         self.plot.iter().try_for_each(|path| Picture::save(&fitted.to_svg()?, path))
     }
 
-    fn check_plot(&self, path: &Path) -> Result<()> {
-        let real = |path: &Path| fs::canonicalize(path).ok();
-        let mut inputs = self.into.iter().chain([&self.trace]);
-        if real(path).is_some() && inputs.any(|input| real(input) == real(path)) {
-            return Err(Error::input(format!(
-                "`--plot` is {}, but must name another file than the trace and the scenario",
-                path.display()
-            )));
-        }
-        Picture::check(path)
+    fn check_files(&self) -> Result<()> {
+        self.plot.iter().try_for_each(|path| Picture::check(path))?;
+        let outputs = [("--into", &self.into), ("--plot", &self.plot)]
+            .into_iter()
+            .filter_map(|(flag, path)| Some((flag, path.as_deref()?)));
+        check_distinct(&outputs.collect::<Vec<_>>(), &[&self.trace])
     }
 }

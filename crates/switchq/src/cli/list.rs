@@ -58,10 +58,11 @@ fn parameter(parameter: &Parameter) -> [(&'static str, String); 3] {
 fn metric(metric: &Metric) -> (&'static str, String) {
     let shape = match metric.shape {
         Shape::Per(what) => format!("; one per {what}"),
-        Shape::Law => "; a law, given only if metrics names it".into(),
         _ => String::new(),
     };
-    (metric.name, with_unit(metric.meaning, metric.unit) + &shape)
+    let needs = metric.needs.map_or(String::new(), |key| format!("; needs {key}"));
+    let request = if metric.is_on_request { "; given only if metrics names it" } else { "" };
+    (metric.name, with_unit(metric.meaning, metric.unit) + &shape + &needs + request)
 }
 
 fn heading(model: &Model) -> String {

@@ -25,11 +25,12 @@ pub(super) struct Merge {
 
 impl Merge {
     pub(super) fn execute(mut self) -> Result<()> {
+        self.output.check_files(&self.shards.iter().map(PathBuf::as_path).collect::<Vec<_>>())?;
         let shards: Vec<Shard> = self.shards.iter().map(Shard::load).collect::<Result<_>>()?;
         let asked = shards.first().and_then(|shard| Format::named(shard.format.as_ref()?));
         self.output.format = self.output.format().or(asked);
         let table = Shard::merge(shards)?;
-        self.output.check(table.scenario())?;
+        self.output.check_plot(table.scenario())?;
         self.output.show(&table)
     }
 }

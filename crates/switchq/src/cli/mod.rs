@@ -1,9 +1,11 @@
 //! The command line: its flags, and one module per command.
 
 mod fit;
+mod interrupt;
 mod list;
 mod merge;
 mod output;
+mod paths;
 mod plot;
 mod progress;
 mod replay;
@@ -13,11 +15,12 @@ mod trace;
 
 use std::ffi::OsString;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, CommandFactory, Parser};
 
+use crate::base::files::{Content, write_buffered};
 use crate::scenario::Source;
 use crate::{Error, Result, Runner, Scenario};
 pub use progress::with_progress_bar;
@@ -31,6 +34,7 @@ Examples:
   switchq show voq-onoff > my.toml         a scenario to edit
   switchq run my.toml --set service=0.9 --format csv
   switchq size my.toml --vary buffer --target 'loss<=1e-9'
+  switchq size my.toml --trace capture.pcap --vary buffer --target 'loss<=1e-3'
   switchq fit capture.pcap --slot-bytes 64 --line-rate 10G
 
 Exit codes: 0 on success, 2 on bad input, 1 otherwise.";
@@ -57,7 +61,7 @@ enum Command {
     Size(size::Size),
     /// Fit sizes and arrivals to a packet trace or a size histogram, as TOML for a scenario
     Fit(fit::Fit),
-    /// Run a scenario, and beside it the same system on a packet trace
+    /// Run a scenario's system on a packet trace, beside any methods that the scenario names
     Replay(replay::Replay),
     /// Draw stored results again without a run, and lay your own points over them
     Plot(plot::Plot),
@@ -85,6 +89,11 @@ struct Input {
 }
 
 impl Input {
+    /// The files that are read: the scenario, and these `others`.
+    fn files<'a>(&'a self, others: impl IntoIterator<Item = &'a PathBuf>) -> Vec<&'a Path> {
+        [&self.scenario].into_iter().chain(others).map(PathBuf::as_path).collect()
+    }
+
     fn load(&self) -> Result<(Scenario, Runner)> {
         Ok((
             Scenario::load_with(&self.scenario, self.settings.clone(), self.full)?,
@@ -131,10 +140,13 @@ pub fn main_with(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     )
 }
 
-/// Writes to standard output. A reader that has gone, such as `head`, is no error.
 fn print(text: &str) -> Result<()> {
-    let mut out = io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    print_streamed(&|sink| sink.write_all(text.as_bytes()))
+}
+
+/// Writes to standard output. A reader that has gone, such as `head`, is no error.
+fn print_streamed(content: Content) -> Result<()> {
+    match write_buffered(io::stdout().lock(), content) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Error::failure(format!("cannot write the results: {error}")))
         }

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::paths::check_distinct;
 use super::warn;
 use crate::plot::Stored;
 use crate::{Picture, Result, Scenario};
@@ -34,6 +35,8 @@ impl Plot {
     pub(super) fn execute(self) -> Result<()> {
         let scenario = Scenario::load_with(&self.like, self.settings, false)?;
         Picture::check(&self.plot)?;
+        let inputs: Vec<_> = self.files.iter().chain([&self.like]).map(PathBuf::as_path).collect();
+        check_distinct(&[("--plot", &self.plot)], &inputs)?;
         let stored = Stored::read(&self.files, &scenario)?;
         stored.warnings.iter().for_each(warn);
         Picture::save(&stored.plot.to_svg(&stored.sheet)?, &self.plot)

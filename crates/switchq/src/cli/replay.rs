@@ -4,9 +4,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
+use super::Input;
+use super::interrupt::attended;
 use super::output::Output;
 use super::trace::{LinkFlags, ReadFlags};
-use super::{Input, with_progress_bar};
 use crate::Result;
 
 const EXAMPLES: &str = "\
@@ -30,12 +31,13 @@ pub(super) struct Replay {
 
 impl Replay {
     pub(super) fn execute(self) -> Result<()> {
+        self.output.check_files(&self.input.files([&self.trace]))?;
         let (scenario, runner) = self.input.load()?;
         runner.check_replay(&scenario)?;
-        self.output.check(&scenario)?;
+        self.output.check_plot(&scenario)?;
         let link = self.link.given().beside(Some(&scenario))?;
         let trace = self.reading.read(&self.trace)?;
         let replay = || runner.replay_trace(&scenario, trace, &link);
-        self.output.show(&with_progress_bar(runner.watch(), replay)?)
+        self.output.show(&attended(&runner, replay)?)
     }
 }

@@ -2,8 +2,9 @@
 
 use clap::Args;
 
-use super::output::{Format, Output};
-use super::{Input, with_progress_bar};
+use super::interrupt::attended;
+use super::output::{Format, Output, close_journal};
+use super::{Input, warn};
 use crate::{Result, Share};
 
 const EXAMPLES: &str = "\
@@ -22,17 +23,29 @@ pub(super) struct Run {
     shard: Option<Share>,
     #[command(flatten)]
     output: Output,
+    /// Go on from the rows that an interrupted run has saved beside --output, if there are any
+    #[arg(long)]
+    resume: bool,
 }
 
 impl Run {
     pub(super) fn execute(self) -> Result<()> {
-        let (scenario, runner) = self.input.load()?;
-        self.output.check(&scenario)?;
-        let Some(share) = self.shard else {
-            return self.output.show(&with_progress_bar(runner.watch(), || runner.run(&scenario))?);
+        self.output.check_files(&self.input.files([]))?;
+        let (scenario, mut runner) = self.input.load()?;
+        self.output.check_plot(&scenario)?;
+        let work = self.shard.map_or("run".into(), |share| format!("run --shard {share}"));
+        self.output.keep_journal(&mut runner, work, &scenario, self.resume)?;
+        runner.forecast(&scenario, self.shard).iter().for_each(warn);
+        let ending = match self.shard {
+            None => attended(&runner, || runner.run(&scenario))
+                .and_then(|table| self.output.show(&table)),
+            Some(share) => {
+                attended(&runner, || runner.run_shard(&scenario, share)).and_then(|mut shard| {
+                    shard.format = self.output.format.and_then(Format::name);
+                    self.output.write_shard(&shard)
+                })
+            }
         };
-        let mut shard = with_progress_bar(runner.watch(), || runner.run_shard(&scenario, share))?;
-        shard.format = self.output.format.and_then(Format::name);
-        self.output.write_shard(&shard)
+        close_journal(&runner, ending)
     }
 }

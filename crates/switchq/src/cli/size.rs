@@ -1,9 +1,14 @@
 //! `switchq size`.
 
+use std::path::PathBuf;
+
 use clap::{ArgGroup, Args};
 
-use super::output::Output;
-use super::{Input, with_progress_bar};
+use super::interrupt::attended;
+use super::output::{Output, close_journal};
+use super::trace::{LinkFlags, ReadFlags};
+use super::{Input, warn};
+use crate::base::text::command_line;
 use crate::{Error, Goal, Question, Result};
 
 const EXAMPLES: &str = "\
@@ -12,7 +17,9 @@ Examples:
   switchq size fdl-buffer-fig3 --set granularity=100 --vary lines --target 'loss<=1e-9'
   switchq size pim-switch-fig2 --vary iterations --target 'throughput>=0.99'
   switchq size fdl-buffer-fig4 --vary granularity --minimize loss --range 1..250
-  switchq size fdl-buffer-fig4 --set methods=exact --vary delays --minimize loss";
+  switchq size fdl-buffer-fig4 --set methods=exact --vary delays --minimize loss
+  switchq size pim-switch --set buffer=unlimited --set iterations=1 --vary load --target stable
+  switchq size my.toml --trace capture.pcap --vary buffer --target 'loss<=1e-3' --plot evidence.svg";
 
 #[derive(Args)]
 #[command(after_help = EXAMPLES, group(ArgGroup::new("goal").required(true)))]
@@ -36,14 +43,59 @@ pub(super) struct Size {
     greatest: bool,
     #[command(flatten)]
     output: Output,
+    /// Go on from the rows that an interrupted run has saved beside --output, if there are any
+    #[arg(long)]
+    resume: bool,
+    /// Size on these packets, in any form that `switchq fit` reads, in place of the scenario's traffic
+    #[arg(long, value_name = "FILE", conflicts_with = "minimize")]
+    trace: Option<PathBuf>,
+    #[command(flatten)]
+    link: LinkFlags,
+    #[command(flatten)]
+    reading: ReadFlags,
 }
 
 impl Size {
     pub(super) fn execute(self) -> Result<()> {
-        let question = self.question()?;
-        let (scenario, runner) = self.input.load()?;
-        self.output.check(&question.applied_to(&scenario)?)?;
-        self.output.show(&with_progress_bar(runner.watch(), || runner.size(&scenario, &question))?)
+        let (question, trace_flags) =
+            (self.question()?, [self.link.flags(), self.reading.flags()].concat());
+        self.output.check_files(&self.input.files(&self.trace))?;
+        let (scenario, mut runner) = self.input.load()?;
+        let Some(path) = &self.trace else {
+            if let Some(flag) = trace_flags.first() {
+                return Err(Error::input(format!(
+                    "`{flag}` is about a trace, so it needs `--trace`"
+                )));
+            }
+            self.output.check_plot(&question.applied_to(&scenario)?)?;
+            self.output.keep_journal(
+                &mut runner,
+                command_line("size", &question.flags()),
+                &scenario,
+                self.resume,
+            )?;
+            runner.forecast_of_size(&scenario, &question).iter().for_each(warn);
+            let table = attended(&runner, || runner.size(&scenario, &question));
+            return close_journal(&runner, table.and_then(|table| self.output.show(&table)));
+        };
+        runner.check_size_on_trace(&scenario, &question)?;
+        let link = self.link.given().beside(Some(&scenario))?;
+        let trace = self.reading.read(path)?;
+        // Saved rows belong to these packets, whatever their file is called.
+        let packets = format!(
+            "--trace of {} packets in {} s",
+            trace.packets(),
+            trace.duration().unwrap_or(0.0)
+        );
+        let work = command_line("size", &[question.flags(), trace_flags].concat());
+        self.output.keep_journal(
+            &mut runner,
+            format!("{work} {packets}"),
+            &scenario,
+            self.resume,
+        )?;
+        let table = attended(&runner, || runner.size_on_trace(&scenario, &question, trace, &link));
+        close_journal(&runner, table.and_then(|table| self.output.show(&table)))
     }
 
     fn question(&self) -> Result<Question> {

@@ -1,4 +1,4 @@
-//! The flags that `fit` and `replay` share: the link, and how to read the trace.
+//! The flags that `fit`, `replay` and `size --trace` share: the link, and how to read the trace.
 
 use std::path::Path;
 use std::str::FromStr;
@@ -8,6 +8,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use switchq_trace::{Cumulative, Decimal, Direction, Options, TimeUnit, Trace};
 
+use crate::base::text::as_flags;
 use crate::{GivenLink, Result};
 
 #[derive(Args)]
@@ -20,12 +21,19 @@ pub(super) struct LinkFlags {
     line_rate: Option<u64>,
     /// The bytes that each packet takes on the line beyond its size: 24 for a capture of Ethernet; 0 by default
     #[arg(long, value_name = "BYTES", allow_negative_numbers = true)]
-    overhead: Option<u32>,
+    pub(super) overhead: Option<u32>,
 }
 
 impl LinkFlags {
     pub(super) fn given(&self) -> GivenLink {
         GivenLink::new(self.slot_bytes, self.line_rate, self.overhead)
+    }
+
+    /// Those that were given, as words of a command.
+    pub(super) fn flags(&self) -> Vec<String> {
+        as_flags(
+            serde_json::json!({ "slot_bytes": self.slot_bytes, "line_rate": self.line_rate, "overhead": self.overhead }),
+        )
     }
 }
 
@@ -84,11 +92,11 @@ where
 }
 
 impl ReadFlags {
-    pub(super) fn read(self, path: &Path) -> Result<Trace> {
+    pub(super) fn options(&self) -> Options {
         let mut options = Options::default();
-        options.time_column = self.time_column;
-        options.size_column = self.size_column;
-        options.count_column = self.count_column;
+        options.time_column = self.time_column.clone();
+        options.size_column = self.size_column.clone();
+        options.count_column = self.count_column.clone();
         options.histogram = self.histogram;
         options.cumulative = self.cumulative;
         options.time_unit = self.time_unit;
@@ -97,9 +105,18 @@ impl ReadFlags {
         options.gaps = self.gaps;
         options.sort = self.sort;
         options.skip_bad_rows = self.skip_bad_rows;
-        options.interface = self.interface;
+        options.interface = self.interface.clone();
         options.direction = self.direction;
         options.mtu = self.mtu;
-        Ok(Trace::open(path, &options)?)
+        options
+    }
+
+    /// Those that were given, as words of a command.
+    pub(super) fn flags(&self) -> Vec<String> {
+        as_flags(serde_json::json!(self.options()))
+    }
+
+    pub(super) fn read(&self, path: &Path) -> Result<Trace> {
+        Ok(Trace::open(path, &self.options())?)
     }
 }

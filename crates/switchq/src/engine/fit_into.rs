@@ -6,7 +6,7 @@ use markov_core::Warning;
 
 use super::Runner;
 use crate::fit::warnings::INCOMPLETE_SCENARIO;
-use crate::fit::{self, Fitted, Link, Options, Phases, ScenarioFile, Trace};
+use crate::fit::{self, Fitted, Link, Options, Origin, Phases, ScenarioFile, Trace};
 use crate::{Error, Result, Scenario};
 
 /// What a user said of the link. A scenario's `[units]` can supply the rest.
@@ -47,12 +47,14 @@ pub struct FitRequest {
     pub curves: bool,
     /// The scenario file that is to get the fit; none by default.
     pub into: Option<PathBuf>,
+    /// As in [`Fitted`]; nothing by default.
+    pub origin: Origin,
 }
 
 impl FitRequest {
     /// A fit of so many `phases` on `link`.
     pub fn new(link: GivenLink, phases: Phases) -> Self {
-        Self { link, phases, curves: false, into: None }
+        Self { link, phases, curves: false, into: None, origin: Origin::default() }
     }
 }
 
@@ -79,7 +81,7 @@ impl Runner {
             .with_phases(request.phases)
             .with_curves(request.curves)
             .with_watch(self.watch().clone());
-        let fitted = fit::run(read()?, &options)?;
+        let fitted = Fitted { origin: request.origin.clone(), ..fit::run(read()?, &options)? };
         let edits = into.map_or(Ok(Vec::new()), |path| self.fit_into(&fitted, path))?;
         Ok((fitted, edits))
     }
@@ -100,8 +102,8 @@ impl Runner {
     pub fn fit_into(&self, fitted: &Fitted, path: impl AsRef<Path>) -> Result<Vec<Warning>> {
         let (file, before) = open(path.as_ref())?;
         let untouched = |why: Error| why.at(format!("{} was left as it is", before.name()));
-        let has_parameter = |key: &str| before.model.about().parameter(key).is_some();
-        let mut edited = fitted.edit(file.text(), has_parameter).map_err(untouched)?;
+        let mut edited =
+            fitted.edit_for(file.text(), before.model.about().traffic()).map_err(untouched)?;
         let after = Scenario::parse(before.name(), &edited.text).map_err(untouched)?;
         if let Err(error) = self.validate(&after) {
             if self.validate(&before).is_ok() {

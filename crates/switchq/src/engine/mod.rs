@@ -1,9 +1,14 @@
 //! From a scenario to its results: `run`, `size`, `replay` and shards.
 
+mod archive;
+mod choice;
 mod fit_into;
-mod outcome;
+mod forecast;
+mod jobs;
+pub(crate) mod journal;
+pub(crate) mod outcome;
 pub(crate) mod parts;
-pub(crate) mod physical;
+mod physical;
 mod replay;
 mod results;
 mod run;
@@ -16,4 +21,6 @@ pub use fit_into::{FitRequest, GivenLink};
 pub use results::{Row, Table};
 pub use runner::Runner;
 pub use shard::{Shard, Share};
+#[cfg(feature = "plot")]
+pub(crate) use size::LEAST_TARGET;
 pub use size::Question;

@@ -4,7 +4,7 @@ use markov_core::describe::{Parameter, Unit, Value};
 use markov_core::math::rounded;
 use markov_core::simulation::Estimate;
 
-use super::outcome::Outcome;
+use super::outcome::{Extra, Kept, Outcome};
 use super::parts::to_toml;
 use crate::Scenario;
 use crate::base::measure::Measure;
@@ -14,27 +14,19 @@ use crate::scenario::{Point, Units};
 /// Leaves out the last digits of a product, which are only rounding.
 const DIGITS: usize = 14;
 
-/// A size of the system, such as `buffer_bytes`.
-#[derive(Clone, Debug)]
-pub(crate) struct Dimension {
-    pub(crate) name: String,
-    pub(crate) measure: Option<Measure>,
-    pub(crate) value: Value,
-}
-
 /// Adds to `outcome` what the scenario's `[units]` give. `varied` is the key of a search.
 pub(super) fn add(scenario: &Scenario, point: Point, varied: Option<&str>, outcome: &mut Outcome) {
     let Some(units) = scenario.units else { return };
     outcome.values.retain(|(column, _)| column.measure.is_none());
-    let converted = outcome.values.iter().filter_map(|(column, value)| {
+    let converted = outcome.values.iter().filter_map(|(column, kept)| {
         let column = column.physical()?;
-        Some((column, scaled(value, scenario.scale(column)?)))
+        Some((column, Kept::Value(scaled(kept.value(), scenario.scale(column)?))))
     });
     outcome.values.extend(converted.collect::<Vec<_>>());
     if let Some(params) = final_params(scenario, point, varied, outcome) {
         let swept = scenario.swept(point);
         let moves = |key: &str| varied == Some(key) || swept.iter().any(|swept| swept.0 == key);
-        outcome.dimensions = dimensions(scenario, units, &params, &moves);
+        outcome.extras.splice(..0, dimensions(scenario, units, &params, &moves));
     }
 }
 
@@ -52,19 +44,20 @@ fn final_params(
     Some(params)
 }
 
-/// Every buffer and fibre, and the times that move from row to row.
+/// Every buffer and fibre, the memory of the whole system, and the times that move from row to row.
 fn dimensions(
     scenario: &Scenario,
     units: Units,
     params: &toml::Value,
     moves: &dyn Fn(&str) -> bool,
-) -> Vec<Dimension> {
+) -> Vec<Extra> {
     let converted = |key: &str, slots: &Value, measure: Measure| {
         let value = scaled(slots, units.slot_in(measure)?);
-        Some(Dimension {
+        Some(Extra {
             name: format!("{key}{}", measure.suffix()),
             measure: Some(measure),
             value,
+            is_physical: true,
         })
     };
     let of_parameter = |&Parameter { key, unit, is_fibre, .. }: &Parameter| {
@@ -81,9 +74,10 @@ fn dimensions(
             [("longest_line", delays().fold(0.0, f64::max)), ("all_lines", delays().sum())];
         let in_metres = |(key, slots)| converted(key, &Value::Number(slots), Measure::Metres);
         all.extend(fibres.into_iter().filter_map(in_metres));
-        let value = Value::Number(units.fibre_index);
-        all.push(Dimension { name: "fibre_index".into(), measure: None, value });
+        all.push(Extra { is_physical: true, ..Extra::new("fibre_index", units.fibre_index) });
     }
+    let memory = (scenario.model.memory)(params).map(|cells| Value::Number(cells as f64));
+    all.extend(memory.and_then(|cells| converted("memory", &cells, Measure::Bytes)));
     all
 }
 
@@ -95,13 +89,13 @@ fn numbers(value: &toml::Value) -> Option<Value> {
 }
 
 fn scaled(value: &Value, factor: f64) -> Value {
-    // The greatest number stands for "no bound", in any unit.
-    let times = |x: f64| if x == f64::MAX { x } else { rounded(x * factor, DIGITS) };
+    let tidy = |x: f64| if x == f64::MAX { x } else { rounded(x, DIGITS) };
     match value {
         Value::List(entries) => Value::List(entries.iter().map(|x| scaled(x, factor)).collect()),
         Value::Estimate(x) => {
-            Value::Estimate(Estimate::new(times(x.value), times(x.low), times(x.high)))
+            let Estimate { value, low, high, .. } = x.times(factor);
+            Value::Estimate(Estimate::new(tidy(value), tidy(low), tidy(high)))
         }
-        _ => value.number().map_or_else(|| value.clone(), |x| Value::Number(times(x))),
+        _ => value.number().map_or_else(|| value.clone(), |x| Value::Number(tidy(x * factor))),
     }
 }

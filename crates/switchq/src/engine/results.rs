@@ -3,8 +3,8 @@
 use markov_core::Warning;
 use markov_core::describe::Value;
 
-use super::outcome::Outcome;
-use super::physical::{self, Dimension};
+use super::outcome::{Extra, Kept, Outcome};
+use super::{Question, physical};
 use crate::base::value::{as_number, inline};
 use crate::registry::Column;
 use crate::scenario::Point;
@@ -25,12 +25,14 @@ use crate::{Error, Scenario};
 #[derive(Clone, Debug)]
 pub struct Table {
     pub(crate) scenario: Scenario,
-    rows: Vec<(Point, Outcome)>,
-    /// The key that `size` varied.
-    pub(crate) varied: Option<String>,
+    pub(super) rows: Vec<(Point, Outcome)>,
+    /// What `size` was asked.
+    pub(crate) question: Option<Question>,
     notices: Vec<Warning>,
     /// The warnings of the rows, and then the notices, as lines.
     lines: Vec<String>,
+    /// The warning behind each line.
+    raised: Vec<Warning>,
 }
 
 /// What one method gave at one point.
@@ -62,17 +64,21 @@ impl<'a> Row<'a> {
         self.outcome.method
     }
 
-    /// A metric by the `name` that the scenario gives it, such as `loss` or `port_loss.0`. With
-    /// `[units]` also a column that they add, such as `mean_delay_seconds` or `buffer_bytes`.
+    /// A metric by the `name` that the scenario gives it, such as `loss` or `port_loss.0`. Also a
+    /// column that `[units]` or a search add, such as `mean_delay_seconds`, `buffer_bytes` or `buffer_capture`.
     pub fn metric(&self, name: &str) -> Option<&'a Value> {
-        match self.scenario.column("", name) {
-            Ok(column) => self.outcome.get(column),
-            Err(_) => self.dimension(name).map(|dimension| &dimension.value),
-        }
+        let of_metric =
+            self.scenario.column("", name).ok().and_then(|column| self.outcome.get(column));
+        of_metric.map(Kept::value).or_else(|| self.extra(name).map(|extra| &extra.value))
     }
 
-    pub(crate) fn dimension(&self, name: &str) -> Option<&'a Dimension> {
-        self.outcome.dimensions.iter().find(|dimension| dimension.name == name)
+    pub(crate) fn extra(&self, name: &str) -> Option<&'a Extra> {
+        self.outcome.extras.iter().find(|extra| extra.name == name)
+    }
+
+    /// The point in words; empty if there is only one.
+    pub(crate) fn place(&self) -> String {
+        self.scenario.describe(self.point)
     }
 
     /// The value that [`Runner::size`](crate::Runner::size) found.
@@ -100,25 +106,44 @@ impl<'a> Row<'a> {
 }
 
 impl Table {
+    /// The table with the warnings of its `rows`, and no notices yet.
     pub(super) fn new(
         scenario: &Scenario,
         mut rows: Vec<(Point, Outcome)>,
-        varied: Option<String>,
+        question: Option<Question>,
     ) -> Self {
         for (point, outcome) in &mut rows {
-            physical::add(scenario, *point, varied.as_deref(), outcome);
+            physical::add(
+                scenario,
+                *point,
+                question.as_ref().map(|question| question.key.as_str()),
+                outcome,
+            );
         }
-        let mut this = Self {
+        let this = Self {
             scenario: scenario.clone(),
             rows,
-            varied,
+            question,
             notices: Vec::new(),
             lines: Vec::new(),
+            raised: Vec::new(),
         };
-        this.lines = this.row_warnings();
-        let absent: Vec<Warning> =
-            scenario.metrics.iter().filter_map(|&column| this.absence(column)).collect();
-        this.with_notices(scenario.notices().into_iter().chain(absent))
+        let (lines, raised) = this.row_warnings().into_iter().unzip();
+        Self { lines, raised, ..this }
+    }
+
+    /// The results of running a `scenario` on its own traffic.
+    pub(super) fn of_run(scenario: &Scenario, rows: Vec<(Point, Outcome)>) -> Self {
+        Self::new(scenario, rows, None)
+            .with_usual_notices(&scenario.metrics)
+            .with_notices(scenario.doubt_about_fit(None))
+    }
+
+    /// The same with what there is to say of its scenario, and of the `named` metrics that no row has.
+    pub(super) fn with_usual_notices(self, named: &[Column]) -> Self {
+        let absent = named.iter().filter_map(|&column| self.absence(column));
+        let notices: Vec<Warning> = self.scenario.notices().into_iter().chain(absent).collect();
+        self.with_notices(notices)
     }
 
     /// The rows, by series, then by point with the first swept key moving slowest, then by method.
@@ -145,19 +170,21 @@ impl Table {
         &self.lines
     }
 
-    pub(super) fn into_rows(self) -> Vec<(Point, Outcome)> {
-        self.rows
+    /// The warning behind each line of [`warnings`](Self::warnings).
+    pub fn raised(&self) -> &[Warning] {
+        &self.raised
     }
 
     pub(super) fn with_notices(mut self, notices: impl IntoIterator<Item = Warning>) -> Self {
         for notice in notices {
             self.lines.push(notice.with_code());
+            self.raised.push(notice.clone());
             self.notices.push(notice);
         }
         self
     }
 
-    fn row_warnings(&self) -> Vec<String> {
+    fn row_warnings(&self) -> Vec<(String, Warning)> {
         let mut kinds: Vec<(Row, &Warning, usize)> = Vec::new();
         for (row, warning) in
             self.rows().flat_map(|row| row.warnings().iter().map(move |w| (row, w)))
@@ -171,10 +198,13 @@ impl Table {
             }
         }
         let line = |(row, warning, more): (Row, &Warning, usize)| {
-            let place = self.scenario.describe(row.point);
+            let place = row.place();
             let place = if place.is_empty() { place } else { format!(" at {place}") };
             let more = if more > 0 { format!(", and at {more} more") } else { String::new() };
-            format!("`{}`{place}: {warning} [{}{more}]", row.method(), warning.code)
+            (
+                format!("`{}`{place}: {warning} [{}{more}]", row.method(), warning.code),
+                warning.clone(),
+            )
         };
         kinds.into_iter().map(line).collect()
     }
@@ -182,18 +212,32 @@ impl Table {
     /// The warning for a metric that was asked for, if rows were answered and none has it.
     fn absence(&self, column: Column) -> Option<Warning> {
         let answered = || self.rows().filter(|row| row.refusal().is_none());
-        if answered().next().is_none() || answered().any(|row| row.outcome.get(column).is_some()) {
+        if answered().next().is_none()
+            || answered().any(|row| {
+                row.outcome.get(column).is_some() || row.extra(column.metric.name).is_some()
+            })
+        {
             return None;
         }
         let (model, name) = (self.scenario.model, column.metric.name);
-        let givers = model.methods().into_iter().filter(|method| method.metrics.contains(&name));
-        let givers: Vec<&str> = givers.map(|method| method.name).collect();
-        let advice = match answered().any(|row| givers.contains(&row.method())) {
-            true => format!(
+        let givers: Vec<&str> =
+            model.methods_giving(name).iter().map(|method| method.name).collect();
+        let is_set = |key: &&str| {
+            answered().any(|row| {
+                self.scenario.params(row.point, None).is_ok_and(|params| params.get(key).is_some())
+            })
+        };
+        let advice = match (
+            column.metric.needs.filter(|key| !is_set(key)),
+            answered().any(|row| givers.contains(&row.method())),
+        ) {
+            (Some(key), _) => format!("it needs the parameter `{key}`"),
+            (None, true) => format!(
                 "its method does not give it for these parameters; see `switchq list {}`",
                 model.name()
             ),
-            false => format!("it comes from `{}`", givers.join("` or `")),
+            (None, false) if givers.is_empty() => "it comes from `switchq replay`".into(),
+            (None, false) => format!("it comes from `{}`", givers.join("` or `")),
         };
         Some(METRIC_ABSENT.raise(format!("no row has the metric `{}`: {advice}", column.name(""))))
     }

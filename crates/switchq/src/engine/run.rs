@@ -1,36 +1,36 @@
-//! Every method at every point, with what rows have in common computed once.
+//! Every method at every point.
 
-use std::collections::HashMap;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
 
-use markov_core::Watch;
-use markov_core::describe::Answer;
-use markov_core::simulation::Run;
+use markov_core::describe::MethodInfo;
+use markov_core::{Run, Warning, Watch, check};
 
 use super::Runner;
+use super::choice::{Choice, Request, passed_over};
+use super::jobs::{RowJob, grouped};
 use super::outcome::{Outcome, check_answers};
 use super::results::Table;
-use crate::base::value::inline;
-use crate::scenario::Task;
-use crate::{Result, Scenario};
+use crate::{Error, Result, Scenario};
 
-/// Without `methods`, a point takes the first of these that covers it and gives its metrics.
-const DEFAULT_ANALYSES: [&str; 2] = ["exact", "refined"];
-const DEFAULT_SIMULATION: &str = "simulation";
+/// The most entries of distributions in one run: 800 MB as numbers, and some gigabytes as text.
+const MAX_ENTRIES: f64 = 1e8;
+/// A single row has at most two million, so only a sweep of more rows than this can have too many.
+const ROWS_THAT_ALWAYS_FIT: usize = 50;
 
-/// A row to be filled.
-#[derive(Clone, Copy)]
-pub(super) struct Order<'a> {
-    pub(super) scenario: &'a Scenario,
-    pub(super) task: Task,
+/// How far the analyses have got with a group of rows.
+enum Solved {
+    Done(Vec<Outcome>),
+    /// It is left to this simulation.
+    Deferred(Choice),
 }
 
 impl Runner {
     /// Runs every method at every point. In a sweep, a point without an answer gets a `note`.
     ///
     /// # Errors
-    /// If a parameter is invalid anywhere, if a method covers no point of a series, or if the only
-    /// point has no answer.
+    /// If a parameter is invalid anywhere, if a method covers no point of a series, if the only
+    /// point has no answer, or if the distributions would have over 1e8 entries in all.
     pub fn run(&self, scenario: &Scenario) -> Result<Table> {
         Ok(self.run_all(std::slice::from_ref(scenario))?.remove(0))
     }
@@ -41,169 +41,220 @@ impl Runner {
     /// The first of any scenario.
     pub fn run_all(&self, scenarios: &[Scenario]) -> Result<Vec<Table>> {
         scenarios.iter().try_for_each(|scenario| self.validate(scenario))?;
-        let orders: Vec<Order> = scenarios.iter().flat_map(Order::all_of).collect();
+        let rows: Vec<RowJob> = scenarios.iter().flat_map(RowJob::all_of).collect();
         let counts = || scenarios.iter().map(|scenario| (scenario, scenario.tasks().count()));
         let check = |outcomes: &[Option<Outcome>]| {
-            let mut rows = orders.iter().zip(outcomes);
+            let mut all = rows.iter().zip(outcomes);
             counts().try_for_each(|(scenario, count)| {
-                let own = rows.by_ref().take(count);
+                let own = all.by_ref().take(count);
                 check_answers(
                     scenario,
-                    own.filter_map(|(order, done)| Some((order.task.point, done.as_ref()?))),
+                    own.filter_map(|(row, done)| Some((row.task.point, done.as_ref()?))),
                 )
             })
         };
-        let mut rows = orders.iter().map(|order| order.task.point).zip(self.fill(&orders, check)?);
-        let table =
-            |(scenario, count)| Table::new(scenario, rows.by_ref().take(count).collect(), None);
-        Ok(counts().map(table).collect())
+        let mut filled =
+            rows.iter().map(|row| row.task.point).zip(self.fill(&rows, check, |_, _| Ok(()))?);
+        Ok(counts()
+            .map(|(scenario, count)| Table::of_run(scenario, filled.by_ref().take(count).collect()))
+            .collect())
     }
 
-    /// The outcome of each order. Analyses come first, and are shown to `check`, so that a refusal
-    /// does not wait for a long simulation.
+    /// As [`run_all`](Self::run_all), but each table is handed to `finished` as soon as its last row
+    /// is computed, with the index of its scenario. That happens on any thread, and in any order.
+    ///
+    /// # Errors
+    /// The first of any scenario, or of `finished`.
+    pub fn run_each(
+        &self,
+        scenarios: &[Scenario],
+        finished: impl Fn(usize, Table) -> Result<()> + Sync,
+    ) -> Result<()> {
+        scenarios.iter().try_for_each(|scenario| self.validate(scenario))?;
+        let of_scenario = |(index, scenario)| RowJob::all_of(scenario).map(move |row| (index, row));
+        let (owners, rows): (Vec<usize>, Vec<RowJob>) =
+            scenarios.iter().enumerate().flat_map(of_scenario).unzip();
+        let gathered: Vec<Mutex<BTreeMap<usize, Outcome>>> =
+            scenarios.iter().map(|_| Mutex::default()).collect();
+        let gather = |n: usize, outcome: &Outcome| {
+            let mut own = gathered[owners[n]].lock().unwrap_or_else(PoisonError::into_inner);
+            own.insert(n, outcome.clone());
+            let scenario = rows[n].scenario;
+            if own.len() < scenario.tasks().count() {
+                return Ok(());
+            }
+            let filled: Vec<_> = std::mem::take(&mut *own)
+                .into_iter()
+                .map(|(n, outcome)| (rows[n].task.point, outcome))
+                .collect();
+            check_answers(scenario, filled.iter().map(|(point, outcome)| (*point, outcome)))?;
+            finished(owners[n], Table::of_run(scenario, filled))
+        };
+        self.fill(&rows, |_| Ok(()), gather).map(drop)
+    }
+
+    /// The outcome of each row. Analyses come first, and are shown to `check`, so that a refusal
+    /// does not wait for a long simulation. `finished` is shown each row as soon as it is computed.
     pub(super) fn fill(
         &self,
-        orders: &[Order],
+        rows: &[RowJob],
         check: impl Fn(&[Option<Outcome>]) -> Result<()>,
+        finished: impl Fn(usize, &Outcome) -> Result<()> + Sync,
     ) -> Result<Vec<Outcome>> {
-        let mut outcomes: Vec<Option<Outcome>> = vec![None; orders.len()];
-        for (stage, simulates) in [("solving", false), ("simulating", true)] {
-            let is_due =
-                |&n: &usize| outcomes[n].is_none() && (simulates || !orders[n].task.is_simulated());
-            let jobs = jobs(orders, (0..orders.len()).filter(is_due), simulates);
-            let work = |job: &Vec<usize>| {
-                let orders: Vec<Order> = job.iter().map(|&n| orders[n]).collect();
-                if simulates {
-                    simulate(&orders, self.watch())
-                } else {
-                    solve(&orders, self.watch())
+        let finish = |group: &[usize], done| {
+            let done = self.finished(group, done)?;
+            group
+                .iter()
+                .zip(&done)
+                .try_for_each(|(&n, outcome)| finished(n, outcome))
+                .map(|()| done)
+        };
+        check_entries(rows, self.watch())?;
+        let mut outcomes = self.saved(rows.iter().map(|row| row.scenario))?;
+        let (mut rows, mut notices) = (rows.to_vec(), vec![None; rows.len()]);
+
+        let groups = grouped(
+            &rows,
+            (0..rows.len()).filter(|&n| outcomes[n].is_none() && !rows[n].task.is_simulated()),
+        );
+        let analyse = |group: &Vec<usize>| match solve(
+            &group.iter().map(|&n| rows[n]).collect::<Vec<_>>(),
+            self.watch(),
+        ) {
+            Solved::Done(done) => finish(group, done).map(Solved::Done),
+            deferred => Ok(deferred),
+        };
+        for (group, solved) in groups.iter().zip(self.map("solving", &groups, analyse)?) {
+            match solved {
+                Solved::Done(done) => {
+                    group.iter().zip(done).for_each(|(&n, outcome)| outcomes[n] = Some(outcome))
                 }
-            };
-            let done = self.map(stage, &jobs, Vec::len, work)?.into_iter().flatten();
-            jobs.into_iter().flatten().zip(done).for_each(|(n, outcome)| outcomes[n] = outcome);
-            check(&outcomes)?;
+                Solved::Deferred(choice) => group.iter().for_each(|&n| {
+                    (rows[n].task.method, notices[n]) = (Some(choice.method), choice.notice.clone())
+                }),
+            }
         }
+        check(&outcomes)?;
+
+        let groups = grouped(&rows, (0..rows.len()).filter(|&n| outcomes[n].is_none()));
+        let run = |group: &Vec<usize>| {
+            let done = simulate(&group.iter().map(|&n| rows[n]).collect::<Vec<_>>(), self.watch());
+            finish(
+                group,
+                done.into_iter()
+                    .zip(group)
+                    .map(|(outcome, &n)| outcome.noting(notices[n].clone()))
+                    .collect(),
+            )
+        };
+        let done = self.map("simulating", &groups, run)?.into_iter().flatten();
+        groups.into_iter().flatten().zip(done).for_each(|(n, outcome)| outcomes[n] = Some(outcome));
+        check(&outcomes)?;
         Ok(outcomes.into_iter().flatten().collect())
     }
 }
 
-impl<'a> Order<'a> {
-    pub(super) fn all_of(scenario: &'a Scenario) -> impl Iterator<Item = Self> {
-        scenario.tasks().map(move |task| Self { scenario, task })
+/// Refuses distributions that would not fit in memory, as the first, the middle and the last of the `rows` foretell.
+fn check_entries(rows: &[RowJob], watch: &Watch) -> Result<()> {
+    let has_distribution = |row: &&RowJob| {
+        !row.task.is_simulated() && row.scenario.metrics.iter().any(|column| column.is_law())
+    };
+    let long: Vec<RowJob> = rows.iter().filter(has_distribution).copied().collect();
+    if long.len() <= ROWS_THAT_ALWAYS_FIT {
+        return Ok(());
     }
-
-    /// A 128-bit digest of all that the work for this row depends on. A simulation does not depend
-    /// on the questions, and one of a fixed length not on the metrics either.
-    fn identity(self, simulates: bool) -> [u64; 2] {
-        let Self { scenario, task } = self;
-        let params = scenario.params(task.point, None).map_err(|error| error.to_string());
-        let params =
-            params.map(|all| inline(&if simulates { scenario.model.system(&all) } else { all }));
-        let run = simulates.then(|| serde_json::json!(scenario.simulation(task.point)).to_string());
-        let has_fixed_work =
-            task.method.is_some_and(|method| method.name == DEFAULT_SIMULATION || !simulates)
-                && scenario.simulation(task.point).relative_error.is_none();
-        let metrics: Vec<String> =
-            scenario.metrics.iter().filter(|_| !has_fixed_work).map(|c| c.name("")).collect();
-        let everything =
-            (scenario.model.name(), task.method.map(|method| method.name), params, run, metrics);
-        [0, 1].map(|half| {
-            let mut hasher = DefaultHasher::new();
-            (half, &everything).hash(&mut hasher);
-            hasher.finish()
-        })
-    }
+    let entries = |n: usize| match solve(&long[n..=n], watch) {
+        Solved::Done(done) => done[0].entries() as f64,
+        Solved::Deferred(_) => 0.0,
+    };
+    let mean = [0, long.len() / 2, long.len() - 1].map(entries).iter().sum::<f64>() / 3.0;
+    let advice = "take fewer points, name single entries as in `queue_law.0`, or split the sweep with `--shard`";
+    Ok(check::affordable(
+        mean * long.len() as f64,
+        MAX_ENTRIES,
+        "entries of distributions",
+        advice,
+    )?)
 }
 
-/// The `due` orders, gathered into groups that one piece of work serves.
-pub(super) fn jobs(
-    orders: &[Order],
-    due: impl Iterator<Item = usize>,
-    simulates: bool,
-) -> Vec<Vec<usize>> {
-    let (mut places, mut jobs) = (HashMap::new(), Vec::<Vec<usize>>::new());
-    for n in due {
-        match *places.entry(orders[n].identity(simulates)).or_insert(jobs.len()) {
-            place if place < jobs.len() => jobs[place].push(n),
-            _ => jobs.push(vec![n]),
-        }
-    }
-    jobs
-}
-
-/// One analysis for equal orders. An order without a method is left open if it needs the simulation.
-fn solve(orders: &[Order], watch: &Watch) -> Vec<Option<Outcome>> {
-    let Order { scenario, task } = orders[0];
-    let named =
-        orders.iter().flat_map(|order| &order.scenario.metrics).map(|column| column.metric.name);
+/// One analysis for equal `rows`. Where they name no method, one that fails gives way to the next.
+fn solve(rows: &[RowJob], watch: &Watch) -> Solved {
+    let (first @ RowJob { scenario, task }, model) = (rows[0], rows[0].scenario.model);
+    let done = |method: &'static str, answer, notice: Option<Warning>| {
+        Solved::Done(
+            rows.iter()
+                .map(|row| Outcome::of(row.scenario, method, &answer).noting(notice.clone()))
+                .collect(),
+        )
+    };
+    let params = match first.params() {
+        Ok(params) => params,
+        Err(error) => return done(task.method.map_or("", |method| method.name), Err(error), None),
+    };
+    let named = rows.iter().flat_map(|row| row.metrics()).map(|metric| metric.name);
     let run = Run::default().with_metrics(named).with_watch(watch.clone());
-    let answer = |method: &str| {
-        (scenario.model.answer_each)(method, &[scenario.params(task.point, None)?], &run).remove(0)
-    };
-    let solved = match task.method {
-        Some(method) => Some((method.name, answer(method.name))),
-        None => by_default(scenario, answer),
-    };
-    let outcome = |order: &Order| {
-        solved.as_ref().map(|(method, answer)| Outcome::of(order.scenario, method, answer))
-    };
-    orders.iter().map(outcome).collect()
-}
-
-/// The first default analysis that gives every metric. If the simulation would give no more, the
-/// analysis that gave most.
-fn by_default(
-    scenario: &Scenario,
-    answer: impl Fn(&str) -> markov_core::Result<Answer>,
-) -> Option<(&'static str, markov_core::Result<Answer>)> {
-    let (model, wanted) = (scenario.model, &scenario.metrics);
-    let given =
-        |answer: &Answer| wanted.iter().filter(|column| column.of(answer).is_some()).count();
-    let mut tried = Vec::new();
-    for name in DEFAULT_ANALYSES.into_iter().filter(|name| model.method(name).is_some()) {
-        match answer(name) {
-            Ok(answer) if given(&answer) == wanted.len() => return Some((name, Ok(answer))),
-            Err(error) if !crate::Error::from(error.clone()).is_the_methods() => {
-                return Some((name, Err(error)));
-            }
-            partial => tried.push((name, partial)),
-        }
+    if let Some(method) = task.method {
+        return done(method.name, model.answer(method, params, &run), None);
     }
-    let best = tried.into_iter().rev().max_by_key(|(_, answer)| answer.as_ref().ok().map(given));
-    let Some(simulation) = model.method(DEFAULT_SIMULATION) else {
-        let missing =
-            markov_core::Error::missing("methods", format!("list {}", model.method_choices("")));
-        return best.or(Some(("", Err(missing))));
+    let request = Request {
+        model,
+        params: &params,
+        run: &scenario.run_at(task.point, &params),
+        metrics: &first.metrics(),
     };
-    let simulated =
-        wanted.iter().filter(|column| simulation.metrics.contains(&column.metric.name)).count();
-    let is_best = |answer: &markov_core::Result<Answer>| {
-        answer
+    let (mut failed, mut failure) =
+        (Vec::<&MethodInfo>::new(), None::<(&'static MethodInfo, markov_core::Error)>);
+    loop {
+        let Choice { method, notice } = match (request.choose(&failed), &failure) {
+            (Ok(choice), _) => choice,
+            (Err(_), Some((method, error))) => return done(method.name, Err(error.clone()), None),
+            (Err(error), None) => return done("", Err(error), None),
+        };
+        let notice = notice.or(failure
             .as_ref()
-            .map_or(simulated == 0 && !wanted.is_empty(), |answer| given(answer) >= simulated)
-    };
-    best.filter(|(_, answer)| is_best(answer))
+            .map(|(better, error)| passed_over(better, format!("gave up ({error})"), method)));
+        if method.is_simulated() {
+            return Solved::Deferred(Choice { method, notice });
+        }
+        match model.answer(method, params.clone(), &run) {
+            Err(error) if Error::from(error.clone()).is_the_methods() => {
+                failure = Some((method, error))
+            }
+            answer => return done(method.name, answer, notice),
+        }
+        failed.push(method);
+    }
 }
 
-/// One run for orders that differ only in their questions and metrics.
-fn simulate(orders: &[Order], watch: &Watch) -> Vec<Option<Outcome>> {
-    let Order { scenario, task } = orders[0];
-    let method = task.method.map_or(DEFAULT_SIMULATION, |method| method.name);
-    let params = orders.iter().map(|order| order.scenario.params(order.task.point, None));
-    let answers = match params.collect::<markov_core::Result<Vec<_>>>() {
-        Ok(params) => {
-            let mut run = scenario.run_at(task.point, &params[0]).with_watch(watch.clone());
-            if orders.iter().any(|order| order.scenario.metrics != scenario.metrics) {
-                let columns = orders.iter().flat_map(|order| order.scenario.columns());
-                run = run.with_metrics(columns.map(|column| column.metric.name));
+/// One run for `rows` that differ only in their questions and metrics.
+fn simulate(rows: &[RowJob], watch: &Watch) -> Vec<Outcome> {
+    let RowJob { scenario, task } = rows[0];
+    let method = task.method.map_or("", |method| method.name);
+    // Equal rows of several scenarios are one question.
+    let (mut questions, mut places) = (Vec::new(), Vec::new());
+    for row in rows {
+        let is_same = |params: &_| questions.last() == Some(params);
+        match row.params() {
+            Ok(params) if is_same(&params) => {}
+            Ok(params) => questions.push(params),
+            Err(error) => {
+                return rows
+                    .iter()
+                    .map(|_| Outcome::refused(method, error.clone().into()))
+                    .collect();
             }
-            (scenario.model.answer_each)(method, &params, &run)
         }
-        Err(error) => vec![Err(error); orders.len()],
-    };
-    orders
-        .iter()
-        .zip(&answers)
-        .map(|(order, answer)| Some(Outcome::of(order.scenario, method, answer)))
+        places.push(questions.len() - 1);
+    }
+    let mut run = scenario.run_at(task.point, &questions[0]).with_watch(watch.clone());
+    if rows.iter().any(|row| row.scenario.metrics != scenario.metrics) {
+        run = run.with_metrics(
+            rows.iter().flat_map(|row| row.scenario.columns()).map(|column| column.metric.name),
+        );
+    }
+    let answers = (scenario.model.answer_each)(method, &questions, &run);
+    rows.iter()
+        .zip(places)
+        .map(|(row, place)| Outcome::of(row.scenario, method, &answers[place]))
         .collect()
 }

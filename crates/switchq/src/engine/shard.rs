@@ -1,21 +1,23 @@
 //! A sweep in parts, for several machines, and the parts joined again.
 
+use std::io::{self, BufReader, Write};
 use std::path::Path;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::jobs::{RowJob, grouped};
 use super::outcome::check_answers;
-use super::run::{Order, jobs};
 use super::stored::Stored;
 use super::{Runner, Table};
 use crate::base::files;
 use crate::scenario::Source;
 use crate::{Error, Result, Scenario};
 
-const VERSION: &str = env!("CARGO_PKG_VERSION");
+pub(super) const RELEASE: &str = env!("CARGO_PKG_VERSION");
+/// The version of the format. Shards without one are of the formats 1 and 2, which [`Stored`] tells apart.
+const FORMAT_VERSION: u32 = 3;
 const MAX_SHARDS: usize = 100_000;
-const MAX_MEGABYTES: u64 = 500;
 /// The missing shards that a message lists.
 const LISTED: usize = 20;
 
@@ -39,6 +41,16 @@ impl Share {
             "a shard must be I/N with I from 1 to N, and N at most {MAX_SHARDS}"
         )))
     }
+
+    pub(super) fn count(self) -> usize {
+        self.count
+    }
+}
+
+impl std::fmt::Display for Share {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}/{}", self.index, self.count)
+    }
 }
 
 impl FromStr for Share {
@@ -55,16 +67,9 @@ impl FromStr for Share {
 
 /// The rows of one share. Each method's jobs are dealt out in turn, starting one shard later in
 /// every round, so that no shard keeps getting the costly method or the costly value.
-fn deal(orders: &[Order], Share { index, count }: Share) -> Vec<usize> {
-    let of_kind = |simulates: bool| {
-        jobs(
-            orders,
-            (0..orders.len()).filter(|&n| orders[n].task.is_simulated() == simulates),
-            simulates,
-        )
-    };
-    let mut all = [of_kind(false), of_kind(true)].concat();
-    all.sort_by_key(|job| orders[job[0]].task.method.map(|method| method.name));
+fn deal(rows: &[RowJob], Share { index, count }: Share) -> Vec<usize> {
+    let mut all = grouped(rows, 0..rows.len());
+    all.sort_by_key(|group| rows[group[0]].task.method.map(|method| method.name));
     let own =
         all.into_iter().enumerate().filter(|(turn, _)| (turn + turn / count) % count + 1 == index);
     own.flat_map(|(_, job)| job).collect()
@@ -83,6 +88,7 @@ fn deal(orders: &[Order], Share { index, count }: Share) -> Vec<usize> {
 pub struct Shard {
     /// The release that wrote it. Another may give other numbers.
     switchq: String,
+    format_version: Option<u32>,
     share: Share,
     /// The format that the command was asked for.
     pub(crate) format: Option<String>,
@@ -100,17 +106,21 @@ impl Runner {
     /// If a parameter is invalid anywhere. Other refusals wait for [`Shard::merge`].
     pub fn run_shard(&self, scenario: &Scenario, share: Share) -> Result<Shard> {
         self.validate(scenario)?;
-        let orders: Vec<Order> = Order::all_of(scenario).collect();
-        let own = deal(&orders, share);
-        let outcomes =
-            self.fill(&own.iter().map(|&row| orders[row]).collect::<Vec<_>>(), |_| Ok(()))?;
+        let rows: Vec<RowJob> = RowJob::all_of(scenario).collect();
+        let own = deal(&rows, share);
+        let outcomes = self.fill(
+            &own.iter().map(|&row| rows[row]).collect::<Vec<_>>(),
+            |_| Ok(()),
+            |_, _| Ok(()),
+        )?;
         Ok(Shard {
-            switchq: VERSION.into(),
+            switchq: RELEASE.into(),
+            format_version: Some(FORMAT_VERSION),
             share,
             format: None,
             source: scenario.source.clone(),
-            rows: own.into_iter().zip(outcomes.into_iter().map(Stored::of)).collect(),
-            name: format!("shard {}/{}", share.index, share.count),
+            rows: own.into_iter().zip(outcomes.iter().map(Stored::of)).collect(),
+            name: format!("shard {share}"),
         })
     }
 }
@@ -121,39 +131,58 @@ impl Shard {
         serde_json::to_string(self).expect("a shard has only text keys") + "\n"
     }
 
+    /// Writes the same text to a `sink`, without holding it in memory.
+    ///
+    /// # Errors
+    /// Those of the `sink`.
+    pub fn write_json(&self, mut sink: impl Write) -> io::Result<()> {
+        serde_json::to_writer(&mut sink, self)?;
+        sink.write_all(b"\n")
+    }
+
+    /// The number of its rows, and why each of those without an answer has none.
+    pub fn refusals(&self) -> (usize, Vec<Error>) {
+        (self.rows.len(), self.rows.iter().filter_map(|(_, row)| row.refusal()).collect())
+    }
+
     /// Reads the file at `path`.
     ///
     /// # Errors
-    /// If it is over 500 MB, and as [`parse`](Self::parse).
+    /// As [`parse`](Self::parse).
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::parse(&path.display().to_string(), &files::read_text(path, MAX_MEGABYTES)?)
+        let text = switchq_trace::decoded(files::open(path)?)
+            .map_err(|error| files::unreadable(path, error))?;
+        Self::checked(
+            &path.display().to_string(),
+            serde_json::from_reader(BufReader::with_capacity(1 << 16, text)),
+        )
     }
 
-    /// Reads what [`to_json`](Self::to_json) wrote. Errors call it `name`.
+    /// Reads what [`to_json`](Self::to_json) wrote, in this release or an earlier one. Errors call it `name`.
     ///
     /// # Errors
-    /// If it is no whole shard, or one of another release.
+    /// If it is no whole shard, or one of a later format.
     pub fn parse(name: &str, text: &str) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Release {
-            switchq: String,
-        }
+        Self::checked(name, serde_json::from_str(text))
+    }
+
+    fn checked(name: &str, read: serde_json::Result<Self>) -> Result<Self> {
         let damaged = |why: &dyn std::fmt::Display| {
             Error::input(format!("{name} is no whole shard from `switchq run --shard`: {why}"))
         };
-        let Release { switchq } = serde_json::from_str(text).map_err(|error| damaged(&error))?;
-        if switchq != VERSION {
+        let shard = read.map_err(|error| damaged(&error))?;
+        if let Some(version) = shard.format_version.filter(|&version| version > FORMAT_VERSION) {
             return Err(Error::input(format!(
-                "{name} is no shard of switchq {VERSION}: it says {switchq}"
+                "{name} has format {version}, from switchq {}, but switchq {RELEASE} reads formats up to {FORMAT_VERSION}: merge it with the newer release",
+                shard.switchq
             )));
         }
-        let shard: Self = serde_json::from_str(text).map_err(|error| damaged(&error))?;
         Share::new(shard.share.index, shard.share.count).map_err(|error| damaged(&error))?;
         Ok(Self { name: name.into(), ..shard })
     }
 
-    /// The table that the whole run would give, from every shard of it in any order.
+    /// The table that the whole run would give, from every shard of it in any order. Nothing is computed again.
     ///
     /// # Errors
     /// If one is missing, repeated, damaged or of another run; and as [`Runner::run`].
@@ -167,13 +196,12 @@ impl Shard {
         if !stored.iter().map(|&(row, _)| row).eq(0..scenario.tasks().count()) {
             return Err(damaged());
         }
-        let rows = scenario
-            .tasks()
-            .zip(stored)
-            .map(|(task, (_, row))| Some((task.point, row.restored(&scenario)?)));
+        let rows = scenario.tasks().zip(stored).map(|(task, (_, row))| {
+            Some((task.point, row.restored(&scenario, task.method.map(|method| method.name))?))
+        });
         let rows: Vec<_> = rows.collect::<Option<_>>().ok_or_else(damaged)?;
         check_answers(&scenario, rows.iter().map(|(point, outcome)| (*point, outcome)))?;
-        Ok(Table::new(&scenario, rows, None))
+        Ok(Table::of_run(&scenario, rows))
     }
 
     /// The first of sorted `shards`, if they are those of one run, each once.
@@ -213,16 +241,11 @@ impl Shard {
     }
 
     /// How it differs from `other`, if it is of another run. The scenario's path may differ.
-    fn difference(&self, other: &Self) -> Option<&'static str> {
-        let (own, theirs) = (&self.source, &other.source);
-        let differences = [
-            (own.text != theirs.text, "another scenario"),
-            (
-                own.settings != theirs.settings || own.full != theirs.full,
-                "other `--set` or `--full` flags",
-            ),
-            (self.share.count != other.share.count, "another number of shards"),
-        ];
-        differences.into_iter().find_map(|(differs, how)| differs.then_some(how))
+    fn difference(&self, other: &Self) -> Option<String> {
+        if self.switchq != other.switchq {
+            return Some(format!("another release ({}, not {})", self.switchq, other.switchq));
+        }
+        let count = (self.share.count != other.share.count).then_some("another number of shards");
+        self.source.difference(&other.source).or(count).map(Into::into)
     }
 }

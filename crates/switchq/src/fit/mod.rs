@@ -14,11 +14,14 @@
 //! # Ok::<(), switchq::Error>(())
 //! ```
 
+mod cells;
 mod edit;
 mod file;
+mod plan;
 mod text;
 pub mod warnings;
 
+use std::path::Path;
 use std::str::FromStr;
 
 use markov_core::fit::{Curves, MAX_PHASES, Statistic};
@@ -28,8 +31,10 @@ pub use switchq_trace::{
     parse_line_rate,
 };
 
+use crate::base::text::as_flags;
 use crate::{Error, Result};
 pub use edit::Edited;
+pub(crate) use edit::OURS;
 pub use file::ScenarioFile;
 
 /// The number of phases of the fitted process.
@@ -96,12 +101,35 @@ impl Options {
     }
 }
 
+/// Where a trace came from, so that a scenario can say how to go back to it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Origin {
+    /// The path of its file.
+    pub trace: Option<String>,
+    /// The command's flags with which that was read.
+    pub flags: Vec<String>,
+}
+
+impl Origin {
+    /// The file at `path`, read with these `options` and this `overhead` on the line.
+    pub fn new(path: &Path, options: &ReadOptions, overhead: Option<u32>) -> Self {
+        let flags = [serde_json::json!({ "overhead": overhead }), serde_json::json!(options)];
+        Self {
+            trace: (path != "-").then(|| path.to_string_lossy().into()),
+            flags: flags.into_iter().flat_map(as_flags).collect(),
+        }
+    }
+}
+
 /// The traffic that a trace shows.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Fitted {
     /// The options that gave it.
     pub options: Options,
+    /// Its file, if the caller has said so.
+    pub origin: Origin,
     /// What was read, as by [`Trace::summary`].
     pub summary: Vec<(&'static str, String)>,
     /// The measured sizes; `None` for times alone.
@@ -141,6 +169,7 @@ impl Fitted {
 pub fn run(trace: Trace, options: &Options) -> Result<Fitted> {
     let mut fitted = Fitted {
         options: options.clone(),
+        origin: Origin::default(),
         summary: trace.summary(&options.link),
         size_table: trace.sizes(&options.link)?,
         arrivals: None,

@@ -1,9 +1,11 @@
 //! A fit as the lines of a scenario.
 
+use markov_core::describe::TrafficKeys;
 use markov_core::math::rounded;
 use markov_core::{Arrivals, Sizes};
 use toml::Value;
 
+use super::plan::{Entries, Plan};
 use super::{Fitted, Phases};
 use crate::base::text::aligned;
 use crate::base::value::{inline, number, number_text};
@@ -24,32 +26,29 @@ impl Fitted {
 
     /// The fitted `sizes` and `arrivals` as a JSON object, with the digits of [`to_toml`](Self::to_toml).
     pub fn to_json(&self) -> String {
-        let parsed = |(key, text): (&str, String)| Some((key.into(), text.parse::<Value>().ok()?));
-        let table: toml::Table = self.values().into_iter().filter_map(parsed).collect();
-        serde_json::json!(table).to_string()
+        serde_json::json!(table(self.values())).to_string()
     }
 
-    /// Each key with its value in TOML.
-    pub(super) fn values(&self) -> Vec<(&'static str, String)> {
-        let sizes = self.sizes().and_then(|sizes| match sizes {
-            Sizes::Fixed { size } => Some(format!("{{ kind = \"fixed\", size = {size} }}")),
-            Sizes::Table { sizes, weights } => Some(format!(
-                "{{ kind = \"table\", sizes = {sizes:?}, weights = {} }}",
-                inline(&list(&weights, COUNT_DIGITS))
-            )),
-            _ => None,
-        });
-        let arrivals = self.arrivals.as_ref().and_then(|arrivals| {
-            let Arrivals::Mmbp { transitions, rates } = arrivals else { return None };
-            let rows = transitions.iter().map(|row| list(row, PROBABILITY_DIGITS)).collect();
-            Some(format!(
-                "{{ kind = \"mmbp\", transitions = {}, rates = {} }}",
-                inline(&Value::Array(rows)),
-                inline(&list(rates, PROBABILITY_DIGITS))
-            ))
-        });
-        let values = [("sizes", sizes), ("arrivals", arrivals)];
-        values.into_iter().filter_map(|(key, value)| Some((key, value?))).collect()
+    /// The parameters that [`edit`](Self::edit) would give a model with these traffic `keys`, as a JSON
+    /// object. It also has the `[fitted]` table, under that name, and the keys that the fit `replaces`.
+    ///
+    /// # Errors
+    /// If the model has no use for the fit.
+    pub fn to_json_for(&self, keys: TrafficKeys) -> crate::Result<String> {
+        let plan = Plan::new(self, keys)?;
+        Ok(serde_json::json!({ "params": table(plan.traffic), "fitted": table(plan.provenance), "replaces": plan.replaced }).to_string())
+    }
+
+    fn values(&self) -> Entries {
+        let sizes = self.sizes().map(|sizes| (TrafficKeys::SIZES, sizes_text(&sizes)));
+        sizes
+            .into_iter()
+            .chain(
+                self.arrivals
+                    .as_ref()
+                    .map(|arrivals| (TrafficKeys::ARRIVALS, arrivals_text(arrivals))),
+            )
+            .collect()
     }
 
     /// What was read.
@@ -94,6 +93,35 @@ impl Fitted {
         );
         aligned(&rows).lines().map(Into::into).collect()
     }
+}
+
+fn table(entries: Entries) -> toml::Table {
+    entries
+        .into_iter()
+        .filter_map(|(key, text)| Some((key.into(), text.parse::<Value>().ok()?)))
+        .collect()
+}
+
+pub(super) fn sizes_text(sizes: &Sizes) -> String {
+    match sizes {
+        Sizes::Table { sizes, weights } => format!(
+            "{{ kind = \"table\", sizes = {sizes:?}, weights = {} }}",
+            inline(&list(weights, COUNT_DIGITS))
+        ),
+        other => Value::try_from(other).map_or(String::new(), |value| inline(&value)),
+    }
+}
+
+pub(super) fn arrivals_text(arrivals: &Arrivals) -> String {
+    let Arrivals::Mmbp { transitions, rates } = arrivals else {
+        return Value::try_from(arrivals).map_or(String::new(), |value| inline(&value));
+    };
+    let rows = Value::Array(transitions.iter().map(|row| list(row, PROBABILITY_DIGITS)).collect());
+    format!(
+        "{{ kind = \"mmbp\", transitions = {}, rates = {} }}",
+        inline(&rows),
+        inline(&list(rates, PROBABILITY_DIGITS))
+    )
 }
 
 fn list(numbers: &[f64], digits: usize) -> Value {

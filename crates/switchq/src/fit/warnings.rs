@@ -9,8 +9,8 @@ markov_core::warning_kinds! {
         "`--into` turned keys into comments",
         "Restore any that you need";
     SIZES_UNUSED = "sizes-unused",
-        "`--into` a model of one-slot cells, with longer packets",
-        "Raise `--slot-bytes`";
+        "`--into` a model without `sizes`, whose packets become trains of geometric length with the same load",
+        "Size on the trace itself";
     INCOMPLETE_SCENARIO = "incomplete-scenario",
         "After `--into`, the scenario is still not valid",
         "Add what the message names";

@@ -6,12 +6,14 @@
 mod axis;
 mod chart;
 mod curves;
+mod evidence;
 mod fit;
 mod look;
 mod page;
 mod panels;
 mod picture;
 mod ratio;
+mod rehearsal;
 mod stored;
 mod words;
 
@@ -164,11 +166,21 @@ fn check_names(scenario: &Scenario, x: &str, swept: Vec<&str>) -> Result<()> {
 }
 
 impl Table {
-    /// Draws the scenario's [`Plot`] into an `.svg`, `.png` or `.pdf` file.
+    /// Its [`Plot`], and the points to draw. For designs from a trace, those are the loss against the
+    /// varied key. Otherwise they are the scenario's plot of the [`sheet`](Self::sheet).
+    ///
+    /// # Errors
+    /// As [`Plot::of`].
+    pub fn drawing(&self) -> Result<(Plot, Sheet)> {
+        evidence::of(self).map_or_else(|| Ok((Plot::of(self.scenario())?, self.sheet())), Ok)
+    }
+
+    /// Draws that plot into an `.svg`, `.png` or `.pdf` file.
     ///
     /// # Errors
     /// As [`Plot::of`], [`Plot::to_svg`] and [`Picture::save`].
     pub fn plot(&self, path: impl AsRef<Path>) -> Result<()> {
-        Picture::save(&Plot::of(self.scenario())?.to_svg(&self.sheet())?, path.as_ref())
+        let (plot, sheet) = self.drawing()?;
+        Picture::save(&plot.to_svg(&sheet)?, path.as_ref())
     }
 }

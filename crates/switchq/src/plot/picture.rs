@@ -60,6 +60,11 @@ impl Picture {
         write_bytes(path, &Self::of(path)?.encode(svg)?)
     }
 
+    /// Refuses text that this kind of file would have to draw, and cannot.
+    pub(super) fn check_fonts(self, svg: &str) -> Result<()> {
+        if self == Self::Svg { Ok(()) } else { typeset(svg).map(drop) }
+    }
+
     /// The bytes of a file that shows `svg`. Latin, Greek and Cyrillic need no font on the machine.
     ///
     /// # Errors

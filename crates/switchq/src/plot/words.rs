@@ -1,10 +1,9 @@
 //! The names of columns, as the words of an axis or a legend.
 
-use markov_core::describe::{About, Kind, Shape, Unit};
+use markov_core::describe::{About, Kind, Metric, Shape, Unit};
 
 use crate::Cell;
 use crate::base::measure::Measure;
-use crate::registry::in_each_entry;
 
 /// The meaning of a parameter or metric, with its own unit or else with `symbol`.
 pub(super) fn axis_title(about: &About, column: &str, symbol: Option<&str>) -> String {
@@ -14,11 +13,17 @@ pub(super) fn axis_title(about: &About, column: &str, symbol: Option<&str>) -> S
 }
 
 /// The title of a y axis that these `columns` share. The first one names it, if the others are
-/// kinds or parts of it, as `port_loss` is of `loss`.
+/// its parts or it is the overall loss.
 pub(super) fn panel_title(about: &About, columns: &[String], symbol: Option<&str>) -> String {
     let name = |column: &String| Measure::split(column.split('.').next().unwrap_or("")).0;
     let first = name(&columns[0]);
-    let metric = about.metric(&first).filter(|_| columns.iter().any(|c| !name(c).contains(&first)));
+    let is_another = |column: &String| {
+        name(column) != first
+            && about.metric(&name(column)).is_none_or(|other| other.shape == Shape::Number)
+    };
+    let metric = about
+        .metric(&first)
+        .filter(|metric| !metric.is_overall_loss && columns.iter().any(is_another));
     let Some(metric) = metric else { return axis_title(about, &columns[0], symbol) };
     let kind = match metric.kind {
         Kind::RareProbability => "Probability",
@@ -27,6 +32,10 @@ pub(super) fn panel_title(about: &About, columns: &[String], symbol: Option<&str
         _ => "Value",
     };
     with_unit(kind, symbol.unwrap_or(metric.unit.name()))
+}
+
+fn is_like(a: &Metric, b: &Metric) -> bool {
+    (a.kind, a.unit) == (b.kind, b.unit)
 }
 
 fn with_unit(meaning: &str, unit: &str) -> String {
@@ -40,7 +49,7 @@ fn meaning(about: &About, column: &str) -> Option<(String, Unit)> {
     let of_parameter = |key: &str| {
         about
             .parameter(key)
-            .or_else(|| in_each_entry(about, key))
+            .or_else(|| about.in_each_class(key))
             .map(|found| (found.meaning.replace('`', ""), found.unit))
     };
     let metric = about.metric(key.split('.').next()?);
@@ -62,16 +71,17 @@ pub(super) fn metric_label(about: &About, column: &str, metrics: &[String]) -> S
     let meaning = metric.meaning.replace('`', "");
     if indices.is_empty() {
         let is_by_part = |other: &String| {
-            other.ends_with(&format!("_{name}"))
-                && about.metric(other).is_some_and(|other| other.shape != Shape::Number)
+            about
+                .metric(other)
+                .is_some_and(|other| is_like(other, metric) && matches!(other.shape, Shape::Per(_)))
         };
         return if metrics.iter().any(is_by_part) { "overall".into() } else { meaning };
     }
-    let things = match metric.shape {
-        Shape::Per(things) => things,
-        _ => metric.meaning.rsplit_once(" by ").map_or("entry", |(_, things)| things),
+    let things: Vec<&str> = match metric.shape {
+        Shape::Per(things) => things.split(" and ").collect(),
+        _ => metric.indexed_by.into(),
     };
-    let things = things.split(" and ").chain(std::iter::repeat("entry"));
+    let things = things.into_iter().chain(std::iter::repeat("entry"));
     let places: Vec<_> =
         things.zip(indices.split('.')).map(|(thing, i)| format!("{thing} {i}")).collect();
     let is_other_list = |other: &String| {

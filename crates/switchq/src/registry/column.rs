@@ -1,4 +1,5 @@
 use markov_core::describe::{Answer, Metric, Shape, Value};
+use markov_core::design::Target;
 
 use crate::base::measure::Measure;
 
@@ -49,6 +50,10 @@ impl Column {
     pub(crate) fn name(self, suffix: &str) -> String {
         let whole = [self.metric.name, self.measure.map_or("", Measure::suffix), suffix].concat();
         self.indices().iter().fold(whole, |name, index| format!("{name}.{index}"))
+    }
+
+    pub(crate) fn target(self) -> Target {
+        Target::new(self.metric, self.indices().iter().map(|&index| index as usize).collect())
     }
 
     pub(crate) fn of(self, answer: &Answer) -> Option<&Value> {

@@ -1,22 +1,29 @@
 //! A model's typed functions, behind signatures that are the same for every model.
 
-use markov_core::describe::{Answer, Model, Value};
+use markov_core::describe::{Answer, Coverage, Method, Model, Value};
 use markov_core::design::{Aim, Span};
-use markov_core::simulation::Run;
+use markov_core::simulation::{Recording, Run};
 use markov_core::{Error, ErrorKind, Result};
 
-use super::{Bursts, ListFound, ListSearch, Params};
+use super::{ListFound, ListSearch, Params};
 use crate::base::decode::decode;
 
 pub(super) fn build<M: Model>(params: &Params) -> Result<M> {
     M::from_params(&decode(params)?)
 }
 
+fn named<M: Model>(method: &str) -> Result<&'static Method<M>> {
+    let found = M::METHODS.iter().find(|known| known.info.name == method);
+    found.ok_or_else(|| Error::invalid("method", method, "a method of the model"))
+}
+
+pub(super) fn covers<M: Model>(method: &str, params: &Params, run: &Run) -> Result<Coverage> {
+    (named::<M>(method)?.covers)(&build(params)?, run)
+}
+
 fn call<M: Model>(method: &str, models: &[&M], run: &Run) -> Result<Vec<Answer>> {
     run.watch().check()?;
-    let found = M::METHODS.iter().find(|known| known.info.name == method);
-    let method = found.ok_or_else(|| Error::invalid("method", method, "a method of the model"))?;
-    let answers = (method.answer_each)(models, run)?;
+    let answers = (named::<M>(method)?.answer_each)(models, run)?;
     if answers.len() != models.len() {
         return Err(Error::new(
             ErrorKind::Numerical,
@@ -77,8 +84,17 @@ pub(super) fn search_list<M: Model>(
         .map_or_else(|error| Some(Err(error)), |params| M::search_list(&params, search.key, &aim))
 }
 
-pub(super) fn replay<M: Model>(params: &Params, bursts: Bursts) -> Result<Answer> {
-    let replay =
-        M::REPLAY.ok_or_else(|| Error::new(ErrorKind::NotApplicable, "the model has no replay"))?;
-    finite(replay(&build(params)?, bursts)?)
+pub(super) fn replay<M: Model>(
+    params: &Params,
+    recording: &Recording,
+    run: &Run,
+) -> Result<Answer> {
+    run.watch().check()?;
+    finite(match (M::ON_RECORDING, M::REPLAY) {
+        (Some(replay), _) => replay(&build(params)?, recording, run)?,
+        (None, Some(replay)) => replay(&build(params)?, &mut recording.bursts())?,
+        (None, None) => {
+            return Err(Error::new(ErrorKind::NotApplicable, "the model has no replay"));
+        }
+    })
 }

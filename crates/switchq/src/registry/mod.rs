@@ -5,9 +5,9 @@ mod erased;
 
 use std::fmt;
 
-use markov_core::describe::{self, About, Answer, MethodInfo, Parameter, Role, Value};
+use markov_core::describe::{self, About, Answer, Coverage, MethodInfo, Role, Value};
 use markov_core::design::{Design, Goal, Span};
-use markov_core::simulation::Run;
+use markov_core::simulation::{Recording, Run};
 use markov_core::{Error, Result, WarningKind};
 
 use crate::base::decode::{choices, decode};
@@ -32,13 +32,8 @@ pub(crate) struct ListSearch<'a> {
 }
 
 type Params = toml::Value;
-type Bursts<'a> = &'a mut dyn Iterator<Item = (u64, u64)>;
+type Replayer = fn(&Params, &Recording, &Run) -> Result<Answer>;
 type ListFound = Option<Result<Design<Value, Answer>>>;
-
-/// The parameter that sets `key` in every entry of a list: `ports.*.load` for `load`.
-pub(crate) fn in_each_entry(about: &About, key: &str) -> Option<&'static Parameter> {
-    about.parameters.iter().find(|parameter| parameter.key.ends_with(&format!(".*.{key}")))
-}
 
 /// A model that scenarios can name.
 ///
@@ -53,12 +48,15 @@ pub struct Model {
     about: &'static About,
     methods: fn() -> Vec<&'static MethodInfo>,
     pub(crate) validate: fn(&Params) -> Result<()>,
+    /// What a method can do for some parameters, without doing it.
+    pub(crate) covers: fn(&str, &Params, &Run) -> Result<Coverage>,
     /// A method's answers for parameters that differ only in their questions.
     pub(crate) answer_each: fn(&str, &[Params], &Run) -> Vec<Result<Answer>>,
     pub(crate) span: fn(&Params, &str) -> Result<Option<Span>>,
     pub(crate) search_list: fn(&str, &Params, &ListSearch) -> ListFound,
     pub(crate) delay_lines: fn(&Params) -> Option<Vec<usize>>,
-    pub(crate) replay: Option<fn(&Params, Bursts) -> Result<Answer>>,
+    pub(crate) memory: fn(&Params) -> Option<usize>,
+    pub(crate) replay: Option<Replayer>,
 }
 
 impl Model {
@@ -81,11 +79,17 @@ impl Model {
             about: M::ABOUT,
             methods: || M::METHODS.iter().map(|method| &method.info).collect(),
             validate: |params| erased::build::<M>(params).map(drop),
+            covers: erased::covers::<M>,
             answer_each: erased::answer_each::<M>,
             span: erased::span::<M>,
             search_list: erased::search_list::<M>,
             delay_lines: |params| M::delay_lines(&decode(params).ok()?),
-            replay: if M::REPLAY.is_some() { Some(erased::replay::<M>) } else { None },
+            memory: |params| M::memory(&decode(params).ok()?),
+            replay: if M::ON_RECORDING.is_some() || M::REPLAY.is_some() {
+                Some(erased::replay::<M>)
+            } else {
+                None
+            },
         }
     }
 
@@ -125,6 +129,19 @@ impl Model {
 
     pub(crate) fn method(&self, name: &str) -> Option<&'static MethodInfo> {
         self.methods().into_iter().find(|method| method.name == name)
+    }
+
+    /// The methods that can give this `metric`, the best first.
+    pub(crate) fn methods_giving(&self, metric: &str) -> Vec<&'static MethodInfo> {
+        let mut methods = self.methods();
+        methods.retain(|method| method.metrics.contains(&metric));
+        methods.sort_by_key(|method| method.rank.unwrap_or(u8::MAX));
+        methods
+    }
+
+    /// One method's answer for one set of parameters.
+    pub(crate) fn answer(&self, method: &MethodInfo, params: Params, run: &Run) -> Result<Answer> {
+        (self.answer_each)(method.name, &[params], run).remove(0)
     }
 
     pub(crate) fn method_choices(&self, given: &str) -> String {

@@ -1,11 +1,12 @@
 //! The keys of a scenario file.
 
 use markov_core::describe::MethodInfo;
-use markov_core::simulation::Run;
-use markov_core::{Error, ErrorKind, Result};
+use markov_core::simulation::{Recording, Run};
+use markov_core::{Error, ErrorKind, Result, Warning};
 use serde::Deserialize;
 use toml::{Table, Value};
 
+use super::Percentile;
 use super::sweep::{self, Axis, MAX_ROWS};
 use super::units::{self, Units};
 use crate::Model;
@@ -35,9 +36,28 @@ pub(super) struct Document {
     #[serde(default)]
     pub(super) plot: super::PlotOptions,
     pub(super) units: Option<units::Written>,
+    #[serde(default)]
+    pub(super) replay: Replay,
+    pub(super) fitted: Option<super::fitted::Provenance>,
     /// Read before decoding, as settings.
     #[serde(default, rename = "full")]
     _full: Table,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Replay {
+    turns: Option<usize>,
+}
+
+impl Replay {
+    pub(super) fn turns(&self) -> Result<usize> {
+        markov_core::check::within(
+            "replay.turns",
+            self.turns.unwrap_or(Recording::TURNS),
+            1..=10_000,
+        )
+    }
 }
 
 #[derive(Default, Deserialize)]
@@ -90,9 +110,20 @@ impl Document {
         Ok(params)
     }
 
+    /// Those among its metrics, each with the notice of how it is understood.
+    pub(super) fn percentiles(&self, model: Model) -> Vec<(Percentile, Warning)> {
+        let named = |name: &String| {
+            Percentile::named(name, model.about())
+                .map(|percentile| (percentile, percentile.notice(name)))
+        };
+        self.metrics.iter().filter_map(named).collect()
+    }
+
     pub(super) fn metrics(&self, model: Model, units: Option<Units>) -> Result<Vec<Column>> {
         let mut columns = Vec::new();
         for (i, name) in self.metrics.iter().enumerate() {
+            let name = Percentile::named(name, model.about())
+                .map_or(name.as_str(), |percentile| percentile.metric.name);
             let column = units::column(model, units, &format!("metrics.{i}"), name)?;
             markov_core::search::place(&mut columns, column.plain());
         }

@@ -1,11 +1,16 @@
 //! Scenarios: which model to solve, by which methods, at which points.
 
+mod fitted;
 mod format;
+mod load;
 mod notices;
+mod percentiles;
 mod plot_options;
 mod points;
+mod setting;
 mod settings;
 mod source;
+mod spelling;
 mod starter;
 mod sweep;
 mod units;
@@ -13,7 +18,7 @@ mod units;
 use std::path::Path;
 
 use include_dir::{Dir, include_dir};
-use markov_core::describe::Shape;
+use markov_core::Warning;
 use toml::Value;
 
 use crate::base::decode::{decode, suggestion};
@@ -22,10 +27,13 @@ use crate::base::value;
 use crate::registry::Column;
 use crate::{Error, Model, Result};
 use format::{Document, Link, Series};
+pub(crate) use load::traffic_tables;
+pub(crate) use percentiles::Percentile;
 #[cfg(feature = "plot")]
 pub(crate) use plot_options::Flag;
 pub(crate) use plot_options::{Annotation, PlotOptions};
 pub(crate) use points::{Point, Task};
+pub(crate) use setting::Setting;
 pub(crate) use source::Source;
 pub(crate) use units::Units;
 
@@ -45,6 +53,11 @@ pub struct Scenario {
     series: Vec<Series>,
     pub(crate) plot: PlotOptions,
     pub(crate) units: Option<Units>,
+    /// The turns of a replay.
+    pub(crate) turns: usize,
+    fitted: Option<fitted::Provenance>,
+    /// How the percentiles among its metrics were understood.
+    pub(crate) percentiles: Vec<Warning>,
 }
 
 impl Scenario {
@@ -63,6 +76,19 @@ impl Scenario {
     /// # Errors
     /// As [`load`](Self::load) and [`with`](Self::with).
     pub fn load_with(name: impl AsRef<Path>, settings: Vec<String>, full: bool) -> Result<Self> {
+        let settings = settings.into_iter().map(Setting::from).collect();
+        Self::resolve(Source { settings, full, ..Source::find(name.as_ref())? })
+    }
+
+    /// As [`load_with`](Self::load_with), with the settings as a JSON list of pairs of key and value.
+    /// `null` removes a key.
+    ///
+    /// # Errors
+    /// As [`load_with`](Self::load_with), and if `settings` has another form.
+    pub fn load_with_json(name: impl AsRef<Path>, settings: &str, full: bool) -> Result<Self> {
+        let pairs: Vec<(String, Option<Value>)> = serde_json::from_str(settings)
+            .map_err(|error| Error::input(format!("the settings are unusable: {error}")))?;
+        let settings = pairs.into_iter().map(|(key, value)| Setting::new(key, value)).collect();
         Self::resolve(Source { settings, full, ..Source::find(name.as_ref())? })
     }
 
@@ -108,8 +134,15 @@ impl Scenario {
     /// # Errors
     /// As [`with`](Self::with).
     pub fn with_all(&self, settings: impl IntoIterator<Item = impl Into<String>>) -> Result<Self> {
+        self.with_settings(settings.into_iter().map(|text| Setting::from(text.into())))
+    }
+
+    pub(crate) fn with_settings(
+        &self,
+        settings: impl IntoIterator<Item = Setting>,
+    ) -> Result<Self> {
         let mut source = self.source.clone();
-        source.settings.extend(settings.into_iter().map(Into::into));
+        source.settings.extend(settings);
         Self::resolve(source)
     }
 
@@ -156,9 +189,15 @@ impl Scenario {
     fn checked(mut document: Value, source: &Source) -> markov_core::Result<Self> {
         value::tidy(&mut document);
         settings::apply_all(&mut document, source)?;
-        let document: Document = decode(&document)?;
+        let (mut written, mut document) = (document.clone(), decode::<Document>(&document)?);
         let known = source.model.as_ref().map_or(Model::all(), std::slice::from_ref);
         let model = Model::among(known, &document.model)?;
+        let (percentiles, notices): (Vec<_>, Vec<_>) =
+            document.percentiles(model).into_iter().unzip();
+        if let Some(setting) = Percentile::setting(&percentiles) {
+            settings::apply(&mut written, &setting.key, setting.value)?;
+            document = decode(&written)?;
+        }
         document.simulation.validate().map_err(|error| error.within("simulation"))?;
         let units = document.units.as_ref().map(units::Written::checked).transpose();
         let units = units.map_err(|error| error.within("units"))?;
@@ -170,6 +209,12 @@ impl Scenario {
             params: document.params()?,
             links: document.links()?,
             series: document.series(model)?,
+            turns: document.replay.turns()?,
+            fitted: document.fitted.or_else(|| {
+                fitted::Provenance::from_comments(&source.text)
+                    .filter(|_| !source.removes("fitted"))
+            }),
+            percentiles: notices,
             title: document.title,
             citation: document.citation,
             plot: document.plot,
@@ -187,12 +232,12 @@ impl Scenario {
         self.units?.slot_in(column.measure?)
     }
 
-    /// The columns to keep: those that `metrics` names, or else all but the laws.
+    /// The columns to keep: those that `metrics` names, or else all that need not be asked for.
     pub(crate) fn columns(&self) -> Vec<Column> {
         if !self.metrics.is_empty() {
             return self.metrics.clone();
         }
-        let shown = self.model.about().metrics.iter().filter(|metric| metric.shape != Shape::Law);
+        let shown = self.model.about().metrics.iter().filter(|metric| !metric.is_on_request);
         shown.map(Column::whole).collect()
     }
 

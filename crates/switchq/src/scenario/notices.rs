@@ -1,46 +1,79 @@
 //! What a user should know about a scenario, beside its results or its refusal.
 
-use markov_core::Warning;
+use markov_core::describe::Kind;
+use markov_core::search::place;
+use markov_core::{Reason, Warning};
 
-use super::{Scenario, Source, settings};
+use super::{Percentile, Scenario, Source, settings, units};
 use crate::Error;
 use crate::base::measure::Measure;
-use crate::registry::in_each_entry;
+use crate::base::value::as_number;
 use crate::warnings::{FULL_IGNORED, NO_LINE_RATE};
+
+/// The parameters of so many points are looked at, spread over the sweep, and so many different notices are kept.
+const POINTS_LOOKED_AT: usize = 200;
+const MOST_NOTICES: usize = 8;
 
 impl Scenario {
     pub(crate) fn notices(&self) -> Vec<Warning> {
-        let no_rate = self
-            .units
-            .filter(|units| units.line_rate.is_none())
+        let no_rate = self.units.filter(|units| units.line_rate.is_none());
+        let no_rate = no_rate
             .map(|_| NO_LINE_RATE.raise("[units] has no `line_rate`, so times stay in slots"));
-        [self.doubt_about_full(), no_rate, self.taken_from_starter()]
+        let general = [self.doubt_about_full(), no_rate, self.taken_from_starter()];
+        general
             .into_iter()
             .flatten()
+            .chain(self.percentiles.clone())
+            .chain(self.notices_of_parameters())
             .collect()
+    }
+
+    /// How the parameters were understood, where that is not how they were written.
+    fn notices_of_parameters(&self) -> Vec<Warning> {
+        let quantiles =
+            self.model.about().metrics.iter().filter(|metric| metric.kind == Kind::Quantile);
+        let (tail_key, mut all) = (quantiles.filter_map(|metric| metric.needs).next(), Vec::new());
+        for point in self.points().step_by(self.points().count().div_ceil(POINTS_LOOKED_AT).max(1))
+        {
+            let mut notices = Vec::new();
+            let params = self.params_with_notices(point, None, &mut notices).ok();
+            let tail = |key| Percentile::doubt(key, as_number(params.as_ref()?.get(key)?)?);
+            notices
+                .into_iter()
+                .chain(tail_key.and_then(tail))
+                .for_each(|notice| _ = place(&mut all, notice));
+        }
+        all.truncate(MOST_NOTICES);
+        all
     }
 
     /// The way out of a `refusal`, where the model that gave it cannot know one.
     pub(super) fn hint(&self, refusal: &Error) -> Option<String> {
-        let (message, about) = (refusal.to_string(), self.model.about());
-        if message.contains("is missing") {
-            return self.doubt_about_full().map(|doubt| doubt.message);
+        let (about, key) = (self.model.about(), refusal.key()?);
+        match refusal.reason? {
+            Reason::Missing => self.doubt_about_full().map(|doubt| doubt.message),
+            Reason::ExcludedBy(_) => (!self.source.settings.is_empty())
+                .then(|| "`--set KEY=`, with nothing after it, removes either key".into()),
+            Reason::UnknownKey => {
+                let in_classes = about
+                    .in_each_class(key)
+                    .map(|parameter| format!("`{}` sets it for every entry", parameter.key));
+                let tables = [("units", units::KEYS), ("simulation", settings::SIMULATION_KEYS)];
+                let table = tables.into_iter().find(|(_, keys)| keys.contains(&key));
+                in_classes.or(table
+                    .map(|(table, _)| format!("it belongs in [{table}], so set `{table}.{key}`")))
+            }
+            Reason::NotANumber => {
+                let parameter = about.parameter(key.split('.').next()?)?;
+                let example =
+                    if parameter.is_fibre { "50m" } else { Measure::of(parameter.unit)?.example() };
+                Some(format!(
+                    "give it in {}, or with a unit as in {example:?}",
+                    parameter.unit.name()
+                ))
+            }
+            _ => None,
         }
-        let key = refusal.key()?;
-        if refusal.is_excluded && !self.source.settings.is_empty() {
-            return Some("`--set KEY=`, with nothing after it, removes either key".into());
-        }
-        if let Some(parameter) =
-            in_each_entry(about, key).filter(|_| message.contains("unknown key"))
-        {
-            return Some(format!("`{}` sets it for every entry", parameter.key));
-        }
-        let unit = about
-            .parameter(key)
-            .map(|parameter| parameter.unit)
-            .filter(|&unit| Measure::of(unit).is_some());
-        unit.filter(|_| message.contains("is \""))
-            .map(|unit| format!("give it in {}, without a unit", unit.name()))
     }
 
     /// Lines appended to a file land in its last table, which is often `[full]`.

@@ -39,6 +39,7 @@ pub(crate) struct PlotOptions {
 /// The rows whose `metric` is `above` a bound, which get a style and a legend entry of their own.
 #[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
+#[cfg_attr(not(feature = "plot"), allow(dead_code, reason = "a scenario opens without plots too"))]
 pub(crate) struct Flag {
     pub(crate) metric: String,
     pub(crate) above: f64,

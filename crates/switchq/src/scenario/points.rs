@@ -4,14 +4,17 @@ use markov_core::describe::MethodInfo;
 use markov_core::math::rounded;
 use markov_core::search::place;
 use markov_core::simulation::{Run, Stream};
-use markov_core::{Error, ErrorKind, Result};
+use markov_core::{Error, ErrorKind, Result, Warning};
 use toml::Value;
 
-use super::Scenario;
-use crate::base::value::{as_number, assign, brief, get, inline, number};
+use super::spelling::{Speller, is_default};
+use super::{Scenario, load};
+use crate::base::value::{as_number, assign, brief, get, inline, join, number};
 
 /// A place in the grid of a series, whose first axis moves slowest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Deserialize, serde::Serialize,
+)]
 pub(crate) struct Point {
     pub(crate) series: usize,
     index: usize,
@@ -76,6 +79,7 @@ impl Scenario {
     }
 
     /// The labels of the series that have one.
+    #[cfg(feature = "plot")]
     pub(crate) fn labels(&self) -> impl Iterator<Item = &str> {
         self.series.iter().filter_map(|series| series.label.as_deref())
     }
@@ -102,14 +106,48 @@ impl Scenario {
             .join(", ")
     }
 
-    /// `[params]` changed by the series, the sweep, `extra` and the links, in that order.
-    pub(crate) fn params(&self, point: Point, extra: Option<(&str, &Value)>) -> Result<Value> {
-        let mut params = self.params.clone();
+    /// The parameters that the model is given at a `point`. `varied` is the key of a search, with its value.
+    pub(crate) fn params(&self, point: Point, varied: Option<(&str, &Value)>) -> Result<Value> {
+        self.params_with_notices(point, varied, &mut Vec::new())
+    }
+
+    pub(super) fn params_with_notices(
+        &self,
+        point: Point,
+        varied: Option<(&str, &Value)>,
+        notices: &mut Vec<Warning>,
+    ) -> Result<Value> {
+        let mut params = self.unscaled_params(point, varied, notices)?;
+        notices.extend(load::scale_arrivals(&mut params, self.model.about().traffic()));
+        Ok(params)
+    }
+
+    /// `[params]` changed by the series, the sweep, the `varied` key and the links, in that order.
+    pub(super) fn unscaled_params(
+        &self,
+        point: Point,
+        varied: Option<(&str, &Value)>,
+        notices: &mut Vec<Warning>,
+    ) -> Result<Value> {
+        let (mut params, about) = (self.params.clone(), self.model.about());
         let overrides =
             self.series[point.series].overrides.iter().map(|(key, value)| (key.as_str(), value));
-        for (key, value) in overrides.chain(self.swept(point)).chain(extra) {
+        for (key, value) in overrides.chain(self.swept(point)) {
             assign(&mut params, key, Some(value))?;
         }
+        if let Some((key, value)) = varied {
+            let load = as_number(value).filter(|_| about.traffic().is_load(key));
+            if !load.is_some_and(|load| load::scale_pattern(&mut params, about.traffic(), load)) {
+                assign(&mut params, key, Some(value))?;
+            }
+        }
+        if let Some(table) = params.as_table_mut() {
+            Speller { about, units: self.units, notices }.rewrite(table, "")?;
+        }
+        self.linked(params)
+    }
+
+    fn linked(&self, mut params: Value) -> Result<Value> {
         for link in &self.links {
             let term = |(name, weight): &(String, f64)| {
                 let missing = || {
@@ -150,12 +188,27 @@ impl Scenario {
         all
     }
 
-    /// The run at a point. Its seed follows from the system, not from the questions or the place in a sweep.
+    /// The run at a point. Its seed follows from the values that shape the traffic and differ from
+    /// their defaults. So it depends neither on the questions, nor on the place in a sweep, nor on what is compared.
     pub(crate) fn run_at(&self, point: Point, params: &Value) -> Run {
-        let (run, system) = (self.simulation(point), inline(&self.model.system(params)));
+        let (run, about, mut traffic) =
+            (self.simulation(point), self.model.about(), self.model.system(params));
+        let keep_those_that_matter = |table: &mut toml::Table, path: &str| {
+            table.retain(|key, value| {
+                !about
+                    .parameter(&join(path, key))
+                    .is_some_and(|known| known.is_paired || is_default(known, value))
+            });
+        };
+        if let Some(classes) = about.traffic().classes {
+            load::traffic_tables(&mut traffic, about.traffic())
+                .into_iter()
+                .for_each(|class| keep_those_that_matter(class, &join(classes, "*")));
+        }
+        traffic.as_table_mut().into_iter().for_each(|table| keep_those_that_matter(table, ""));
         let metrics = self.metrics.iter().map(|column| column.metric.name);
         run.clone()
             .with_metrics(metrics)
-            .with_seed(Stream::derive_seed(run.seed, system.as_bytes()))
+            .with_seed(Stream::derive_seed(run.seed, inline(&traffic).as_bytes()))
     }
 }

@@ -5,7 +5,7 @@ use toml::{Table, Value};
 
 use super::format::{link_entries, overrides};
 use super::{Source, sweep};
-use crate::base::value::{assign, flatten, join, tidy};
+use crate::base::value::{assign, flatten, join};
 
 /// The keys that are no parameters.
 const OWN_KEYS: &[&str] = &[
@@ -20,7 +20,11 @@ const OWN_KEYS: &[&str] = &[
     "units",
     "series",
     "link",
+    "replay",
+    "fitted",
 ];
+/// Those of `[simulation]` that no model has.
+pub(super) const SIMULATION_KEYS: &[&str] = &["slots", "relative_error", "warm_up", "seed"];
 
 pub(super) fn is_parameter(key: &str) -> bool {
     !OWN_KEYS.contains(&key.split('.').next().unwrap_or(""))
@@ -40,28 +44,18 @@ pub(super) fn apply_all(document: &mut Value, source: &Source) -> Result<()> {
         apply(document, &key, Some(value))?;
     }
     for setting in &source.settings {
-        let Some((key, text)) = setting.split_once('=') else {
+        if let Some(text) = setting.malformed() {
             return Err(Error::new(
                 ErrorKind::Invalid,
-                format!("`--set {setting}` must have the form KEY=VALUE"),
+                format!("`--set {text}` must have the form KEY=VALUE"),
             ));
-        };
-        apply(document, key.trim(), parse(key.trim(), text.trim()))?;
+        }
+        apply(document, &setting.key, setting.value.clone())?;
     }
     Ok(())
 }
 
-/// A TOML value, or else bare words. Nothing at all removes the key.
-fn parse(key: &str, text: &str) -> Option<Value> {
-    let mut value = text.parse().unwrap_or_else(|_| Value::from(text));
-    tidy(&mut value);
-    if let (Some(names), "methods" | "metrics") = (value.as_str(), key) {
-        value = names.trim_matches(['[', ']']).split(',').map(str::trim).collect::<Vec<_>>().into();
-    }
-    Some(value).filter(|_| !text.is_empty())
-}
-
-fn apply(document: &mut Value, key: &str, value: Option<Value>) -> Result<()> {
+pub(super) fn apply(document: &mut Value, key: &str, value: Option<Value>) -> Result<()> {
     match key.split_once('.').unwrap_or((key, "")) {
         ("params", key) => set_parameter(document, key, value),
         ("sweep", key) => {

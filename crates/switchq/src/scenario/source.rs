@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
 use toml::{Spanned, Value};
 
+use super::Setting;
 use crate::base::value::{join, shortened};
 use crate::{Error, Model, Result};
 
@@ -16,7 +17,7 @@ pub(crate) struct Source {
     /// Whether `[full]` applies.
     pub(crate) full: bool,
     /// Each `--set KEY=VALUE`.
-    pub(crate) settings: Vec<String>,
+    pub(crate) settings: Vec<Setting>,
     /// The model, if it is not to be looked up by its name.
     #[serde(skip)]
     pub(crate) model: Option<Model>,
@@ -33,20 +34,51 @@ impl Source {
         }
     }
 
-    /// The arguments by which a command would be given it.
-    pub(crate) fn arguments(&self) -> Vec<String> {
+    /// The arguments by which a command would be given it, without the settings of one `key`.
+    pub(crate) fn arguments_but(&self, key: &str) -> Vec<String> {
         let name = if self.name == STANDARD_INPUT { "-" } else { &self.name };
-        let settings = self.settings.iter().flat_map(|setting| ["--set", setting]);
+        let settings = self
+            .settings
+            .iter()
+            .filter(|setting| setting.key != key)
+            .flat_map(|setting| ["--set".into(), setting.to_string()]);
         [name]
             .into_iter()
             .chain(self.full.then_some("--full"))
-            .chain(settings)
             .map(Into::into)
+            .chain(settings)
             .collect()
     }
 
+    /// Whether a setting removes this `key`.
+    pub(super) fn removes(&self, key: &str) -> bool {
+        self.settings.iter().any(|setting| setting.key == key && setting.value.is_none())
+    }
+
+    /// Whether `other` describes the same work. Its file may have another name.
+    pub(crate) fn difference(&self, other: &Self) -> Option<&'static str> {
+        let texts =
+            |source: &Self| source.settings.iter().map(Setting::to_string).collect::<Vec<_>>();
+        let differences = [
+            (self.text != other.text, "another scenario"),
+            (
+                texts(self) != texts(other) || self.full != other.full,
+                "other `--set` or `--full` flags",
+            ),
+        ];
+        differences.into_iter().find_map(|(differs, how)| differs.then_some(how))
+    }
+
     pub(super) fn document(&self) -> Result<Value> {
-        self.text.parse().map(Value::Table).map_err(|error: toml::de::Error| {
+        // Web pages and word processors put in spaces that TOML does not know, and that nobody can see.
+        let with_plain_spaces = || {
+            self.text
+                .replace(|c: char| c.is_whitespace() && !c.is_ascii(), " ")
+                .replace('\u{200b}', "")
+        };
+        let parsed =
+            self.text.parse().or_else(|error| with_plain_spaces().parse().map_err(|_| error));
+        parsed.map(Value::Table).map_err(|error: toml::de::Error| {
             let Some(span) = error.span() else {
                 return Error::input(format!("{}: not valid TOML: {}", self.name, error.message()));
             };
@@ -76,20 +108,18 @@ impl Source {
     }
 
     fn setting_of(&self, key: &str) -> Option<String> {
-        let parts = |path: &'_ str| -> Vec<String> {
-            let path = path.trim().trim_start_matches("params.").trim_start_matches("sweep.");
-            path.split('.').map(Into::into).collect()
-        };
-        let sets_key = |setting: &&String| {
-            let set = parts(setting.split('=').next().unwrap_or(""));
-            set.iter().zip(parts(key)).all(|(set, part)| set == "*" || *set == part)
+        let bare = key.trim_start_matches("params.").trim_start_matches("sweep.");
+        let sets_key = |setting: &&Setting| {
+            setting
+                .bare_key()
+                .split('.')
+                .zip(bare.split('.'))
+                .all(|(set, part)| set == "*" || set == part)
         };
         // A setting that removes a key is not to blame for its value.
-        self.settings
-            .iter()
-            .filter(|setting| !setting.ends_with('='))
-            .rfind(sets_key)
-            .map(|setting| format!("--set {}", shortened(setting)))
+        let setting =
+            self.settings.iter().filter(|setting| setting.value.is_some()).rfind(sets_key)?;
+        Some(format!("--set {}", shortened(&setting.to_string())))
     }
 
     fn line_of(&self, key: &str, tables: &[String]) -> Option<String> {

@@ -2,7 +2,7 @@
 
 use markov_core::Warning;
 
-use super::Scenario;
+use super::{Scenario, Setting};
 use crate::base::value::{assign, brief, get};
 use crate::warnings::FROM_STARTER;
 
@@ -14,9 +14,10 @@ impl Scenario {
             return Vec::new();
         }
         let is_set = |key: &str| {
-            let names = source.settings.iter().filter_map(|setting| setting.split('=').next());
-            names
-                .map(|name| name.trim().trim_start_matches("params.").trim_start_matches("sweep."))
+            source
+                .settings
+                .iter()
+                .map(Setting::bare_key)
                 .chain(self.swept_keys().into_iter().map(|swept| swept.0))
                 .any(|name| name == key)
         };
@@ -37,7 +38,8 @@ impl Scenario {
 
     fn excluded(&self, keys: &[String]) -> Option<usize> {
         keys.first()?;
-        let params = self.params(self.points().next()?, None).ok()?;
+        // The starter's load yields to arrivals that have a rate of their own, and does not scale them.
+        let params = self.unscaled_params(self.points().next()?, None, &mut Vec::new()).ok()?;
         let error = (self.model.validate)(&params).err()?;
         let other = error.excluded_by()?;
         keys.iter().position(|key| error.key() == Some(key) || key == other)

@@ -16,6 +16,8 @@ const FIBRE_INDEX: f64 = 1.468;
 /// Beyond that of any slow-light waveguide in use.
 const MAX_FIBRE_INDEX: f64 = 1000.0;
 
+pub(super) const KEYS: &[&str] = &["line_rate", "slot_bytes", "fibre_index"];
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Written {

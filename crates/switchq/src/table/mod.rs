@@ -1,14 +1,17 @@
 //! A table as text, JSON or a grid of cells.
 
+mod grid;
 mod sheet;
 #[cfg(feature = "plot")]
 pub(crate) mod spreadsheet;
 mod text;
 
-use markov_core::search::place;
-use serde_json::{Map, Value as Json};
+use std::io::{self, Write};
 
-use crate::engine::parts::{Part, to_json, to_toml};
+use markov_core::search::place;
+
+use crate::engine::outcome::Kept;
+use crate::engine::parts::{Part, to_toml};
 use crate::registry::Column;
 use crate::{Row, Table};
 pub use sheet::{Cell, Sheet};
@@ -29,7 +32,7 @@ enum Heading<'a> {
     Swept(&'a str),
     Method,
     Found(&'a str),
-    Dimension(&'a str),
+    Extra(&'a str),
     Metric(Column, Part),
     Note,
 }
@@ -38,14 +41,14 @@ enum Heading<'a> {
 enum Field<'a> {
     /// A label, a note or a parameter, which is neither rounded nor spread.
     Given(toml::Value),
-    Metric(&'a markov_core::describe::Value, Part),
+    Metric(&'a Kept, Part),
 }
 
 impl Heading<'_> {
     fn name(self) -> String {
         match self {
             Self::Series => SERIES.into(),
-            Self::Swept(key) | Self::Found(key) | Self::Dimension(key) => key.into(),
+            Self::Swept(key) | Self::Found(key) | Self::Extra(key) => key.into(),
             Self::Method => METHOD.into(),
             Self::Metric(column, part) => column.name(part.suffix()),
             Self::Note => NOTE.into(),
@@ -58,12 +61,13 @@ impl Heading<'_> {
             Self::Swept(key) => row.setting(key)?.clone(),
             Self::Method => row.method().into(),
             Self::Found(_) => to_toml(row.found()?),
-            Self::Dimension(name) => to_toml(&row.dimension(name)?.value),
+            Self::Extra(name) => to_toml(&row.extra(name)?.value),
             Self::Note => row.refusal()?.to_string().into(),
             Self::Metric(column, part) => {
-                let value =
-                    row.outcome.get(column).filter(|value| Part::all_of(value).contains(&part))?;
-                return Some(Field::Metric(value, part));
+                return Some(Field::Metric(
+                    row.outcome.get(column).filter(|kept| kept.parts().contains(&part))?,
+                    part,
+                ));
             }
         }))
     }
@@ -79,14 +83,14 @@ impl Table {
             .into_iter()
             .flat_map(|column| [column].into_iter().chain(column.physical()))
             .flat_map(|column| Part::ALL.map(|part| Heading::Metric(column, part)));
-        let mut dimensions = Vec::new();
-        for dimension in self.rows().flat_map(|row| &row.outcome.dimensions) {
-            place(&mut dimensions, Heading::Dimension(&dimension.name));
+        let mut extras = Vec::new();
+        for extra in self.rows().flat_map(|row| &row.outcome.extras) {
+            place(&mut extras, Heading::Extra(&extra.name));
         }
         let all = [Heading::Series].into_iter().chain(swept).chain([Heading::Method]);
         let all = all
-            .chain(self.varied.as_deref().map(Heading::Found))
-            .chain(dimensions)
+            .chain(self.question.as_ref().map(|question| Heading::Found(&question.key)))
+            .chain(extras)
             .chain(metrics)
             .chain([Heading::Note]);
         all.filter(|heading| self.rows().any(|row| heading.field(row).is_some())).collect()
@@ -100,21 +104,42 @@ impl Table {
 
     /// An array of flat objects at full precision, one per line. An upper bound that does not exist is `null`.
     pub fn to_json(&self) -> String {
-        let headings: Vec<_> =
-            self.headings().into_iter().map(|heading| (heading.name(), heading)).collect();
-        let mut text = String::from("[");
-        for (n, row) in self.rows().enumerate() {
-            let entry = |(name, heading): &(String, Heading)| {
-                let json = match heading.field(row)? {
-                    Field::Given(value) => serde_json::json!(value),
-                    Field::Metric(value, part) => to_json(value, part),
-                };
-                Some((name.clone(), json))
-            };
-            text += if n == 0 { "\n" } else { ",\n" };
-            text +=
-                &Json::Object(headings.iter().filter_map(entry).collect::<Map<_, _>>()).to_string();
-        }
-        text + "\n]\n"
+        in_memory(|sink| self.write_json(sink))
     }
+
+    /// Writes [`to_json`](Self::to_json) to a `sink`, without holding it in memory.
+    ///
+    /// # Errors
+    /// Those of the `sink`.
+    pub fn write_json(&self, mut sink: impl Write) -> io::Result<()> {
+        let headings: Vec<_> = self
+            .headings()
+            .into_iter()
+            .map(|heading| (serde_json::json!(heading.name()).to_string(), heading))
+            .collect();
+        sink.write_all(b"[")?;
+        for (n, row) in self.rows().enumerate() {
+            sink.write_all(if n == 0 { b"\n{" } else { b",\n{" })?;
+            let fields =
+                headings.iter().filter_map(|(name, heading)| Some((name, heading.field(row)?)));
+            for (k, (name, field)) in fields.enumerate() {
+                write!(sink, "{}{name}:", if k == 0 { "" } else { "," })?;
+                match field {
+                    Field::Given(value) => serde_json::to_writer(&mut sink, &value)?,
+                    Field::Metric(kept, part) => {
+                        serde_json::to_writer(&mut sink, &kept.part(part))?
+                    }
+                }
+            }
+            sink.write_all(b"}")?;
+        }
+        sink.write_all(b"\n]\n")
+    }
+}
+
+/// The text that `write` gives.
+fn in_memory(write: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) -> String {
+    let mut bytes = Vec::new();
+    write(&mut bytes).expect("writing to memory does not fail");
+    String::from_utf8(bytes).unwrap_or_default()
 }

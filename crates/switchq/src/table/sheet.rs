@@ -1,15 +1,12 @@
 //! Results with one number or text per cell: the form of CSV files and the input of plots.
 
-use std::collections::BTreeSet;
+use std::io::{self, Write};
 
-use markov_core::describe::Value as Metric;
-use markov_core::math::rounded;
-use toml::Value;
+use markov_core::math::{number_text, rounded};
 
-use super::{Field, Heading, LAW_INDEX, METHOD};
-use crate::base::value::{as_number, inline, number_text};
+use super::{METHOD, in_memory};
 use crate::engine::parts::Part;
-use crate::{Error, Result, Row, Table};
+use crate::{Error, Result};
 
 /// One entry of a [`Sheet`].
 #[derive(Clone, Debug, PartialEq)]
@@ -51,103 +48,6 @@ pub struct Sheet {
     pub rows: Vec<Vec<Cell>>,
 }
 
-/// Where the cells of a column come from.
-struct Source<'a> {
-    heading: Heading<'a>,
-    /// The way into a metric's lists.
-    indices: Vec<usize>,
-    /// Whether that leads to a law, which runs down the rows.
-    is_law: bool,
-}
-
-impl Source<'_> {
-    fn law<'a>(&self, row: Row<'a>) -> &'a [Metric] {
-        match self.heading.field(row).filter(|_| self.is_law) {
-            Some(Field::Metric(value, _)) => {
-                value.at(self.indices.iter().copied()).map_or(&[], Metric::entries)
-            }
-            _ => &[],
-        }
-    }
-
-    fn cell(&self, row: Row, k: usize) -> Cell {
-        match self.heading.field(row) {
-            None => Cell::Empty,
-            Some(Field::Given(Value::String(text))) => Cell::Text(text),
-            Some(Field::Given(value)) => {
-                as_number(&value).map_or_else(|| Cell::Text(inline(&value)), Cell::Number)
-            }
-            Some(Field::Metric(value, part)) => {
-                let entry = value.at(self.indices.iter().copied().chain(self.is_law.then_some(k)));
-                entry.and_then(|entry| part.of(entry)).map_or(Cell::Empty, Cell::Number)
-            }
-        }
-    }
-}
-
-/// Adds the way to each number of `value`, or to each of its laws, and whether it is a law.
-fn collect_paths(
-    value: &Metric,
-    holds_laws: bool,
-    path: &mut Vec<usize>,
-    all: &mut BTreeSet<(Vec<usize>, bool)>,
-) {
-    match value {
-        Metric::List(entries)
-            if !holds_laws || entries.iter().all(|entry| entry.number().is_none()) =>
-        {
-            for (index, entry) in entries.iter().enumerate() {
-                path.push(index);
-                collect_paths(entry, holds_laws, path, all);
-                path.pop();
-            }
-        }
-        _ => drop(all.insert((path.clone(), value.number().is_none()))),
-    }
-}
-
-impl Table {
-    /// The results as a grid. With a law, each row becomes one for each of its entries, which the
-    /// column `k` counts.
-    pub fn sheet(&self) -> Sheet {
-        let sources = self.sources();
-        let name = |source: &Source| {
-            source.indices.iter().fold(source.heading.name(), |name, i| format!("{name}.{i}"))
-        };
-        let mut columns: Vec<String> = sources.iter().map(name).collect();
-        let has_law = sources.iter().any(|source| source.is_law);
-        let place_of_k =
-            sources.iter().position(|source| source.heading == Heading::Method).filter(|_| has_law);
-        place_of_k.into_iter().for_each(|place| columns.insert(place, LAW_INDEX.into()));
-        let mut rows = Vec::with_capacity(self.rows().len());
-        for row in self.rows() {
-            for k in 0..sources.iter().map(|source| source.law(row).len()).fold(1, usize::max) {
-                let mut cells: Vec<Cell> =
-                    sources.iter().map(|source| source.cell(row, k)).collect();
-                place_of_k
-                    .into_iter()
-                    .for_each(|place| cells.insert(place, Cell::Number(k as f64)));
-                rows.push(cells);
-            }
-        }
-        Sheet { columns, rows }
-    }
-
-    fn sources(&self) -> Vec<Source<'_>> {
-        let of_heading = |heading| {
-            let Heading::Metric(column, _) = heading else {
-                return vec![Source { heading, indices: Vec::new(), is_law: false }];
-            };
-            let mut paths = BTreeSet::new();
-            for value in self.rows().filter_map(|row| row.outcome.get(column)) {
-                collect_paths(value, column.is_law(), &mut Vec::new(), &mut paths);
-            }
-            paths.into_iter().map(|(indices, is_law)| Source { heading, indices, is_law }).collect()
-        };
-        self.headings().into_iter().flat_map(of_heading).collect()
-    }
-}
-
 impl Sheet {
     /// The place of a column.
     pub fn column(&self, name: &str) -> Option<usize> {
@@ -182,23 +82,15 @@ impl Sheet {
     ///
     /// Text that a spreadsheet would run as a formula gets an apostrophe in front.
     pub fn to_csv(&self, digits: Option<usize>) -> String {
-        let keys = self.key_columns();
-        let field = |(column, cell): (usize, &Cell)| match (cell, digits) {
-            (Cell::Number(x), Some(digits)) if column >= keys && x.abs() < 1e300 => {
-                number_text(rounded(*x, digits))
-            }
-            (Cell::Text(text), _) => inert(text),
-            _ => cell.to_string(),
-        };
-        let header: Vec<String> = self.columns.iter().map(|name| inert(name)).collect();
-        let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
-        for record in [header]
-            .into_iter()
-            .chain(self.rows.iter().map(|row| row.iter().enumerate().map(field).collect()))
-        {
-            writer.write_record(record).expect("writing to memory does not fail");
-        }
-        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+        in_memory(|sink| {
+            let mut writer = CsvWriter::new(
+                sink,
+                &self.columns,
+                digits.map(|digits| (self.key_columns(), digits)),
+            )?;
+            self.rows.iter().try_for_each(|row| writer.write(row))?;
+            writer.finish()
+        })
     }
 
     /// Reads what [`to_csv`](Self::to_csv) wrote.
@@ -217,6 +109,48 @@ impl Sheet {
             .records()
             .map(|record| Ok(record.map_err(Error::input)?.iter().map(cell).collect()));
         Ok(Self { columns, rows: rows.collect::<Result<_>>()? })
+    }
+}
+
+/// Writes the rows of a sheet one by one.
+pub(super) struct CsvWriter<W: Write> {
+    writer: csv::Writer<W>,
+    /// The first column that is rounded, and its significant digits.
+    rounding: Option<(usize, usize)>,
+}
+
+impl<W: Write> CsvWriter<W> {
+    pub(super) fn new(
+        sink: W,
+        columns: &[String],
+        rounding: Option<(usize, usize)>,
+    ) -> io::Result<Self> {
+        let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(sink);
+        writer.write_record(columns.iter().map(|name| inert(name))).map_err(as_io)?;
+        Ok(Self { writer, rounding })
+    }
+
+    pub(super) fn write(&mut self, row: &[Cell]) -> io::Result<()> {
+        let field = |(column, cell): (usize, &Cell)| match (cell, self.rounding) {
+            (Cell::Number(x), Some((first, digits))) if column >= first && x.abs() < 1e300 => {
+                number_text(rounded(*x, digits))
+            }
+            (Cell::Text(text), _) => inert(text),
+            _ => cell.to_string(),
+        };
+        self.writer.write_record(row.iter().enumerate().map(field)).map_err(as_io)
+    }
+
+    pub(super) fn finish(mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}
+
+/// The error of the sink itself, whose kind tells a reader that has gone from a full disk.
+fn as_io(error: csv::Error) -> io::Error {
+    match error.into_kind() {
+        csv::ErrorKind::Io(error) => error,
+        other => io::Error::other(format!("{other:?}")),
     }
 }
 

@@ -6,8 +6,10 @@ use markov_core::simulation::Estimate;
 
 use super::{Field, Heading};
 use crate::base::measure::Measure;
+use crate::base::packed::Packed;
 use crate::base::text::aligned;
 use crate::base::value::{inline, number_text};
+use crate::engine::outcome::Kept;
 use crate::engine::parts::Part;
 use crate::{Row, Table};
 
@@ -23,7 +25,7 @@ impl Table {
             return aligned(&columns.into_iter().map(|column| column.1).collect::<Vec<_>>());
         }
         let is_constant = |(heading, cells): &(Heading, Vec<String>)| {
-            matches!(heading, Heading::Dimension(_))
+            matches!(heading, Heading::Extra(name) if self.rows().any(|row| row.extra(name).is_some_and(|extra| extra.is_physical)))
                 && cells[1..].iter().all(|cell| *cell == cells[1])
         };
         let (constants, columns): (Vec<_>, Vec<_>) = columns.into_iter().partition(is_constant);
@@ -51,11 +53,14 @@ impl Table {
 
 fn cell(heading: Heading, row: Row) -> Option<String> {
     Some(match (heading, heading.field(row)?) {
-        (Heading::Dimension(name), _) => {
-            let dimension = row.dimension(name)?;
-            metric(&dimension.value, dimension.measure)
+        (Heading::Extra(name), _) => {
+            let extra = row.extra(name)?;
+            metric(&extra.value, extra.measure)
         }
-        (Heading::Metric(column, _), Field::Metric(value, _)) => metric(value, column.measure),
+        (_, Field::Metric(Kept::Distributions(numbers, _), _)) => distributions(numbers),
+        (Heading::Metric(column, _), Field::Metric(Kept::Value(value), _)) => {
+            metric(value, column.measure)
+        }
         (_, Field::Given(toml::Value::String(text))) => text.replace(char::is_control, " "),
         (_, Field::Given(value)) => inline(&value),
         (_, Field::Metric(..)) => return None,
@@ -63,7 +68,7 @@ fn cell(heading: Heading, row: Row) -> Option<String> {
 }
 
 fn metric(value: &Value, measure: Option<Measure>) -> String {
-    let Some(Estimate { value: x, low, high, .. }) = value.estimate() else {
+    let Some(estimate @ Estimate { value: x, high, .. }) = value.estimate() else {
         let entry = |entry: &Value| match entry.number() {
             Some(_) => metric(entry, measure),
             None => format!("[{}]", metric(entry, measure)),
@@ -75,10 +80,8 @@ fn metric(value: &Value, measure: Option<Measure>) -> String {
     let (unit, symbol) = measure.map_or((1.0, ""), |measure| measure.readable(shown));
     let number = match value {
         Value::Count(count) => count.to_string(),
-        Value::Estimate(_) if is_unbounded && x == 0.0 => return "unseen".into(),
-        Value::Estimate(_) => {
-            interval(x / unit, low / unit, (!is_unbounded).then_some(high / unit))
-        }
+        Value::Estimate(_) if is_unbounded && x == 0.0 => return estimate.to_string(),
+        Value::Estimate(_) => estimate.times(unit.recip()).to_string(),
         _ => short(x / unit, 5),
     };
     format!("{number} {symbol}").trim_end().into()
@@ -93,17 +96,20 @@ fn list(mut entries: Vec<String>) -> String {
     entries.join(", ")
 }
 
-fn interval(value: f64, low: f64, high: Option<f64>) -> String {
-    let Some(high) = high else {
-        return format!("{} [{}, no bound]", short(value, 3), short(low, 3));
+fn distributions(numbers: &Packed) -> String {
+    let Packed::Numbers(entries) = numbers else {
+        let each = (0..numbers.length().unwrap_or(0)).filter_map(|n| numbers.entry(n));
+        return list(
+            each.map(|entry| {
+                entry
+                    .number()
+                    .map_or_else(|| format!("[{}]", distributions(&entry)), |x| short(x, 5))
+            })
+            .collect(),
+        );
     };
-    let is_symmetric = ((high - value) - (value - low)).abs() <= 0.1 * (high - low);
-    match high {
-        0.0 => "0".into(),
-        _ if value == 0.0 => format!("< {}", short(high, 2)),
-        _ if is_symmetric => format!("{} ± {}", short(value, 5), short(0.5 * (high - low), 2)),
-        _ => format!("{} [{}, {}]", short(value, 3), short(low, 3), short(high, 3)),
-    }
+    let more = (entries.len() > LISTED).then(|| format!("... ({} in all)", entries.len()));
+    entries.iter().take(LISTED).map(|&x| short(x, 5)).chain(more).collect::<Vec<_>>().join(", ")
 }
 
 fn short(x: f64, digits: usize) -> String {

@@ -4,6 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::{RngSeed, TestRunner};
 use serde_json::Value;
+use switchq::describe::Role;
 use switchq::{ErrorKind, Model, Runner, Scenario};
 
 const LOADS: &str = "1e-12|1e-6|0.01|0.3|0.5|0.499999999|0.8|0.999999|1|1|1.5|0|nan";
@@ -25,6 +26,13 @@ fn values(model: Model, key: &str) -> Option<&'static str> {
         "ports" => "1|2|2|3",
         "conversion_ratio" if key.contains('.') => "|||||0.5",
         "load" => LOADS,
+        "sizes" if model.about().parameter("speedup").is_some() => {
+            "|||||||||{kind='fixed',size=3}|{kind='geometric',mean=6.5}"
+        }
+        "shared_buffer" | "shared_input_buffer" => "||||||||1|5",
+        "alpha" => "||||||||||||||1e-9|2",
+        "speedup" => "||||||||1|1.5",
+        "output_buffer" if model.about().parameter("speedup").is_some() => "|||||||||||||||2",
         "sizes" => SIZES,
         "arrivals" => ARRIVALS,
         "routing" => ROUTING,
@@ -96,11 +104,17 @@ fn check(model: Model, settings: &[String]) -> Result<Vec<&'static str>, TestCas
             }
             Err(error) => {
                 let root = error.key().and_then(|key| key.split('.').next());
-                let names_a_parameter =
-                    root.is_some_and(|root| model.about().parameter(root).is_some());
+                let role = root.and_then(|root| Some(model.about().parameter(root)?.role));
+                let names_a_parameter = role.is_some();
+                // No system has such traffic or such a schedule, so no method may answer.
+                let denies_the_system = role != Some(Role::Question)
+                    && matches!(error.kind(), ErrorKind::Invalid | ErrorKind::Infeasible);
                 let is_fitting = match error.kind() {
                     ErrorKind::Invalid | ErrorKind::Unstable => names_a_parameter,
-                    ErrorKind::Infeasible | ErrorKind::NotApplicable | ErrorKind::TooLarge => true,
+                    ErrorKind::Infeasible => {
+                        names_a_parameter && (!denies_the_system || answered.is_empty())
+                    }
+                    ErrorKind::NotApplicable | ErrorKind::TooLarge => true,
                     ErrorKind::Reducible => settings
                         .iter()
                         .any(|s| s.contains("mean_on=1,") || s.contains("[[0,1],[1,0]]")),
@@ -108,13 +122,13 @@ fn check(model: Model, settings: &[String]) -> Result<Vec<&'static str>, TestCas
                     _ => false,
                 };
                 prop_assert!(is_fitting, "{method}: {:?}: {error}", error.kind());
-                is_invalid |= error.kind() == ErrorKind::Invalid;
+                is_invalid |= denies_the_system;
             }
         }
     }
     prop_assert!(
         !(is_invalid && answered.contains(&"simulation")),
-        "a system that can be simulated was called invalid"
+        "a system that can be simulated was called invalid or infeasible"
     );
     Ok(answered)
 }

@@ -23,6 +23,14 @@ fn page(name: &str) -> String {
     fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(name)).unwrap()
 }
 
+/// Packets at about 3 Mbit/s.
+fn trace() -> String {
+    let packet = |n: u32| {
+        format!("{:.6} {}\n", 0.002 * (f64::from(n) + f64::from(n).sin()), 64 + n * 97 % 1400)
+    };
+    (0..500).map(packet).collect()
+}
+
 fn shell(script: &str, folder: &Path) -> String {
     let built = Path::new(env!("CARGO_BIN_EXE_switchq")).parent().unwrap();
     let path = format!("{}:{}", built.display(), env::var("PATH").unwrap());
@@ -61,11 +69,7 @@ fn what_the_docs_show_runs() {
         "docs/simulation.md",
     ] {
         let (text, folder, mut commands) = (page(name), tempfile::tempdir().unwrap(), 0);
-        let packet = |n: u32| {
-            format!("{:.6} {}\n", 0.002 * (f64::from(n) + f64::from(n).sin()), 64 + n * 97 % 1400)
-        };
-        fs::write(folder.path().join("trace.txt"), (0..500).map(packet).collect::<String>())
-            .unwrap();
+        fs::write(folder.path().join("trace.txt"), trace()).unwrap();
         for (language, block) in
             text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'))
         {
@@ -94,6 +98,10 @@ fn what_the_docs_show_runs() {
 #[test]
 fn the_examples_in_the_help_run() {
     let folder = tempfile::tempdir().unwrap();
+    let mine =
+        "model = 'voq-onoff'\nparams.service = 0.85\nunits = { line_rate = '5M', slot_bytes = 64 }";
+    fs::write(folder.path().join("my.toml"), mine).unwrap();
+    fs::write(folder.path().join("capture.pcap"), trace()).unwrap();
     for command in ["run", "merge", "size"] {
         let help = crate::common::switchq(&[command, "--help"], "").out;
         let examples: Vec<&str> =

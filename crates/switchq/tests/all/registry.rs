@@ -5,7 +5,8 @@ mod geo_queue;
 
 use std::collections::BTreeSet;
 
-use switchq::describe::{Presence, Role, Shape};
+use markov_core::Run;
+use switchq::describe::{self, Presence, Role, Shape};
 use switchq::{ErrorKind, Goal, Model, Question, Runner, Scenario, Table, Value};
 
 fn models() -> impl Iterator<Item = Model> {
@@ -67,42 +68,133 @@ fn a_parameter_can_be_left_out_just_if_its_description_says_so() {
     }
 }
 
+/// Changes to a starter that reach every method and every metric of its model.
+fn variations(model: Model) -> &'static [&'static [&'static str]] {
+    match model.name() {
+        "pim-switch" => &[
+            &["ports=4"],
+            &["ports=2", "buffer=3", "iterations=1"],
+            &["ports=4", "scheduler='output-queued'", "delay_bound=5", "tail_probability=0.1"],
+            &[
+                "ports=4",
+                "speedup=1.5",
+                "sizes={kind='fixed',size=2}",
+                "delay_bound=5",
+                "tail_probability=0.1",
+            ],
+        ],
+        "voq-onoff" => &[
+            &["threshold=3", "tail_probability=0.1", "target_loss=0.01"],
+            &["buffer=", "threshold=3", "tail_probability=0.1", "target_loss=0.01"],
+        ],
+        "fdl-buffer" => &[
+            &["delay_bound=50", "tail_probability=0.1"],
+            &["wavelengths=2", "lines=1", "granularity=5", "sizes={kind='geometric',mean=5}"],
+        ],
+        "meanfield-optical" => &[
+            &["wavelengths=4", "slot=3", "ports=[{count=1,load=0.5,sizes={kind='fixed',size=2}}]"],
+            &["wavelengths=4", "ports=[{count=1,load=0.5,sizes={kind='fixed',size=2}}]"],
+        ],
+        "wdm-photonic" => &[&[
+            "delay_bound=20",
+            "tail_probability=0.1",
+            "ports=2",
+            "wavelengths=1",
+            "load=0.2",
+            "input_buffer=2",
+            "output_buffer=2",
+        ]],
+        _ => &[&[]],
+    }
+}
+
+/// What a method returns is held against what it has declared, for one system and for all.
 #[test]
 fn methods_give_described_metrics_in_their_described_shapes() {
     for model in models() {
-        let (about, mut given) = (model.about(), BTreeSet::new());
+        let about = model.about();
         for method in model.methods() {
-            given.extend(method.metrics.iter().copied());
-            let scenario =
-                starter(model, &[&format!("methods={}", method.name), "simulation.slots=2e4"]);
-            let table = match run(&scenario) {
-                Err(error)
-                    if matches!(error.kind(), ErrorKind::NotApplicable | ErrorKind::TooLarge) =>
+            let (naming, mut given) =
+                (format!("metrics={}", method.metrics.join(",")), BTreeSet::new());
+            let own = [&format!("methods={}", method.name), "simulation.slots=2e5", &naming];
+            for settings in variations(model) {
+                let table = match run(&starter(model, &[&own, *settings].concat())) {
+                    Err(error)
+                        if matches!(
+                            error.kind(),
+                            ErrorKind::NotApplicable | ErrorKind::TooLarge
+                        ) =>
+                    {
+                        continue;
+                    }
+                    other => other.unwrap(),
+                };
+                let row = table.rows().next().unwrap();
+                for (metric, value) in
+                    about.metrics.iter().filter_map(|m| Some((m, row.metric(m.name)?)))
                 {
-                    continue;
+                    let is_list = matches!(value, Value::List(_));
+                    assert_eq!(is_list, metric.shape != Shape::Number, "{model:?} {}", metric.name);
+                    assert!(
+                        method.is_simulated() || !matches!(value.entries()[0], Value::Estimate(_))
+                    );
+                    given.insert(metric.name);
                 }
-                other => other.unwrap(),
-            };
-            let row = table.rows().next().unwrap();
-            for (metric, value) in
-                about.metrics.iter().filter_map(|m| Some((m, row.metric(m.name)?)))
-            {
-                assert_eq!(
-                    matches!(value, Value::List(_)),
-                    metric.shape != Shape::Number,
-                    "{model:?} {}",
-                    metric.name
+                assert!(
+                    row.warnings()
+                        .iter()
+                        .all(|warning| model.warning_kinds().any(|kind| warning.is(kind)))
                 );
-                assert!(method.is_simulated() || !matches!(value.entries()[0], Value::Estimate(_)));
             }
-            assert!(
-                row.warnings()
-                    .iter()
-                    .all(|warning| model.warning_kinds().any(|kind| warning.is(kind)))
+            assert_eq!(
+                given,
+                method.metrics.iter().copied().collect(),
+                "{model:?} {}",
+                method.name
             );
         }
-        assert_eq!(given, about.metrics.iter().map(|metric| metric.name).collect(), "{model:?}");
     }
+}
+
+fn check_coverage<M: describe::Model>() {
+    let (model, run) = (Model::named(M::ABOUT.name).unwrap(), Run::default().with_slots(20_000));
+    for settings in variations(model) {
+        let starter: toml::Table = toml::from_str(M::ABOUT.starter).unwrap();
+        let mut params = starter["params"].as_table().unwrap().clone();
+        for setting in *settings {
+            match setting.strip_suffix('=') {
+                Some(key) => drop(params.remove(key)),
+                None => params.extend(toml::from_str::<toml::Table>(setting).unwrap()),
+            }
+        }
+        let system = M::from_params(&params.try_into().unwrap()).unwrap();
+        for method in M::METHODS {
+            let (promise, answers) =
+                ((method.covers)(&system, &run), (method.answer_each)(&[&system], &run));
+            let name = format!("{model:?} {} {settings:?}", method.info.name);
+            assert_eq!(promise.is_ok(), answers.is_ok(), "{name}");
+            if let (Ok(coverage), Ok(answers)) = (promise, answers) {
+                assert!(
+                    coverage.lacks.iter().all(|metric| answers[0].get(metric).is_none()),
+                    "{name}"
+                );
+            }
+        }
+    }
+}
+
+/// Otherwise the default method would be chosen on a false promise, or passed over for nothing.
+#[test]
+fn a_method_covers_just_the_systems_that_it_answers() {
+    let checks = [
+        check_coverage::<fdl_buffer::Model>,
+        check_coverage::<meanfield_optical::Model>,
+        check_coverage::<pim_switch::Model>,
+        check_coverage::<voq_onoff::Model>,
+        check_coverage::<wdm_photonic::Model>,
+    ];
+    assert_eq!(checks.len(), Model::all().len());
+    checks.iter().for_each(|check| check());
 }
 
 #[test]
@@ -132,8 +224,16 @@ fn a_question_never_changes_a_simulated_system() {
 fn every_knob_can_be_searched_without_a_range() {
     for model in models() {
         let analysis = run(&starter(model, &[])).unwrap().rows().next().unwrap().method();
-        let scenario = starter(model, &[&format!("methods={analysis}")]);
         for knob in model.about().knobs {
+            // The analyses know nothing of these, so they are left to the default.
+            let settings: &[&str] = match knob.key {
+                "shared_buffer" | "speedup" | "shared_input_buffer" => &[],
+                "alpha" if model.name() == "pim-switch" => &["shared_buffer=40"],
+                "alpha" => &["shared_input_buffer=40"],
+                "output_buffer" if model.name() == "pim-switch" => &["speedup=2"],
+                _ => &[&format!("methods={analysis}")],
+            };
+            let scenario = starter(model, settings);
             assert!(model.about().parameter(knob.key).is_some());
             assert!(
                 knob.ignored_by

@@ -28,6 +28,8 @@ const RUNS: &[(&str, &str, &str)] = &[
         "wdm-photonic",
         "methods=splitting; input_buffer=2; output_buffer=400; simulation.slots=1e6",
     ),
+    ("heavy-loss", "voq-onoff", "buffer=2; metrics=mean_delay"),
+    ("method-passed-over", "fdl-buffer", "wavelengths=2"),
     ("unstable", "pim-switch", "buffer=; iterations=1; simulation.slots=1e4"),
     ("approximation", "pim-switch", "methods=refined"),
     ("unmeasured-range", "pim-switch", "methods=refined; load=1e-6"),
@@ -58,7 +60,6 @@ const SEARCHES: &[(&str, &str, &str, &str)] = &[
     ("approximate-design", "pim-switch", "methods=published; ports=4", "buffer"),
     ("simulation-left-out", "voq-onoff", "methods=exact,splitting", "buffer"),
     ("values-skipped", "pim-switch", "methods=exact; ports=2; load=0.5; iterations=1", "buffer"),
-    ("search-cut-short", "voq-onoff", "methods=splitting; service=0.5", "buffer"),
     (
         "neighbour-undecided",
         "voq-onoff",

@@ -6,10 +6,14 @@ use super::Metrics;
 use crate::Model;
 use crate::single_queue::{Bursts, Decay};
 
+pub(crate) fn mean_delay(model: &Model, bursts: Bursts) -> f64 {
+    let (load, service) = (model.load, model.params.service);
+    bursts.mean_burst() * (1.0 - load) * (1.0 - service) / (service - load)
+}
+
 /// The mean delay, and the geometric law of the wait under FIFO.
 fn waits(model: &Model, bursts: Bursts) -> (f64, Decay) {
-    let (load, service) = (model.load, model.params.service);
-    let delay = bursts.mean_burst() * (1.0 - load) * (1.0 - service) / (service - load);
+    let delay = mean_delay(model, bursts);
     (delay, Decay { rate: delay / (1.0 + delay), complement: 1.0 / (1.0 + delay) })
 }
 

@@ -18,14 +18,18 @@ fn largest_buffer(model: &Model) -> usize {
     MAX_BUFFER.min(50_000_000 / model.source.order().pow(2))
 }
 
+pub(super) fn check_size(model: &Model, buffer: usize) -> Result<()> {
+    check::affordable(
+        buffer as f64,
+        largest_buffer(model) as f64,
+        "levels",
+        "use fewer phases or a smaller `buffer`",
+    )
+}
+
 impl Law {
     fn new(model: &Model, buffer: usize) -> Result<Self> {
-        check::affordable(
-            buffer as f64,
-            largest_buffer(model) as f64,
-            "levels",
-            "use fewer phases or a smaller `buffer`",
-        )?;
+        check_size(model, buffer)?;
         let (service, phase_moves) = (model.params.service, model.source.transitions().as_array());
         let bottom = Blocks::bottom(staying_empty(model), up_and_down(model).0)?;
         let top = Blocks::top(service * phase_moves, (1.0 - service) * phase_moves)?;

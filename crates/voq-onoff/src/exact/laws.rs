@@ -8,7 +8,7 @@ use crate::Model;
 use crate::single_queue::Bursts;
 
 /// A law that a method gives on request.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 #[non_exhaustive]
 pub struct Laws {
     /// P(Q = k), up to the buffer. Without one, it ends where the tail is 1e-18.

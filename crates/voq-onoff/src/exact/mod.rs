@@ -6,19 +6,21 @@ mod interarrival;
 mod laws;
 mod unlimited;
 
+use markov_core::authoring::Coverage;
 use markov_core::qbd::Blocks;
-use markov_core::{Result, Warning};
+use markov_core::{Result, Run, Warning};
 use ndarray::Array2;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
-use crate::Model;
 use crate::single_queue::Bursts;
+use crate::{Model, Params};
+pub(crate) use bursts::mean_delay as mean_delay_of_bursts;
 pub use interarrival::interarrival_law;
 pub use laws::{Laws, laws};
 
 /// What an analysis finds. Q is the content of the input after service, Q0 that of port 0's queue,
 /// and D a cell's delay. A tail needs a `threshold`, and a quantile a `tail_probability`.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Lost over offered cells.
@@ -101,6 +103,24 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     metrics.buffer_needed =
         model.params.target_loss.map(|target| finite::buffer_needed(model, target)).transpose()?;
     Ok(metrics)
+}
+
+/// Measured: the operations for each level of a finite buffer, beside the cube of the phases.
+const OPERATIONS_PER_LEVEL: f64 = 2000.0;
+
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    let Params { ports, buffer, mean_burst, .. } = model.params;
+    buffer.map(|cells| finite::check_size(model, cells)).transpose()?;
+    let per_level = OPERATIONS_PER_LEVEL + (model.source.order() as f64).powi(3);
+    let has_one_queue =
+        ports == 1 || (model.is_fifo() && (buffer.is_none() || mean_burst.is_none()));
+    Ok(Coverage::of_operations(buffer.unwrap_or(1) as f64 * per_level)
+        .only_if(buffer.is_none(), &["queue_decay"])
+        .only_if(model.is_fifo(), &["delay_tail", "delay_quantile"])
+        .only_if(has_one_queue, &["voq_tail", "voq_quantile"])
+        .only_if(model.is_fifo() && buffer.is_none(), &["voq_decay"])
+        .only_if(model.is_fifo() && Bursts::unlimited(model).is_some(), &["queue_service"])
+        .only_if(model.is_fifo() || model.is_uniform(), &["port_mean_delay"]))
 }
 
 /// The transitions of (Q, phase): an arrival without service, and service without an arrival.

@@ -3,7 +3,8 @@
 mod region;
 mod splits;
 
-use markov_core::{Error, ErrorKind, Result, check, find_root};
+use markov_core::authoring::Coverage;
+use markov_core::{Error, ErrorKind, Result, Run, check, find_root};
 
 pub use crate::exact::{Laws, Metrics, interarrival_law, laws};
 use crate::single_queue::Bursts;
@@ -26,23 +27,12 @@ use crate::{Arbiter, Model, exact};
 /// # Ok::<(), voq_onoff::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
-    let bursts = Bursts::unlimited(model).ok_or_else(|| {
-        Error::new(
-            ErrorKind::NotApplicable,
-            "`refined` needs `mean_burst` and no `buffer`: use `exact` or `simulation`",
-        )
-    })?;
-    let params = &model.params;
-    check::applicable(
-        params.arbiter == Arbiter::Random,
-        "`refined` needs the `random` `arbiter`: use `exact` or `simulation`",
-    )?;
+    let (bursts, params) = (bursts(model)?, &model.params);
     let mut metrics = exact::solve(model)?;
     if !model.is_uniform() {
         metrics.port_mean_delay = Some(port_delays(model, bursts, metrics.mean_delay)?);
         metrics.warnings.extend(region::of_delays(model, bursts));
-    } else if params.ports > 1 && (params.threshold.is_some() || params.tail_probability.is_some())
-    {
+    } else if solves_one_queue(model) {
         let law = splits::Law::new(model, bursts.decay(1.0, metrics.mean_delay))?;
         (metrics.voq_tail, metrics.voq_quantile) = model.tail_and_quantile(|k| law.tail(k))?;
         if params.ports <= 8 && params.service < 0.8 {
@@ -52,6 +42,34 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         metrics.warnings.extend(region::of_tails(model, bursts, metrics.voq_tail));
     }
     Ok(metrics)
+}
+
+fn bursts(model: &Model) -> Result<Bursts> {
+    let message = "`refined` needs `mean_burst` and no `buffer`: use `exact` or `simulation`";
+    let bursts =
+        Bursts::unlimited(model).ok_or_else(|| Error::new(ErrorKind::NotApplicable, message))?;
+    let message = "`refined` needs the `random` `arbiter`: use `exact` or `simulation`";
+    check::applicable(model.params.arbiter == Arbiter::Random, message).map(|()| bursts)
+}
+
+pub(crate) fn covers(model: &Model, run: &Run) -> Result<Coverage> {
+    let (bursts, mut coverage) = (bursts(model)?, exact::covers(model, run)?);
+    let added: &[&str] =
+        if model.is_uniform() { &["voq_tail", "voq_quantile"] } else { &["port_mean_delay"] };
+    coverage.lacks.retain(|metric| !added.contains(metric));
+    if solves_one_queue(model) {
+        let decay = bursts.decay(1.0, exact::mean_delay_of_bursts(model, bursts));
+        coverage.seconds = Coverage::of_operations(splits::Law::operations(model, decay)?).seconds;
+    }
+    Ok(coverage)
+}
+
+/// Whether the distribution of one queue is asked for, and differs from that of the whole input.
+fn solves_one_queue(model: &Model) -> bool {
+    let params = &model.params;
+    model.is_uniform()
+        && params.ports > 1
+        && (params.threshold.is_some() || params.tail_probability.is_some())
 }
 
 /// Port j is served at μ/(1 + κ(1 − d_j)), with the one κ that gives the exact overall delay.

@@ -52,8 +52,10 @@ fn warning(model: &Model, metric: &str, factor: f64, doubt: Option<String>) -> O
         Some(doubt) => {
             UNMEASURED_RANGE.raise(format!("the error of `{metric}` is not known {doubt}"))
         }
-        None => APPROXIMATION.raise(format!(
-            "`{metric}` is approximate, and within a factor of {factor} in cases like this one"
-        )),
+        None => APPROXIMATION
+            .raise(format!(
+                "`{metric}` is approximate, and within a factor of {factor} in cases like this one"
+            ))
+            .with_number("factor", factor),
     })
 }

@@ -18,16 +18,33 @@ pub(super) struct Law {
     service: f64,
 }
 
+/// A first guess at the smallest tail that is asked for.
+fn smallest_tail(model: &Model, decay: Decay) -> f64 {
+    let params = &model.params;
+    let at_threshold =
+        params.threshold.map_or(1.0, |k| 1e-3 * decay.power(k + 1) / params.ports as f64);
+    at_threshold.min(params.tail_probability.unwrap_or(1.0)).max(1e-290)
+}
+
+/// The levels beyond which a negligible part of this `tail` is left.
+fn levels_for(tail: f64, decay: Decay) -> f64 {
+    ((CUT * tail).ln() / (-decay.complement).max(-1.0 + 1e-15).ln_1p()).ceil() + 2.0
+}
+
+/// The operations for so many `levels`, if they are affordable.
+fn check_size(model: &Model, levels: f64) -> Result<f64> {
+    let phases = 2.0 * levels.min(model.params.ports as f64);
+    let advice = "use fewer `ports` or a lower `load`, or bound the tail by `exact`'s `queue_tail`";
+    check::affordable(levels * (phases.powi(2) + 50.0), 6e7, "stored numbers", advice)?;
+    check::affordable(levels * phases.powi(3), 3e10, "operations", advice)
+        .map(|()| levels * phases.powi(3))
+}
+
 impl Law {
     pub(super) fn new(model: &Model, decay: Decay) -> Result<Self> {
-        let params = &model.params;
-        let at_threshold =
-            params.threshold.map_or(1.0, |k| 1e-3 * decay.power(k + 1) / params.ports as f64);
-        let mut smallest = at_threshold.min(params.tail_probability.unwrap_or(1.0)).max(1e-290);
+        let (params, mut smallest) = (&model.params, smallest_tail(model, decay));
         loop {
-            let levels = ((CUT * smallest).ln() / (-decay.complement).max(-1.0 + 1e-15).ln_1p())
-                .ceil()
-                + 2.0;
+            let levels = levels_for(smallest, decay);
             let law = Self::cut_at(model, levels)?;
             let found = params.threshold.map_or(1.0, |k| law.tail(k)).max(1e-290);
             if found >= smallest {
@@ -37,12 +54,13 @@ impl Law {
         }
     }
 
+    /// The operations that it takes at least, unless they are too many.
+    pub(super) fn operations(model: &Model, decay: Decay) -> Result<f64> {
+        check_size(model, levels_for(smallest_tail(model, decay), decay))
+    }
+
     fn cut_at(model: &Model, levels: f64) -> Result<Self> {
-        let phases = 2.0 * levels.min(model.params.ports as f64);
-        let advice =
-            "use fewer `ports` or a lower `load`, or bound the tail by `exact`'s `queue_tail`";
-        check::affordable(levels * (phases.powi(2) + 50.0), 6e7, "stored numbers", advice)?;
-        check::affordable(levels * phases.powi(3), 3e10, "operations", advice)?;
+        check_size(model, levels)?;
         let top = levels as usize;
         let law = finite_stationary(top, |n| blocks(model, n, top))?;
         let by_queues = |level: &ndarray::Array1<f64>| {

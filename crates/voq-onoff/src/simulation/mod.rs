@@ -1,19 +1,21 @@
 //! Slot-by-slot simulation of the physical input, under any arbiter.
+//!
+//! Comparisons are paired. Under one seed and a stated length, every arbiter and every buffer meets
+//! the same cells and the same services.
 
 mod queued_input;
-mod queues;
 
-use markov_core::simulation::{Batches, Categorical, Census, Estimate, Run};
-use markov_core::{Result, Warning};
-use serde::Serialize;
+use markov_core::authoring::{Batches, Census, Coverage};
+use markov_core::{Estimate, Result, Run, Warning};
+use serde::{Deserialize, Serialize};
 
-use crate::input::Rules;
+use crate::input::{Rules, pace};
 use crate::{Model, Params};
 use queued_input::{QueuedInput, Setup, Tally};
 
 /// What [`run`] measures, with 95% intervals. [`exact::Metrics`](crate::exact::Metrics) has the
 /// definitions.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// Lost over offered cells.
@@ -48,6 +50,26 @@ pub struct Metrics {
     pub warnings: Vec<Warning>,
 }
 
+markov_core::measured!(
+    Metrics,
+    [
+        loss,
+        throughput,
+        mean_queue,
+        mean_delay,
+        mean_backlog,
+        mean_sojourn,
+        empty,
+        queue_tail,
+        queue_quantile,
+        voq_tail,
+        voq_quantile,
+        delay_tail,
+        delay_quantile,
+        port_mean_delay,
+    ]
+);
+
 /// Simulates the input. A `relative_error` refers to the loss if there is a `buffer`, and otherwise
 /// to the mean delay.
 ///
@@ -72,31 +94,41 @@ pub(crate) fn run_for_each(models: &[&Model], run: &Run) -> Result<Vec<Metrics>>
     let questions = || models.iter().map(|model| &model.params);
     let setup = Setup {
         model,
-        rules: Rules::new(model),
-        destinations: Categorical::new(&model.shares)?,
-        blank: Census::new(questions().map(|params| (params.threshold, params.tail_probability))),
+        rules: Rules::new(model)?,
+        tails: Census::if_asked(
+            questions().map(|params| (params.threshold, params.tail_probability)),
+        ),
         watches_loss: model.params.buffer.is_some() && run.asks_for_a_loss(),
     };
-    let batches = Batches::run_parallel(run, |stream| QueuedInput::empty(&setup, stream))?;
-    let means = Metrics::of_means(&batches, &model.params);
-    Ok(questions().map(|params| means.clone().answering(params, &batches, run)).collect())
+    let results = |batches: &Batches<Tally>| {
+        let means = Metrics::of_means(batches, &model.params);
+        questions().map(|params| means.clone().answering(params, batches, run)).collect()
+    };
+    Batches::measure(run, |stream| QueuedInput::empty(&setup, stream), results)
+}
+
+pub(crate) fn covers(model: &Model, run: &Run) -> Result<Coverage> {
+    Coverage::of_simulation(pace(model), run)
 }
 
 impl Metrics {
     fn of_means(batches: &Batches<Tally>, params: &Params) -> Self {
         let room = params.buffer.map_or(f64::MAX, |cells| cells as f64);
-        let mean = |sum: fn(&Tally) -> f64| {
-            batches.real_ratio(|t| (sum(t), t.content.count() as f64)).at_most(room)
-        };
+        let after_service = |t: &Tally| t.cells.sum();
+        let before_service = |t: &Tally| t.cells.sum() + t.served as f64;
+        let per_slot =
+            |sum: fn(&Tally) -> f64| batches.real_ratio(|t| (sum(t), t.slots as f64)).at_most(room);
+        // Little's law.
+        let per_cell = |sum: fn(&Tally) -> f64| batches.real_ratio(|t| (sum(t), t.served as f64));
         let loss = batches.probability(|t| (t.offered - t.accepted, t.offered));
         Self {
             loss: if params.buffer.is_some() { loss } else { loss.at_most(0.0) },
-            throughput: batches.probability(|t| (t.delay.count(), t.content.count())),
-            mean_queue: mean(|t| t.cells.sum()),
-            mean_delay: batches.ratio(|t| (t.total_delay(), t.delay.count())),
-            mean_backlog: mean(|t| t.cells.sum() + t.delay.count() as f64),
-            mean_sojourn: batches.ratio(|t| (t.total_delay() + t.delay.count(), t.delay.count())),
-            empty: batches.probability(|t| (t.empty, t.content.count())),
+            throughput: batches.probability(|t| (t.served, t.slots)),
+            mean_queue: per_slot(after_service),
+            mean_delay: per_cell(after_service),
+            mean_backlog: per_slot(before_service),
+            mean_sojourn: per_cell(before_service),
+            empty: batches.probability(|t| (t.empty, t.slots)),
             queue_tail: None,
             queue_quantile: None,
             voq_tail: None,
@@ -116,7 +148,7 @@ impl Metrics {
         let mut answer = |name, census: fn(&Tally) -> &Census| {
             batches.tail_and_quantile(name, census, question, run, &mut self.warnings)
         };
-        let (queue_tail, queue_quantile) = answer("queue", |t| &t.content);
+        let (queue_tail, queue_quantile) = answer("queue", |t| &t.occupancy);
         let (voq_tail, voq_quantile) = answer("voq", |t| &t.first_queue);
         let (delay_tail, delay_quantile) = answer("delay", |t| &t.delay);
         Self {

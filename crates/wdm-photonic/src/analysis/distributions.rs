@@ -2,13 +2,13 @@
 
 use markov_core::math::{convolve, mean, normalize, share};
 use markov_core::{Warning, search};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Input, Layout, Output, OutputLaw};
 use crate::Model;
 
 /// What an analysis gives. Losses are true probabilities, and times are in arrival slots.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// All lost over offered cells.

@@ -44,6 +44,12 @@ pub(crate) struct Input {
 
 impl Input {
     pub(crate) fn solve_all(model: &Model, layout: &Layout) -> Result<Vec<Self>> {
+        Self::operations(model, layout)?;
+        layout.queues.iter().map(|&queue| Self::solve(model, queue)).collect()
+    }
+
+    /// The operations that all queues take, if they are affordable.
+    pub(crate) fn operations(model: &Model, layout: &Layout) -> Result<f64> {
         let frame = layout.clock.frame as f64;
         let sizes = layout.queues.iter().map(|queue| {
             let phases = model.sources[queue.source].order() as f64;
@@ -62,13 +68,8 @@ impl Input {
             "probabilities",
             advice,
         )?;
-        check::affordable(
-            sizes.map(|(p, n)| n * n * (2.0 * frame * p + n / 30.0)).sum(),
-            5e10,
-            "operations",
-            advice,
-        )?;
-        layout.queues.iter().map(|&queue| Self::solve(model, queue)).collect()
+        let operations = sizes.map(|(p, n)| n * n * (2.0 * frame * p + n / 30.0)).sum();
+        check::affordable(operations, 5e10, "operations", advice).map(|()| operations)
     }
 
     fn solve(model: &Model, queue: Queue) -> Result<Self> {

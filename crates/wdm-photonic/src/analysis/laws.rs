@@ -8,7 +8,7 @@ use crate::Model;
 type Law = Vec<f64>;
 
 /// The laws of [`Distributions`] for all queues at once. That of a queue without traffic is empty.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 #[non_exhaustive]
 pub struct Laws {
     /// By input and wavelength: equation (8).

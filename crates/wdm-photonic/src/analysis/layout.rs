@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use markov_core::search::place;
+use markov_core::{Error, ErrorKind, Result};
 
 use super::Queue;
 use crate::model::{Model, Odds};
@@ -38,7 +39,12 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
-    pub(crate) fn of(model: &Model) -> Self {
+    /// The queues of `model`, unless they share memory: the analyses solve each queue alone.
+    pub(crate) fn of(model: &Model) -> Result<Self> {
+        if !model.pools.is_empty() {
+            let message = "must be left out for an analysis, which solves each queue alone: use `simulation` or `splitting`";
+            return Err(Error::about(ErrorKind::NotApplicable, "shared_input_buffer", message));
+        }
         let clock = model.schedule.clock;
         let queue_of = vec![vec![None; clock.wavelengths]; clock.ports];
         let mut layout = Self {
@@ -75,7 +81,7 @@ impl Layout {
             let output = layout.output(model, j).map(|output| place(&mut layout.outputs, output));
             layout.output_of.push(output);
         }
-        layout
+        Ok(layout)
     }
 
     fn output(&self, model: &Model, j: usize) -> Option<Output> {

@@ -4,8 +4,8 @@ use markov_core::math::{add_scaled, flushed, normalize};
 use ndarray::Array2;
 use pulp::{Arch, Simd, WithSimd};
 
-use super::chain::Levels;
 use super::kernel::{Inflow, Kernel, ROWS};
+use super::levels::Levels;
 
 /// The vectors of sums that are worked on at once, so that with all rows they fill the registers.
 const VECTORS: usize = 4;

@@ -7,24 +7,28 @@
 mod chain;
 mod frames;
 mod kernel;
+mod levels;
 mod output;
 mod region;
 mod settling;
 mod shape;
 mod windows;
 
-use markov_core::{ErrorKind, Result, Warning};
+use markov_core::authoring::Coverage;
+use markov_core::{ErrorKind, Result, Run, Warning};
 
 pub use crate::analysis::Metrics;
 use crate::analysis::{Frame, Input, Layout, Output, OutputLaw};
 use crate::warnings::TOO_FEW_LEVELS;
 use crate::{Distributions, Laws, Model, exact};
-use output::{Solved, TRUSTED_GROWTH, affordable_frames};
+use output::{Solved, TRUSTED_GROWTH, frame_work};
 
 /// The relative error left in each entry of a settled law.
 const TOLERANCE: f64 = 1e-10;
 /// An output loss within this factor of the true one needs no better method.
 const CLOSE: f64 = 1.25;
+/// Measured: a solve takes as long as the multiplications of so many frames would one by one.
+const USUAL_FRAMES: f64 = 30.0;
 /// The states of all outputs, and the passes over one, that the exact chains may take: a few seconds.
 const MAX_EXACT_STATES: f64 = 1e6;
 const MAX_EXACT_WORK: f64 = 4e9;
@@ -70,6 +74,12 @@ pub fn distributions(model: &Model) -> Result<Distributions> {
     Ok(judged(model)?.0)
 }
 
+pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
+    let layout = Layout::of(model)?;
+    let outputs = USUAL_FRAMES * frame_work(&layout, model.levels, usize::MAX)?;
+    Ok(Coverage::of_operations(outputs + Input::operations(model, &layout)?))
+}
+
 /// The laws, and what is known of their error.
 fn judged(model: &Model) -> Result<(Distributions, Vec<Warning>)> {
     let switch = Switch::new(model)?;
@@ -112,8 +122,8 @@ struct Switch {
 
 impl Switch {
     fn new(model: &Model) -> Result<Self> {
-        let layout = Layout::of(model);
-        affordable_frames(&layout, model.levels, usize::MAX)?;
+        let layout = Layout::of(model)?;
+        frame_work(&layout, model.levels, usize::MAX)?;
         let inputs = Input::solve_all(model, &layout)?;
         Ok(Self { frames: Frame::of_all(&inputs, layout.clock)?, layout, inputs })
     }

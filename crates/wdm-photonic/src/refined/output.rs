@@ -4,13 +4,16 @@ use std::iter::successors;
 
 use markov_core::{Result, check};
 
-use super::chain::{self, Levels};
+use super::chain;
+use super::levels::Levels;
 use super::settling::Limits;
 use super::{Switch, TOLERANCE, windows};
 use crate::analysis::{Layout, Output, OutputLaw};
 
 /// The multiplications of one frame of all outputs. Settling takes some hundred frames.
 const MAX_FRAME_WORK: f64 = 5e9;
+/// Those of all frames.
+const MAX_WORK: f64 = 200.0 * MAX_FRAME_WORK;
 /// The relative error left in a law that only checks the levels, or gives a start.
 const ROUGH: f64 = 0.02;
 /// A buffer of twice this or more has its levels checked at this one first.
@@ -36,7 +39,7 @@ impl Solved {
         levels: usize,
         tolerance: f64,
     ) -> Result<Self> {
-        let frames = affordable_frames(&switch.layout, levels, longest)?;
+        let frames = MAX_WORK / frame_work(&switch.layout, levels, longest)?;
         let halves = successors(Some(output.buffer.min(longest)), |&buffer| {
             (buffer >= WORTH_HALVING).then_some(buffer / 2)
         });
@@ -83,12 +86,12 @@ impl Solved {
     }
 }
 
-/// The frames that each output may take to settle, with buffers of at most this `longest`.
-pub(super) fn affordable_frames(layout: &Layout, levels: usize, longest: usize) -> Result<f64> {
+/// The multiplications of one frame of all outputs, with buffers of at most this `longest`, if they are affordable.
+pub(super) fn frame_work(layout: &Layout, levels: usize, longest: usize) -> Result<f64> {
     let work =
         |output: &Output| chain::frame_work(output, layout, levels, output.buffer.min(longest));
     let work: f64 = layout.outputs.iter().map(work).sum();
     let advice = "lower `levels` or `output_buffer`, or use `splitting`";
     check::affordable(work, MAX_FRAME_WORK, "operations per frame", advice)?;
-    Ok(200.0 * MAX_FRAME_WORK / work)
+    Ok(work)
 }

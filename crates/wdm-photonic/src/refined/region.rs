@@ -60,5 +60,5 @@ pub(super) fn within(factor: f64) -> Warning {
         "`output_loss` is approximate, and within a factor of {factor} in cases like this one: \
          check with `splitting`"
     );
-    APPROXIMATION.raise(message)
+    APPROXIMATION.raise(message).with_number("factor", factor)
 }

@@ -4,6 +4,8 @@
 //! the ratio of each two neighbouring lengths is moved as far as would stop the net flow between
 //! them, and such passes are mixed. Plain frames end the work, and vouch for the result.
 
+use std::ops::Range;
+
 use markov_core::math::normalize;
 use markov_core::{Mixer, Result};
 
@@ -14,8 +16,11 @@ use crate::analysis::settle;
 const PASS: usize = 4;
 /// Passes gain nothing on a law that plain frames settle this soon.
 const FIRST_FRAMES: f64 = 100.0;
+/// Balance usually takes a few dozen passes, and plain frames take over where it does not come.
 const MAX_PASSES: usize = 300;
+/// The passes that are mixed: about as many as balance takes.
 const MIXED: usize = 20;
+const ROUNDING: f64 = 1e-14;
 /// The greatest change in the logarithm of a ratio, beyond which flows are far from linear in it.
 const MAX_STEP: f64 = 0.5;
 /// The response of the flows is measured again after so many passes, until they change less than this.
@@ -69,46 +74,88 @@ fn balanced(
     passes: usize,
     mut pass: impl FnMut(&[f64]) -> Vec<f64>,
 ) -> Option<Vec<f64>> {
-    let (mut mixer, mut responses, mut reach) = (Mixer::new(MIXED), Vec::new(), 0..0);
-    let (mut best, mut least, mut last) = (None, NEARLY_LINEAR, f64::INFINITY);
+    let mut balancer = Balancer {
+        sums,
+        mixer: Mixer::new(MIXED),
+        responses: Vec::new(),
+        lengths: 0..0,
+        error: f64::INFINITY,
+    };
+    let mut best = (None, NEARLY_LINEAR);
     for count in 0..passes {
         let next = pass(&law);
         let (before, after) = (by_length(&law, sums), by_length(&next, sums));
-        let seen = seen_lengths(|l| before[l].min(after[l]), after.len())?;
-        let flows = net_flows(&before, &after);
-        if last > NEARLY_LINEAR && count % PROBE_EVERY == 0 || seen != reach {
-            responses = flow_responses(&law, &after, sums, &mut pass);
-            (mixer, reach) = (Mixer::new(MIXED), seen);
+        let lengths = seen_lengths(|l| before[l].min(after[l]), after.len())?;
+        if balancer.needs_probe(count, &lengths) {
+            balancer.probe(flow_responses(&law, &after, sums, &mut pass), lengths);
         }
-        let cuts = reach.start..reach.end - 1;
-        let step = |l: usize| {
-            if responses[l] > 0.0 {
-                (flows[l] / responses[l]).clamp(-MAX_STEP, MAX_STEP)
-            } else {
-                0.0
-            }
-        };
-        let rows = reach.start * sums..reach.end * sums;
-        let (old, mut image) =
-            (Shape::of(&law[rows.clone()], sums), Shape::of(&next[rows.clone()], sums));
-        image.ratios.iter_mut().zip(cuts).for_each(|(ratio, l)| *ratio *= step(l).exp());
-        let residual = image.minus(&old);
-        last = residual.iter().fold(0.0, |most, x| x.abs().max(most));
-        if !last.is_finite() {
+        let (image, residual) = balancer.correct(&law, &next, &net_flows(&before, &after));
+        if !balancer.error.is_finite() {
             break;
         }
         law = next;
-        if last < least {
-            (best, least) = (Some(law.clone()), last);
+        if balancer.error < best.1 {
+            best = (Some(law.clone()), balancer.error);
         }
-        if last * (reach.len() as f64) < tolerance || last < 1e-14 {
+        if balancer.has_converged(tolerance) {
             break;
         }
-        let mut ratios = mixer.next([image.ratios, image.given_length].concat(), residual);
-        let given_length = ratios.split_off(reach.len() - 1);
-        Shape { ratios, given_length }.write(&mut law, reach.start, sums);
+        balancer.mix(image, residual, &mut law);
     }
-    best
+    best.0
+}
+
+/// What is known of the way to balance. In each pass it probes if need be, corrects, and mixes.
+struct Balancer {
+    sums: usize,
+    mixer: Mixer,
+    /// By length: how its net flow answers to the ratios.
+    responses: Vec<f64>,
+    /// The lengths that have mass enough to be corrected.
+    lengths: Range<usize>,
+    /// The greatest change in the latest pass.
+    error: f64,
+}
+
+impl Balancer {
+    fn needs_probe(&self, count: usize, lengths: &Range<usize>) -> bool {
+        let may_have_changed = self.error > NEARLY_LINEAR && count.is_multiple_of(PROBE_EVERY);
+        may_have_changed || *lengths != self.lengths
+    }
+
+    /// New `responses` make another map, so what was mixed of the old one is dropped.
+    fn probe(&mut self, responses: Vec<f64>, lengths: Range<usize>) {
+        (self.responses, self.lengths, self.mixer) = (responses, lengths, Mixer::new(MIXED));
+    }
+
+    /// The shape of `next` with each ratio moved to stop its net flow, and how far that is from the shape of `law`.
+    fn correct(&mut self, law: &[f64], next: &[f64], flows: &[f64]) -> (Shape, Vec<f64>) {
+        let rows = self.lengths.start * self.sums..self.lengths.end * self.sums;
+        let (old, mut image) =
+            (Shape::of(&law[rows.clone()], self.sums), Shape::of(&next[rows], self.sums));
+        for (ratio, l) in image
+            .ratios
+            .iter_mut()
+            .zip(self.lengths.clone())
+            .filter(|(_, l)| self.responses[*l] > 0.0)
+        {
+            *ratio *= (flows[l] / self.responses[l]).clamp(-MAX_STEP, MAX_STEP).exp();
+        }
+        let residual = image.minus(&old);
+        self.error = residual.iter().fold(0.0, |most, x| x.abs().max(most));
+        (image, residual)
+    }
+
+    /// The errors of the ratios add up over the lengths, unless only rounding is left of them.
+    fn has_converged(&self, tolerance: f64) -> bool {
+        self.error * (self.lengths.len() as f64) < tolerance || self.error < ROUNDING
+    }
+
+    fn mix(&mut self, image: Shape, residual: Vec<f64>, law: &mut [f64]) {
+        let mut ratios = self.mixer.next([image.ratios, image.given_length].concat(), residual);
+        let given_length = ratios.split_off(self.lengths.len() - 1);
+        Shape { ratios, given_length }.write(law, self.lengths.start, self.sums);
+    }
 }
 
 /// The mass that has risen past each length, summed on the side that has less, where it keeps its digits.

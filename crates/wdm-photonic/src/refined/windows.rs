@@ -6,8 +6,8 @@ use markov_core::math::{add_scaled, normalize, product, vectorized};
 use ndarray::{Array1, Array2};
 
 use super::Switch;
-use super::chain::Levels;
 use super::frames::take_apart;
+use super::levels::Levels;
 
 /// The tilts run from 10, for a loss that falls 20,000-fold per cell, down to 0.01 in this ratio.
 const TILT_RATIO: f64 = 0.75;

@@ -6,7 +6,7 @@ use markov_core::math::gcd;
 use markov_core::{Error, ErrorKind, Result, check};
 use serde::{Deserialize, Serialize};
 
-use crate::each::check_grid;
+use crate::grid::check_grid;
 
 pub(crate) const MAX_PORTS: usize = 512;
 /// The limit on a demand and on the tuning latency, in service slots.

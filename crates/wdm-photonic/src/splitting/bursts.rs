@@ -6,24 +6,24 @@
 use markov_core::Dmap;
 
 pub(super) struct Bursts {
-    /// Each feeder's input, and what each of its phases is worth.
-    worths: Vec<(usize, Vec<f32>)>,
-    /// What the phases are worth together on a typical climb.
+    /// Each sender's input, and the term of each of its phases.
+    terms: Vec<(usize, Vec<f32>)>,
+    /// The sum of those terms on a typical climb.
     typical: f32,
-    /// The worth that the sources spend while the output gains one cell.
+    /// The importance that the sources spend while the output gains one cell.
     per_cell: f32,
 }
 
 impl Bursts {
-    /// From each feeder's input, source and means at `tilt`, which start with those of the empty
+    /// From each sender's input, source and means at `tilt`, which start with those of the empty
     /// queue, and the cells per slot by which a climb will `rise`. Nothing if no phase matters.
     pub(super) fn new<'a>(
-        feeders: impl Iterator<Item = (usize, &'a Dmap, &'a [f64])>,
+        senders: impl Iterator<Item = (usize, &'a Dmap, &'a [f64])>,
         tilt: f64,
         rise: impl FnOnce() -> f64,
     ) -> Option<Self> {
-        let (mut worths, mut typical) = (Vec::new(), 0.0);
-        for (input, source, means) in feeders.filter(|feeder| feeder.1.order() > 1) {
+        let (mut terms, mut typical) = (Vec::new(), 0.0);
+        for (input, source, means) in senders.filter(|sender| sender.1.order() > 1) {
             let logs: Vec<f64> =
                 means[..source.order()].iter().map(|h| h.max(1e-30).ln()).collect();
             // The tilted law of the phase is π·h², if the source looks the same backwards.
@@ -31,10 +31,10 @@ impl Bursts {
                 source.stationary().iter().zip(means).map(|(p, h)| p * h * h).collect();
             typical += law.iter().zip(&logs).map(|(p, log)| p * log).sum::<f64>()
                 / law.iter().sum::<f64>();
-            worths.push((input, logs.iter().map(|&log| log as f32).collect()));
+            terms.push((input, logs.iter().map(|&log| log as f32).collect()));
         }
         let rise = (typical > 0.0).then(rise).filter(|&rise| rise > 0.0)?;
-        Some(Self { worths, typical: typical as f32, per_cell: (tilt / rise) as f32 })
+        Some(Self { terms, typical: typical as f32, per_cell: (tilt / rise) as f32 })
     }
 
     /// The part of the `phases`' shortfall that does not count with `room` for so many cells.
@@ -43,7 +43,7 @@ impl Bursts {
         if needed >= 1.0 {
             return 0.0;
         }
-        let worth: f32 = self.worths.iter().map(|(input, worths)| worths[phases[*input]]).sum();
-        (1.0 - needed) * (self.typical - worth).max(0.0)
+        let sum: f32 = self.terms.iter().map(|(input, terms)| terms[phases[*input]]).sum();
+        (1.0 - needed) * (self.typical - sum).max(0.0)
     }
 }

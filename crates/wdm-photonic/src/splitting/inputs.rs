@@ -1,24 +1,32 @@
 //! How near an input queue is to overflowing.
 
+use markov_core::authoring::Pool;
 use markov_core::find_root;
 
 use super::Service;
 use crate::Model;
 use crate::switch::Switch;
 
+/// A queue with a steeper tail than this hardly ever holds two cells.
 const MAX_TILT: f64 = 12.0;
+/// The cells of the other queues in a pool count by this share, since some leave before it is full.
+const OTHERS_COUNTED: f32 = 0.8;
 
 struct Queue {
     place: usize,
     input: usize,
     tilt: f32,
     by_phase: Vec<f32>,
-    /// By slot of the frame: what the time until its block is worth, less θ times the buffer.
+    /// By slot of the frame: the term of the time until its block, less θ times the buffer.
     by_slot: Vec<f32>,
+    /// The most that it can hold.
+    buffer: f32,
 }
 
 pub(super) struct Inputs {
     queues: Vec<Queue>,
+    /// By input, if they have pools: their size, and the reciprocal of α.
+    pools: Vec<(f32, f32)>,
     depth: f32,
 }
 
@@ -60,21 +68,36 @@ impl Inputs {
                 place,
                 input,
                 tilt: tilt as f32,
+                buffer: buffer as f32,
                 by_phase: tilted(tilt).1.iter().map(|&log| log as f32).collect(),
-                by_slot: by_slot.iter().map(|worth| (worth - floor) as f32).collect(),
+                by_slot: by_slot.iter().map(|term| (term - floor) as f32).collect(),
             }
         };
         let is_at_risk = |&(place, (i, c)): &(usize, (usize, usize))| {
-            model.traffic(i, c) > 0.0
-                && can_overflow(place, service, frame, model.input_buffers[i][c])
+            // While no queue holds more than this, its pool refuses nothing.
+            let in_pool = |pool: &Pool| {
+                (f64::from(pool.cells) / (model.wavelengths() as f64 + pool.alpha.recip())) as usize
+            };
+            let safe =
+                model.pools.get(i).map_or(usize::MAX, in_pool).min(model.input_buffers[i][c]);
+            model.traffic(i, c) > 0.0 && can_overflow(place, service, frame, safe)
         };
         let queues: Vec<Queue> = model.queues().enumerate().filter(is_at_risk).map(queue).collect();
-        (!queues.is_empty()).then_some(Self { queues, depth })
+        let pools =
+            model.pools.iter().map(|pool| (pool.cells as f32, pool.alpha.recip() as f32)).collect();
+        (!queues.is_empty()).then_some(Self { queues, pools, depth })
     }
 
     pub(super) fn level(&self, switch: &Switch) -> usize {
         let bound = |queue: &Queue| {
-            queue.tilt * switch.inputs[queue.place] as f32
+            let length = switch.inputs[queue.place] as f32;
+            // The other cells in its pool take some of its room, as if it were longer.
+            let in_pool = |&(cells, inverse_alpha): &(f32, f32)| {
+                let others = switch.pools[queue.input] as f32 - length;
+                queue.buffer + length - (cells - OTHERS_COUNTED * others) / (1.0 + inverse_alpha)
+            };
+            queue.tilt
+                * self.pools.get(queue.input).map_or(length, |pool| in_pool(pool).max(length))
                 + queue.by_phase[switch.phases[queue.input]]
                 + queue.by_slot[switch.slot]
         };

@@ -1,24 +1,28 @@
 //! Rare-event simulation of the physical switch. Inputs and outputs are measured apart.
 //!
 //! The importance of a queue is the logarithm of Lundberg's bound on its overflow: θ times its
-//! length, plus what the state of its sources is worth at that θ.
+//! length, plus a term for the state of its sources at that θ.
 
 mod bursts;
 mod inputs;
 mod outputs;
+mod senders;
 
-use markov_core::simulation::{Estimate, Need, Pace, Run, Split, Splittable, Stream};
-use markov_core::{Error, ErrorKind, Result, Warning};
-use serde::Serialize;
+use markov_core::authoring::{
+    Answer, Coverage, IntoValue, Measured, Need, Pace, Split, Splittable,
+};
+use markov_core::simulation::Stream;
+use markov_core::{Estimate, Result, Run, Warning};
+use serde::{Deserialize, Serialize};
 
 use crate::Model;
-use crate::switch::{Rules, Switch};
+use crate::switch::{Rules, Switch, pace};
 use inputs::Inputs;
 use outputs::Outputs;
 
 /// What [`run`] measures, with 95% intervals. Each side is measured to its own error, unless
 /// [`Run::with_metrics`] leaves it out: if it then adds next to nothing, it has only a rough bound.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct Metrics {
     /// All lost over offered cells.
@@ -31,11 +35,27 @@ pub struct Metrics {
     pub warnings: Vec<Warning>,
 }
 
-/// Measures the loss by multilevel splitting.
+/// A side that cannot overflow has a loss of 0.
+impl Measured for Metrics {
+    fn answer(&self) -> Answer {
+        let side = |loss: Option<Estimate>| loss.unwrap_or(no_loss());
+        let losses = [
+            ("loss", self.loss),
+            ("input_loss", side(self.input_loss)),
+            ("output_loss", side(self.output_loss)),
+        ];
+        Answer::new(losses.map(|(name, loss)| (name, loss.into_value())), self.warnings.clone())
+    }
+}
+
+fn no_loss() -> Estimate {
+    Estimate::new(0.0, 0.0, 0.0)
+}
+
+/// Measures the loss by multilevel splitting. It is 0 if no queue can overflow.
 ///
 /// # Errors
-/// As [`Run::validate`]; [`ErrorKind::Infeasible`] if no queue can overflow;
-/// [`ErrorKind::TooLarge`] if the queues that feed the outputs have over 2e7 pairs of state and slot.
+/// As [`Run::validate`]; [`TooLarge`](crate::ErrorKind::TooLarge) if the queues that feed the outputs have over 2e7 pairs of state and slot.
 ///
 /// ```
 /// use wdm_photonic::{Model, Params, Run, exact, splitting};
@@ -45,7 +65,7 @@ pub struct Metrics {
 /// # Ok::<(), wdm_photonic::Error>(())
 /// ```
 pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
-    outputs::check_entries(2.0 * (model.schedule.frame() * model.queues().count()) as f64)?;
+    covers(model, run)?;
     let rules = Rules::new(model)?;
     let service = Service::of(&rules);
     let sides = [
@@ -54,19 +74,16 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     ];
     let at_risk = sides.each_ref().map(Option::is_some);
     if at_risk == [false; 2] {
-        let message = "no queue of this switch can overflow, whatever the traffic, so `splitting` has nothing to measure";
-        return Err(Error::new(ErrorKind::Infeasible, message));
+        return Ok(Metrics {
+            loss: no_loss(),
+            input_loss: None,
+            output_loss: None,
+            warnings: Vec::new(),
+        });
     }
     let sides: Vec<Side> = sides.into_iter().flatten().collect();
-    let memory = model
-        .sources
-        .iter()
-        .map(|source| source.longest_cycle())
-        .fold(model.schedule.frame() as f64, f64::max);
-    // A level costs a look at every queue.
-    let pace =
-        Pace::new(1.0, rules.pace().arrivals(), (model.ports() * (4 + model.wavelengths())) as f64);
-    let start = |cause: usize, stream: &mut Stream| Climber {
+    let (pace, memory) = (pace_with_levels(model), memory(model));
+    let start = |cause: usize, stream: &mut Stream| Trial {
         switch: Switch::empty(&rules, stream),
         side: &sides[cause],
         pace,
@@ -90,6 +107,28 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
     })
 }
 
+pub(crate) fn covers(model: &Model, run: &Run) -> Result<Coverage> {
+    outputs::check_entries(2.0 * (model.schedule.frame() * model.queues().count()) as f64)?;
+    Coverage::of_splitting(
+        pace_with_levels(model),
+        memory(model).max(model.memory() as f64 / model.ports() as f64),
+        run,
+    )
+}
+
+/// A level costs a look at every queue.
+fn pace_with_levels(model: &Model) -> Pace {
+    pace(model).slower_by((model.ports() * (2 + model.wavelengths())) as f64)
+}
+
+fn memory(model: &Model) -> f64 {
+    model
+        .sources
+        .iter()
+        .map(|source| source.longest_cycle())
+        .fold(model.schedule.frame() as f64, f64::max)
+}
+
 /// By queue: the arrival slot of each of its service slots, in order.
 struct Service(Vec<Vec<usize>>);
 
@@ -110,7 +149,12 @@ impl Service {
 
 /// The level for the logarithm of a bound, where that of the weakest queue when empty is −`depth`.
 fn level(log_bound: f32, depth: f32) -> usize {
-    ((log_bound + depth + 10.0) * (2000.0 / (depth + 10.0)).min(3.0)) as usize
+    /// The terms of the phases and slots can put a state so far below an empty queue.
+    const MARGIN: f32 = 10.0;
+    /// There are so many levels in all, but no more than so many for each factor of e.
+    const LEVELS: f32 = 2000.0;
+    const LEVELS_PER_UNIT: f32 = 3.0;
+    ((log_bound + depth + MARGIN) * (LEVELS / (depth + MARGIN)).min(LEVELS_PER_UNIT)) as usize
 }
 
 enum Side {
@@ -118,15 +162,16 @@ enum Side {
     Outputs(Outputs),
 }
 
-#[derive(Clone)]
-struct Climber<'a> {
+struct Trial<'a> {
     switch: Switch<'a>,
     side: &'a Side,
     pace: Pace,
     memory: f64,
 }
 
-impl Splittable for Climber<'_> {
+markov_core::clone_in_place!(Trial<'_> { switch, side, pace, memory });
+
+impl Splittable for Trial<'_> {
     fn pace(&self) -> Pace {
         self.pace
     }

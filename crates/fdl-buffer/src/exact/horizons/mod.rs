@@ -20,6 +20,9 @@ const MAX_JOINS: f64 = 5e7;
 const MAX_TERMS: f64 = 2e10;
 /// No mean has been seen to settle in fewer sweeps.
 const FEWEST_SWEEPS: f64 = 50.0;
+/// Measured: the further sweeps for each burst that the buffer holds, and the cost of a term, which is fetched from far.
+const SWEEPS_PER_BURST: f64 = 10.0;
+const OPERATIONS_PER_TERM: f64 = 2.0;
 /// The bounds must agree to this share.
 const TOLERANCE: f64 = 1e-9;
 /// This share of the old values stays in each sweep, which breaks any period.
@@ -33,29 +36,42 @@ pub(super) struct Chain<'a> {
     watch: &'a Watch,
 }
 
+/// The greatest horizon. Geometric sizes have no memory, so all horizons beyond the longest delay are one.
+fn top(model: &Model) -> usize {
+    model.longest_delay() + model.sizes.max().map_or(1, |max| max - 1)
+}
+
+/// The terms that one sweep sums, if the chain is affordable.
+fn terms(model: &Model) -> Result<f64> {
+    let (c, m, sizes, top) =
+        (model.wavelengths, model.arrivals.order() as f64, &model.sizes, top(model));
+    let (all, others) = (states::count(c, top).min(f64::MAX), states::count(c - 1, top));
+    check::affordable((all * m).min(f64::MAX), MAX_STATES, "states", ADVICE)?;
+    let joins = others * (top + 1) as f64;
+    check::affordable(
+        joins * (c as f64 / 16.0).max(1.0),
+        MAX_JOINS,
+        "entries of its tables",
+        ADVICE,
+    )?;
+    let support = sizes.max().map(|max| (1..=max).filter(|&size| sizes.pmf(size) > 0.0).count());
+    let averaging = support.map_or(joins, |support| others * (model.delays.len() * support) as f64);
+    let terms = (all * (2.0 * m + 1.0) + averaging) * m;
+    check::affordable(FEWEST_SWEEPS * terms, MAX_TERMS, "operations", ADVICE).map(|()| terms)
+}
+
+/// The operations for the loss and the mean delay.
+pub(super) fn operations(model: &Model) -> Result<f64> {
+    let sweeps = FEWEST_SWEEPS
+        + SWEEPS_PER_BURST * (model.wavelengths * top(model)) as f64 / model.sizes.mean();
+    Ok(2.0 * sweeps * terms(model)? * OPERATIONS_PER_TERM)
+}
+
 impl<'a> Chain<'a> {
     pub(super) fn new(model: &'a Model, watch: &'a Watch) -> Result<Self> {
-        let (c, m, sizes) = (model.wavelengths, model.arrivals.order() as f64, &model.sizes);
-        // Geometric sizes have no memory, so all horizons beyond the longest delay are one.
-        let top = model.longest_delay() + sizes.max().map_or(1, |max| max - 1);
-        let (all, others) = (states::count(c, top).min(f64::MAX), states::count(c - 1, top));
-        check::affordable((all * m).min(f64::MAX), MAX_STATES, "states", ADVICE)?;
-        let joins = others * (top + 1) as f64;
-        check::affordable(
-            joins * (c as f64 / 16.0).max(1.0),
-            MAX_JOINS,
-            "entries of its tables",
-            ADVICE,
-        )?;
-        let support =
-            sizes.max().map(|max| (1..=max).filter(|&size| sizes.pmf(size) > 0.0).count());
-        let averaging =
-            support.map_or(joins, |support| others * (model.delays.len() * support) as f64);
-        let terms = (all * (2.0 * m + 1.0) + averaging) * m;
-        check::affordable(FEWEST_SWEEPS * terms, MAX_TERMS, "operations", ADVICE)?;
-        // A tiny chain that has not settled in a million sweeps never will.
-        let affordable_sweeps = (MAX_TERMS / terms).min(1e6) as usize;
-        Ok(Self { model, sweep: Sweep::new(model, top)?, affordable_sweeps, watch })
+        // A tiny chain that has not converged in a million sweeps never will.
+        let affordable_sweeps = (MAX_TERMS / terms(model)?).min(1e6) as usize;
+        Ok(Self { model, sweep: Sweep::new(model, top(model))?, affordable_sweeps, watch })
     }
 
     /// L: the bursts lost per accepted one.

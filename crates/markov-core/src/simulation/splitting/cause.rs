@@ -2,7 +2,7 @@
 
 use super::pilot::Pilot;
 use super::relaxation::Relaxation;
-use super::replications::{Crew, Recipe, Replications};
+use super::replications::{Executor, ReplicationPlan, Replications};
 use super::{Need, Splittable};
 use crate::simulation::{Estimate, Stream};
 use crate::{Result, Watch};
@@ -44,7 +44,7 @@ impl<S: Splittable> Cause<S> {
 
     /// Fixes the factors at what the pilot has found. From here on the cause counts as measured.
     pub(super) fn end_pilot(&mut self, warm_up: Option<u64>) {
-        self.replications = Some(Replications::new(Recipe {
+        self.replications = Some(Replications::new(ReplicationPlan {
             cause: self.number,
             seed: self.seed,
             factors: self.pilot.factors(),
@@ -53,8 +53,8 @@ impl<S: Splittable> Cause<S> {
         }));
     }
 
-    pub(super) fn replicate(&mut self, budget: u64, crew: Crew) {
-        self.replications.iter_mut().for_each(|replications| replications.extend(budget, crew));
+    pub(super) fn replicate(&mut self, budget: u64, executor: Executor) {
+        self.replications.iter_mut().for_each(|replications| replications.extend(budget, executor));
     }
 
     /// The steps taken by all copies.
@@ -73,6 +73,11 @@ impl<S: Splittable> Cause<S> {
         self.replications.as_ref().map_or_else(bound, |replications| replications.estimate)
     }
 
+    /// The same for the secondary count, which is at most the loss.
+    pub(super) fn secondary(&self) -> Estimate {
+        self.replications.as_ref().map_or_else(|| self.estimate(), Replications::secondary)
+    }
+
     /// Whether a few replications carry an estimate that matters beside `reference`.
     pub(super) fn is_lopsided(&self, reference: f64) -> bool {
         self.replications.as_ref().is_some_and(|replications| {
@@ -85,8 +90,8 @@ impl<S: Splittable> Cause<S> {
         self.replications.as_ref().is_some_and(Replications::are_few)
     }
 
-    /// Whether it is known to its own relative error of `target`.
-    pub(super) fn meets(&self, target: f64) -> bool {
-        !self.is_young() && !self.is_lopsided(0.0) && self.estimate().relative_error() <= target
+    /// Whether its interval can be believed.
+    pub(super) fn is_trustworthy(&self) -> bool {
+        !self.is_young() && !self.is_lopsided(0.0)
     }
 }

@@ -1,30 +1,34 @@
 //! Where the work of a run goes: first to the total loss, then to the causes that are wanted alone.
 
 use super::cause::Cause;
-use super::replications::Crew;
+use super::replications::Executor;
 use super::{Need, Split, Splittable};
-use crate::math::rounded;
-use crate::simulation::{Estimate, Run, Stream};
+use crate::math::{rounded, share};
+use crate::simulation::stopping::Stopping;
+use crate::simulation::{Estimate, Pace, Run, Stream};
 use crate::{Result, Warning, Watch, warnings};
 
-const DEFAULT_ERROR: f64 = 0.1;
-/// The queue updates after which a run gives up: a minute or two.
-const DEFAULT_CAP: f64 = 8e9;
 /// A cause is left out if it is likely below this share of the total's half-width.
 const NEGLIGIBLE: f64 = 0.01;
-/// A pilot gives up after this share of the cap without a rise or a loss.
+/// A pilot gives up after this fraction of the cap without a rise or a loss.
 const PATIENCE: u64 = 8;
-/// A cause that nobody named may take so many times the work of the total, or a few seconds' worth.
-const AFFORDABLE: (u64, f64) = (2, 5e8);
+/// A cause that nobody named may take so many times the work of the total.
+const SPARE_MULTIPLE: u64 = 2;
+/// It may always take this many queue updates: a second or two.
+const SPARE_WORK: f64 = 5e8;
 /// Lopsided runs were seen to be low by up to this factor.
 const LOPSIDED_ERROR: f64 = 3.0;
 
 pub(super) struct Experiment<'a, S> {
     causes: Vec<Cause<S>>,
+    /// The relative error that is wanted, of all but what a search waits for.
     target: f64,
+    /// The rule of that search. It judges the total, unless a cause is [`Need::Searched`].
+    stopping: Option<&'a Stopping>,
+    pace: Pace,
     warm_up: Option<u64>,
     watch: &'a Watch,
-    crew: Crew<'a>,
+    executor: Executor<'a>,
 }
 
 impl<'a, S: Splittable> Experiment<'a, S> {
@@ -32,28 +36,31 @@ impl<'a, S: Splittable> Experiment<'a, S> {
         run: &'a Run,
         needs: &[Need],
         start: impl Fn(usize, &mut Stream) -> S,
-        crew: Crew<'a>,
+        executor: Executor<'a>,
     ) -> Result<Split> {
         crate::check::within("causes", needs.len(), 1..=100)?;
         let (pace, watch) = (start(0, &mut Stream::new(run.seed)).pace(), run.watch());
-        let cap = run.steps(pace)?.unwrap_or(pace.steps_for(DEFAULT_CAP));
+        let cap = run.splitting_cap(pace)?;
         let relaxed = |cause: (usize, Need)| {
             let share = cap / needs.len() as u64;
             Cause::relaxed(cause, |stream| start(cause.0, stream), run.seed, share, watch)
         };
+        let rough = run.stopping.as_ref().map(|rule| rule.errors.rough);
         let mut this = Self {
             causes: needs.iter().copied().enumerate().map(relaxed).collect::<Result<_>>()?,
-            target: run.relative_error.unwrap_or(DEFAULT_ERROR),
+            target: run.relative_error.or(rough).unwrap_or(Run::SPLITTING_ERROR),
+            stopping: run.stopping.as_ref(),
+            pace,
             warm_up: run.warm_up.map(|_| run.warm_up_steps(pace, 0)),
             watch,
-            crew,
+            executor,
         };
         this.climb_for_total(cap)?;
         this.replicate_for_total(cap)?;
-        let spare = (AFFORDABLE.0 * this.work()).max(pace.steps_for(AFFORDABLE.1));
+        let spare = (SPARE_MULTIPLE * this.work()).max(pace.steps_for(SPARE_WORK));
         for cause in 0..needs.len() {
             match needs[cause] {
-                Need::Own => this.measure_alone(cause, cap)?,
+                Need::Own | Need::Searched => this.measure_alone(cause, cap)?,
                 Need::OwnIfCheap => this.measure_alone(cause, cap.min(this.work() + spare))?,
                 Need::Total | Need::Reached => {}
             }
@@ -105,7 +112,7 @@ impl<'a, S: Splittable> Experiment<'a, S> {
 
     fn replicate_for_total(&mut self, cap: u64) -> Result<()> {
         while let (Some(budget), Some(next)) = (self.left(cap)?, self.neediest()) {
-            self.causes[next].replicate(budget, self.crew);
+            self.causes[next].replicate(budget, self.executor);
         }
         Ok(())
     }
@@ -125,11 +132,25 @@ impl<'a, S: Splittable> Experiment<'a, S> {
             self.causes[cause].end_pilot(self.warm_up);
         }
         while let Some(budget) = self.left(cap)?
-            && !self.causes[cause].meets(self.target)
+            && !self.is_known_alone(&self.causes[cause])
         {
-            self.causes[cause].replicate(budget, self.crew);
+            self.causes[cause].replicate(budget, self.executor);
         }
         Ok(())
+    }
+
+    fn is_precise(&self, estimate: Estimate, is_searched: bool) -> bool {
+        match self.stopping.filter(|_| is_searched) {
+            // A run that has reached no loss has only the bound of a plain run, which says too little.
+            Some(rule) if estimate.value > 0.0 => {
+                rule.is_met(estimate, self.pace.work_of(self.work()))
+            }
+            _ => estimate.relative_error() <= self.target,
+        }
+    }
+
+    fn is_known_alone(&self, cause: &Cause<S>) -> bool {
+        cause.is_trustworthy() && self.is_precise(cause.estimate(), cause.need == Need::Searched)
     }
 
     fn measured(&self) -> Estimate {
@@ -148,7 +169,11 @@ impl<'a, S: Splittable> Experiment<'a, S> {
         let young = candidates().find(|&n| causes[n].is_young());
         let lopsided = candidates().filter(|&n| causes[n].is_lopsided(total.value));
         let lopsided = lopsided.min_by_key(|&n| causes[n].work());
-        young.or(lopsided).or(best.filter(|_| total.relative_error() > self.target))
+        let is_total_searched = causes.iter().all(|cause| cause.need != Need::Searched);
+        let factor = self.stopping.and_then(|rule| rule.secondary_factor);
+        let judged =
+            factor.map_or(total, |factor| sum(causes.iter().map(Cause::secondary)).times(factor));
+        young.or(lopsided).or(best.filter(|_| !self.is_precise(judged, is_total_searched)))
     }
 
     fn result(&self) -> Split {
@@ -168,13 +193,17 @@ impl<'a, S: Splittable> Experiment<'a, S> {
             estimate
         };
         let by_cause: Vec<Estimate> = self.causes.iter().map(judged).collect();
-        Split { loss: sum(by_cause.iter().copied()), by_cause, warnings }
+        let loss = sum(by_cause.iter().copied());
+        // What is in doubt about the loss is in doubt about the secondary count too.
+        let mut secondary = sum(self.causes.iter().map(Cause::secondary));
+        secondary.high *= share(loss.high, sum(self.causes.iter().map(Cause::estimate)).high);
+        Split { loss, by_cause, secondary, warnings }
     }
 
     /// A cause's interval as far as it can be trusted, and the reason for any doubt.
     fn judged(&self, cause: &Cause<S>, total: f64) -> (Estimate, Option<Warning>) {
         let estimate @ Estimate { value, low, high } = cause.estimate();
-        let is_wanted_alone = matches!(cause.need, Need::Own | Need::OwnIfCheap);
+        let is_wanted_alone = matches!(cause.need, Need::Own | Need::OwnIfCheap | Need::Searched);
         let reference = if is_wanted_alone { 0.0 } else { total };
         if !cause.relaxation.has_settled {
             let message = "within the cap on work the system does not settle, or a phase of its traffic \
@@ -189,7 +218,7 @@ impl<'a, S: Splittable> Experiment<'a, S> {
             let message = "one cause of loss was never reached, so it has only a rough upper bound: \
                            name its metric in `metrics`, or raise `slots`";
             (estimate, Some(warnings::CAUSE_UNSEEN.raise(message)))
-        } else if total > 0.0 && is_wanted_alone && !cause.meets(self.target) {
+        } else if total > 0.0 && is_wanted_alone && !self.is_known_alone(cause) {
             (estimate, Some(work_cap("the measuring of one cause", self.target, estimate)))
         } else {
             (estimate, None)

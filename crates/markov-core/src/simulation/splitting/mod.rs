@@ -1,23 +1,27 @@
 //! Multilevel splitting, for losses that a plain run never sees.
 //!
-//! A pilot finds how rare each importance level is. Independent replications then run copies of
-//! the system so that every level is visited about equally, and weigh each loss accordingly.
+//! An importance function maps each state to a level, which is higher the nearer the state is to a
+//! loss. A run then has three stages. `relaxation` finds how long the system takes to forget its
+//! state. A short `pilot` run estimates the probability of reaching each level. Independent
+//! `replications` then oversample each level in inverse proportion to that probability, by running
+//! `retrials` from the states that enter it, and divide each loss by its level's oversampling factor.
+//! Only the replications enter the estimate, so a poor pilot costs time and causes no bias.
 
 mod cause;
 mod experiment;
-mod ladder;
+mod levels;
 mod pilot;
 mod relaxation;
 mod replications;
 mod retrials;
 
 use rayon::prelude::*;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Estimate, Pace, Run, Stream};
 use crate::{Result, Warning};
 use experiment::Experiment;
-use replications::{Order, Recipe};
+use replications::{ReplicationJob, ReplicationPlan};
 
 /// A system that can be copied in mid-run, and that can tell how near it is to a loss.
 pub trait Splittable: Clone {
@@ -31,11 +35,16 @@ pub trait Splittable: Clone {
     fn step(&mut self, stream: &mut Stream) -> (u64, f64);
 
     /// The importance of the present state, from 0 to some thousands. Any function of the state
-    /// gives an unbiased result; one that grows with the chance of a loss gives it quickly.
+    /// gives an unbiased result; one that grows with the probability of a loss gives it quickly.
     fn level(&self) -> usize;
 
     /// All the work that the system holds, in any unit. While it drifts, the system has not settled.
     fn backlog(&self) -> f64;
+
+    /// A second count in the latest step, such as the packets that lost their first cell in it.
+    fn secondary_count(&self) -> u64 {
+        0
+    }
 }
 
 /// How well one cause of loss is to be known.
@@ -50,12 +59,15 @@ pub enum Need {
     OwnIfCheap,
     /// To its own relative error.
     Own,
+    /// As well as a search needs it. The total is then only measured roughly.
+    Searched,
 }
 
 impl Need {
     /// The need of a cause that is reported as `metric`.
     pub fn of(metric: &str, run: &Run) -> Self {
         match (run.names(metric), run.asks_for(metric)) {
+            _ if run.resolves(metric) => Self::Searched,
             (true, _) => Self::Own,
             (false, true) => Self::OwnIfCheap,
             (false, false) => Self::Total,
@@ -71,16 +83,22 @@ pub struct Split {
     pub loss: Estimate,
     /// The same by cause. One that is too rare to matter, and not needed alone, has only a rough bound.
     pub by_cause: Vec<Estimate>,
+    /// The [secondary count](Splittable::secondary_count) over offered, from the same runs.
+    pub secondary: Estimate,
     /// `work-cap`, `poor-importance`, `short-run`, `nothing-seen` or `cause-unseen`.
     pub warnings: Vec<Warning>,
 }
 
 /// The loss that splitting measured, with its 95% interval.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
 pub struct RareLoss {
     /// Lost over offered.
     pub loss: Estimate,
+    /// The share of the packets that lose a cell, if the traffic has packets of several cells.
+    pub packet_loss: Option<Estimate>,
+    /// The share of the accepted cells whose delay exceeds the model's bound, if that is asked for.
+    pub delay_tail: Option<Estimate>,
     /// `work-cap`, `poor-importance`, `short-run`, `nothing-seen` or `cause-unseen`.
     pub warnings: Vec<Warning>,
 }
@@ -88,15 +106,33 @@ pub struct RareLoss {
 impl RareLoss {
     /// The result for a system that cannot lose anything.
     pub fn none() -> Self {
-        Self { loss: Estimate::new(0.0, 0.0, 0.0), warnings: Vec::new() }
+        Self::of(Estimate::new(0.0, 0.0, 0.0), Vec::new())
+    }
+
+    /// The result of a run that was asked only for something else, which leaves the loss open.
+    pub fn unmeasured() -> Self {
+        Self::of(Estimate::new(0.0, 0.0, 1.0), Vec::new())
+    }
+
+    fn of(loss: Estimate, warnings: Vec<Warning>) -> Self {
+        Self { loss, packet_loss: None, delay_tail: None, warnings }
+    }
+
+    /// The same with the `delay_tail` that another run has measured.
+    #[must_use]
+    pub fn with_delay_tail(mut self, tail: Self) -> Self {
+        self.warnings.extend(tail.warnings.into_iter().map(|doubt| doubt.about(&["delay_tail"])));
+        Self { delay_tail: Some(tail.loss), ..self }
     }
 }
 
 impl From<Split> for RareLoss {
     fn from(Split { loss, warnings, .. }: Split) -> Self {
-        Self { loss, warnings }
+        Self::of(loss, warnings)
     }
 }
+
+crate::measured!(RareLoss, [loss, packet_loss, delay_tail]);
 
 impl Split {
     /// Measures a loss that is the sum of so many `causes`. `start` builds an empty system that
@@ -110,8 +146,8 @@ impl Split {
         start: impl Fn(usize, &mut Stream) -> S,
     ) -> Result<Self> {
         let needs = vec![Need::Total; crate::check::within("causes", causes, 1..=100)?];
-        let in_turn = |recipe: &Recipe, orders: &[Order]| {
-            orders.iter().map(|&order| recipe.fill(order, &start, run.watch())).collect()
+        let in_turn = |plan: &ReplicationPlan, jobs: &[ReplicationJob]| {
+            jobs.iter().map(|&job| plan.run(job, &start, run.watch())).collect()
         };
         Experiment::conduct(run, &needs, &start, &in_turn)
     }
@@ -126,10 +162,27 @@ impl Split {
         needs: &[Need],
         start: impl Fn(usize, &mut Stream) -> S + Sync,
     ) -> Result<Self> {
-        let side_by_side = |recipe: &Recipe, orders: &[Order]| {
-            let fill = |&order: &Order| recipe.fill(order, &start, run.watch());
-            orders.par_iter().with_max_len(1).map(fill).collect()
+        let side_by_side = |plan: &ReplicationPlan, jobs: &[ReplicationJob]| {
+            let run = |&job: &ReplicationJob| plan.run(job, &start, run.watch());
+            jobs.par_iter().with_max_len(1).map(run).collect()
         };
         Experiment::conduct(run, needs, &start, &side_by_side)
     }
+}
+
+/// Implements `Clone` for a struct with these fields, so that `clone_from` reuses their memory.
+/// Splitting copies systems all the time, and the derived method would allocate for each copy.
+#[macro_export]
+macro_rules! clone_in_place {
+    ($type:ty { $($field:ident),+ $(,)? }) => {
+        impl Clone for $type {
+            fn clone(&self) -> Self {
+                Self { $($field: Clone::clone(&self.$field)),+ }
+            }
+
+            fn clone_from(&mut self, other: &Self) {
+                $(Clone::clone_from(&mut self.$field, &other.$field);)+
+            }
+        }
+    };
 }

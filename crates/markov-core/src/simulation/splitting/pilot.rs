@@ -1,7 +1,7 @@
 //! The run that climbs the levels of one cause, to find how rare each is.
 
 use super::Splittable;
-use super::ladder::Ladder;
+use super::levels::Levels;
 use super::retrials::{self, Budget, Factors};
 use crate::Watch;
 use crate::simulation::Stream;
@@ -17,7 +17,7 @@ pub(super) struct Pilot<S> {
     system: S,
     stream: Stream,
     relaxation: u64,
-    ladder: Ladder,
+    levels: Levels,
     stretches_with_loss: usize,
     /// The steps taken by all copies, and those of them since the last rise or loss.
     pub(super) work: u64,
@@ -26,12 +26,12 @@ pub(super) struct Pilot<S> {
 
 impl<S: Splittable> Pilot<S> {
     pub(super) fn new(system: S, stream: Stream, relaxation: u64) -> Self {
-        let ladder = Ladder::new();
+        let levels = Levels::new();
         Self {
             system,
             stream,
             relaxation,
-            ladder,
+            levels,
             stretches_with_loss: 0,
             work: 0,
             fruitless_work: 0,
@@ -41,24 +41,24 @@ impl<S: Splittable> Pilot<S> {
     /// Runs one more stretch, and updates the factors by it.
     pub(super) fn extend(&mut self, budget: u64, watch: &Watch) {
         let steps = (2 * self.relaxation).max(self.fruitless_work / FRUITLESS_STRETCHES);
-        let factors = std::mem::replace(&mut self.ladder.factors, Factors(Vec::new()));
+        let factors = std::mem::replace(&mut self.levels.factors, Factors(Vec::new()));
         let (top, mut budget, mut has_lost) =
-            (self.ladder.top(), Budget::new(budget, watch), false);
+            (self.levels.top(), Budget::new(budget, watch), false);
         retrials::run(
             &mut self.system,
             steps,
             &factors,
             &mut budget,
             &mut self.stream,
-            |level, lost| {
+            |level, lost, _| {
                 has_lost |= lost > 0;
-                self.ladder.record(level, lost);
+                self.levels.record(level, lost);
             },
         );
-        self.ladder.close_stretch(&factors);
+        self.levels.close_stretch(&factors);
         self.work += budget.spent();
         self.stretches_with_loss += usize::from(has_lost);
-        let has_risen = self.ladder.top() > top;
+        let has_risen = self.levels.top() > top;
         self.fruitless_work =
             if has_risen || has_lost { 0 } else { self.fruitless_work + budget.spent() };
     }
@@ -73,18 +73,18 @@ impl<S: Splittable> Pilot<S> {
     }
 
     pub(super) fn loss(&self) -> f64 {
-        self.ladder.lost_per_step() / self.system.pace().arrivals()
+        self.levels.lost_per_step() / self.system.pace().arrivals()
     }
 
     /// What the loss is likely to be at most: every arrival at the top level, less as visits there
     /// lose nothing.
     pub(super) fn likely_bound(&self) -> f64 {
-        let explored = self.ladder.top_visits() / self.relaxation as f64;
-        self.loss() + (RELAXATIONS_TO_EXPLORE / explored).min(1.0) * self.ladder.top_share()
+        let explored = self.levels.top_visits() / self.relaxation as f64;
+        self.loss() + (RELAXATIONS_TO_EXPLORE / explored).min(1.0) * self.levels.top_share()
     }
 
     /// The factors for the replications.
     pub(super) fn factors(&self) -> Factors {
-        self.ladder.trimmed()
+        self.levels.trimmed()
     }
 }

@@ -15,11 +15,26 @@ const MAX_VARIANCE_SHARE: f64 = 0.25;
 /// Beyond so many samples, pairs are joined, to bound the memory.
 const MAX_SAMPLES: usize = 1 << 16;
 
-/// The weighted losses, and what was offered.
-type Sample = (f64, f64);
+/// What one or more replications counted. Each count is divided by the factor of its level.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Sample {
+    lost: f64,
+    secondary: f64,
+    offered: f64,
+}
+
+impl Sample {
+    fn plus(self, other: Self) -> Self {
+        Self {
+            lost: self.lost + other.lost,
+            secondary: self.secondary + other.secondary,
+            offered: self.offered + other.offered,
+        }
+    }
+}
 
 /// What all replications of a cause share.
-pub(super) struct Recipe {
+pub(super) struct ReplicationPlan {
     pub(super) cause: usize,
     pub(super) seed: u64,
     pub(super) factors: Factors,
@@ -29,61 +44,63 @@ pub(super) struct Recipe {
 
 /// One sample to be drawn. Its stream follows from its number, whichever thread draws it.
 #[derive(Clone, Copy)]
-pub(super) struct Order {
+pub(super) struct ReplicationJob {
     number: u64,
     replications: usize,
     budget: u64,
 }
 
 /// The sample, unless the budget ran out, and the steps that were spent.
-pub(super) type Delivery = (Option<Sample>, u64);
+pub(super) type ReplicationResult = (Option<Sample>, u64);
 
-/// Fills orders, in turn or side by side.
-pub(super) type Crew<'a> = &'a dyn Fn(&Recipe, &[Order]) -> Vec<Delivery>;
+/// Runs jobs, in turn or side by side.
+pub(super) type Executor<'a> =
+    &'a dyn Fn(&ReplicationPlan, &[ReplicationJob]) -> Vec<ReplicationResult>;
 
-impl Recipe {
+impl ReplicationPlan {
     /// Each replication starts from an empty system of its own.
-    pub(super) fn fill<S: Splittable>(
+    pub(super) fn run<S: Splittable>(
         &self,
-        order: Order,
+        job: ReplicationJob,
         start: impl Fn(usize, &mut Stream) -> S,
         watch: &Watch,
-    ) -> Delivery {
-        let stream = &mut Stream::new(Stream::derive_seed(self.seed, &order.number.to_le_bytes()));
-        let (mut budget, plain) = (Budget::new(order.budget, watch), Factors(vec![1.0]));
-        let sample = (0..order.replications).try_fold((0.0, 0.0), |(mut lost, offered), _| {
+    ) -> ReplicationResult {
+        let stream = &mut Stream::new(Stream::derive_seed(self.seed, &job.number.to_le_bytes()));
+        let mut budget = Budget::new(job.budget, watch);
+        let sample = (0..job.replications).try_fold(Sample::default(), |mut sum, _| {
             let system = &mut start(self.cause, stream);
-            retrials::run(system, self.warm_up, &plain, &mut budget, stream, |_, _| {})?;
-            let weigh = |level, count| {
-                if count > 0 {
-                    lost += count as f64 / self.factors.at(level);
+            retrials::warm_up(system, self.warm_up, &mut budget, stream)?;
+            let weigh = |level, lost, system: &S| {
+                if lost > 0 {
+                    sum.lost += lost as f64 / self.factors.at(level);
+                    sum.secondary += system.secondary_count() as f64 / self.factors.at(level);
                 }
             };
-            let more =
+            let offered =
                 retrials::run(system, self.length, &self.factors, &mut budget, stream, weigh)?;
-            Some((lost, offered + more))
+            Some(Sample { offered: sum.offered + offered, ..sum })
         });
         (sample, budget.spent())
     }
 }
 
 pub(super) struct Replications {
-    recipe: Recipe,
+    plan: ReplicationPlan,
     samples: Vec<Sample>,
     per_sample: usize,
-    ordered: u64,
+    started: u64,
     pub(super) work: u64,
     pub(super) estimate: Estimate,
     largest_variance_share: f64,
 }
 
 impl Replications {
-    pub(super) fn new(recipe: Recipe) -> Self {
+    pub(super) fn new(plan: ReplicationPlan) -> Self {
         Self {
-            recipe,
+            plan,
             samples: Vec::new(),
             per_sample: 1,
-            ordered: 0,
+            started: 0,
             work: 0,
             estimate: Estimate::new(0.0, 0.0, 1.0),
             largest_variance_share: 0.0,
@@ -91,17 +108,20 @@ impl Replications {
     }
 
     /// Adds a round of samples, as far as the `budget` of steps reaches.
-    pub(super) fn extend(&mut self, budget: u64, crew: Crew) {
+    pub(super) fn extend(&mut self, budget: u64, executor: Executor) {
         let count = (self.samples.len() / 10).max(MIN_ROUND) as u64;
-        let order =
-            |number| Order { number, replications: self.per_sample, budget: budget / count };
-        let orders: Vec<Order> = (self.ordered..self.ordered + count).map(order).collect();
-        self.ordered += count;
+        let job = |number| ReplicationJob {
+            number,
+            replications: self.per_sample,
+            budget: budget / count,
+        };
+        let jobs: Vec<ReplicationJob> = (self.started..self.started + count).map(job).collect();
+        self.started += count;
         let mut left = budget;
-        for (&order, delivery) in orders.iter().zip(crew(&self.recipe, &orders)) {
+        for (&job, result) in jobs.iter().zip(executor(&self.plan, &jobs)) {
             // Dropping a sample for outgrowing its share would drop those with the most losses.
-            let (sample, spent) = match delivery {
-                (None, _) => crew(&self.recipe, &[Order { budget: left, ..order }])[0],
+            let (sample, spent) = match result {
+                (None, _) => executor(&self.plan, &[ReplicationJob { budget: left, ..job }])[0],
                 filled => filled,
             };
             left = left.saturating_sub(spent);
@@ -117,15 +137,23 @@ impl Replications {
 
     fn summarise(&mut self) {
         if self.samples.len() > MAX_SAMPLES {
-            let join = |pair: &[Sample]| (pair[0].0 + pair[1].0, pair[0].1 + pair[1].1);
+            let join = |pair: &[Sample]| pair[0].plus(pair[1]);
             self.samples = self.samples.chunks_exact(2).map(join).collect();
             self.per_sample *= 2;
         }
-        self.estimate = Estimate::of_ratio(&self.samples).at_most_one();
-        let largest = residuals(&self.samples).map(f64::abs).fold(0.0, f64::max);
-        let squares: f64 =
-            residuals(&self.samples).map(|residual| (residual / largest).powi(2)).sum();
+        let losses = self.ratios(|sample| sample.lost);
+        self.estimate = Estimate::of_ratio(&losses).at_most_one();
+        let largest = residuals(&losses).map(f64::abs).fold(0.0, f64::max);
+        let squares: f64 = residuals(&losses).map(|residual| (residual / largest).powi(2)).sum();
         self.largest_variance_share = if largest > 0.0 { 1.0 / squares } else { 0.0 };
+    }
+
+    fn ratios(&self, count: fn(&Sample) -> f64) -> Vec<(f64, f64)> {
+        self.samples.iter().map(|sample| (count(sample), sample.offered)).collect()
+    }
+
+    pub(super) fn secondary(&self) -> Estimate {
+        Estimate::of_ratio(&self.ratios(|sample| sample.secondary))
     }
 
     pub(super) fn are_few(&self) -> bool {

@@ -1,24 +1,24 @@
-//! A question put to a scenario: the varied key set free, and the metric read from an answer.
+//! A question put to a scenario: the varied key set free, and its metric found.
 
-use markov_core::describe::{Answer, Knob, Parameter, Presence, Value};
+use markov_core::describe::Knob;
 use markov_core::design::{Goal, Span};
 use markov_core::math::rounded;
-use markov_core::simulation::Estimate;
 use markov_core::{Error, ErrorKind, Result, Watch};
 
 use super::Question;
-use crate::Scenario;
 use crate::base::decode::choices;
 use crate::base::value::number;
+use crate::engine::outcome::Outcome;
 use crate::registry::Column;
-use crate::registry::in_each_entry;
-use crate::scenario::{Point, Source};
+use crate::scenario::{Percentile, Point, Setting};
+use crate::{Scenario, Table};
 
 pub(super) struct Problem<'a> {
     /// The scenario as it was given, and with the varied key set free.
-    pub(super) asked: &'a Source,
+    pub(super) asked: &'a Scenario,
     pub(super) scenario: Scenario,
-    pub(super) question: &'a Question,
+    /// With a named target or a percentile spelled out.
+    pub(super) question: Question,
     /// The metric in its own unit, and one of those in the unit of the question.
     pub(super) column: Column,
     pub(super) scale: f64,
@@ -31,22 +31,30 @@ pub(super) struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub(super) fn new(
-        given: &'a Scenario,
-        question: &'a Question,
+        asked: &'a Scenario,
+        question: &Question,
         watch: &Watch,
     ) -> crate::Result<Self> {
-        let (about, key) = (given.model.about(), &question.key);
-        let minimizes = question.goal == Goal::Minimum;
-        let flag = if minimizes { "--minimize" } else { "--target" };
-        let named = given.column(flag, &question.metric)?;
-        let (column, scale) = (named.plain(), given.scale(named).unwrap_or(1.0));
+        let (about, mut question) =
+            (asked.model.about(), question.spelled_out(asked.model.about())?);
+        let percentile = Percentile::named(&question.metric, about)
+            .map(|percentile| (percentile, percentile.notice(&question.metric)));
+        percentile
+            .iter()
+            .for_each(|(percentile, _)| question.metric = percentile.metric.name.into());
+        let (key, minimizes) = (&question.key, question.goal == Goal::Minimum);
+        let named =
+            asked.column(if minimizes { "--minimize" } else { "--target" }, &question.metric)?;
+        let (column, scale) = (named.plain(), asked.scale(named).unwrap_or(1.0));
+
         let path = about
             .parameter(key)
-            .or_else(|| in_each_entry(about, key))
+            .or_else(|| about.in_each_class(key))
             .map_or(key.as_str(), |parameter| parameter.key)
             .to_owned();
-        let root = path.split('.').next().unwrap_or("");
-        if about.parameter(root).is_none() && !given.is_link_term(&path) {
+        if about.parameter(path.split('.').next().unwrap_or("")).is_none()
+            && !asked.is_link_term(&path)
+        {
             let known = about.parameters.iter().map(|parameter| parameter.key);
             return Err(Error::invalid("--vary", key, choices(key, known)).into());
         }
@@ -61,17 +69,27 @@ impl<'a> Problem<'a> {
             )
             .into());
         }
-        let mut scenario = given.with(&format!("sweep.{path}="))?;
-        for dropped in knob.map_or(&[][..], |knob| knob.drops) {
-            scenario = scenario.with(&format!("{dropped}="))?;
-        }
-        if !scenario.metrics.is_empty() && !scenario.metrics.contains(&column) {
-            scenario.metrics.insert(0, column);
+
+        let freed = knob
+            .iter()
+            .flat_map(|knob| knob.drops)
+            .map(|&key| key.into())
+            .chain([format!("sweep.{path}")]);
+        let asking =
+            percentile.as_ref().and_then(|(percentile, _)| Percentile::setting(&[*percentile]));
+        let mut scenario =
+            asked.with_settings(freed.map(|key: String| Setting::new(key, None)).chain(asking))?;
+        scenario.percentiles.extend(percentile.map(|(_, notice)| notice));
+        if !scenario.columns().iter().any(|shown| {
+            *shown == column
+                || (scenario.metrics.is_empty() && shown.metric.name == column.metric.name)
+        }) {
+            scenario.metrics = [vec![column], scenario.columns()].concat();
         }
         question.describe_in(&mut scenario.plot);
-        let range = question.range.or(given.swept_range(&path).filter(|_| minimizes));
+        let range = question.range.or(asked.swept_range(&path).filter(|_| minimizes));
         Ok(Self {
-            asked: &given.source,
+            asked,
             scenario,
             question,
             column,
@@ -83,34 +101,39 @@ impl<'a> Problem<'a> {
         })
     }
 
-    /// The goal in the metric's own unit.
-    pub(super) fn goal(&self) -> Goal {
+    /// A `goal` of the question's kind, in the metric's own unit.
+    pub(super) fn in_own_unit(&self, goal: Goal) -> Goal {
         // Ten slots given in seconds must come back as 10, not as 9.999...
         let own =
             |bound: f64| if self.scale == 1.0 { bound } else { rounded(bound / self.scale, 14) };
-        match self.question.goal {
+        match goal {
             Goal::AtMost(bound) => Goal::AtMost(own(bound)),
             Goal::AtLeast(bound) => Goal::AtLeast(own(bound)),
             other => other,
         }
     }
 
-    /// The parameters with the varied key at `value`. Arrivals that fix their own rate are scaled to a load.
+    /// The parameters with the varied key at `value`.
     pub(super) fn params(&self, point: Point, value: &toml::Value) -> Result<toml::Value> {
         let mut params = self.scenario.params(point, Some((&self.path, value)))?;
-        if self.path.rsplit('.').next() == Some("load") {
-            scale_arrivals(&mut params);
+        if let (Some(table), true) = (params.as_table_mut(), value.is_array()) {
+            // A list stands in for the count of its entries too.
+            self.knob
+                .iter()
+                .flat_map(|knob| knob.replaces)
+                .for_each(|key| drop(table.remove(*key)));
         }
         Ok(params)
     }
 
-    pub(super) fn span(&self, point: Point) -> Result<Span> {
+    /// The values to try. `params` gives the parameters with the varied key at some value.
+    pub(super) fn span(
+        &self,
+        params: impl Fn(&toml::Value) -> Result<toml::Value>,
+    ) -> Result<Span> {
         let path = &self.path;
         // Any value will do to read the other parameters.
-        let span = match (
-            (self.scenario.model.span)(&self.params(point, &number(1.0))?, path)?,
-            self.range,
-        ) {
+        let span = match ((self.scenario.model.span)(&params(&number(1.0))?, path)?, self.range) {
             (Some(span), _) => span,
             (None, Some(_)) if self.question.is_whole => Span::whole(0, usize::MAX),
             (None, Some(_)) => Span::real(0.0, f64::MAX),
@@ -125,48 +148,19 @@ impl<'a> Problem<'a> {
         ranged.map_err(|error| error.renamed("range", "--range"))
     }
 
-    /// The metric in an answer; of a list, the worst that its entries could be.
-    pub(super) fn worst(&self, answer: &Answer) -> Result<Estimate> {
-        let pick = if matches!(self.question.goal, Goal::AtLeast(_)) { f64::min } else { f64::max };
-        let worse = |a: Estimate, b: Estimate| {
-            Estimate::new(pick(a.value, b.value), pick(a.low, b.low), pick(a.high, b.high))
-        };
-        let entries =
-            self.column.of(answer).map_or(&[][..], Value::entries).iter().flat_map(Value::entries);
-        entries.filter_map(Value::estimate).reduce(worse).ok_or_else(|| {
-            let (name, about) = (self.column.metric.name, self.scenario.model.about());
-            let is_needed = |parameter: &&Parameter| {
-                let kind = name.rsplit('_').next().unwrap_or(name);
-                matches!(parameter.presence, Presence::RequiredWhen(when) if when.starts_with("for") && when.contains(kind))
-            };
-            let hint = about.parameters.iter().find(is_needed).map_or(String::new(), |p| format!("; is `{}` set?", p.key));
-            Error::new(ErrorKind::NotApplicable, format!("this method gives no `{}` here{hint}", self.question.metric))
-        })
+    /// Whether the key is a knob without a span of numbers.
+    pub(super) fn takes_list(&self, point: Point) -> bool {
+        let span = |params| (self.scenario.model.span)(&params, &self.path);
+        self.knob.is_some() && matches!(self.scenario.params(point, None).and_then(span), Ok(None))
     }
-}
 
-/// Wraps every `mmbp` or `dmap` beside a `load` as `scaled`.
-fn scale_arrivals(params: &mut toml::Value) {
-    let wrap = |arrivals: &mut toml::Value| {
-        if matches!(arrivals.get("kind").and_then(toml::Value::as_str), Some("mmbp" | "dmap")) {
-            let of = arrivals.clone();
-            *arrivals =
-                toml::Table::from_iter([("kind".into(), "scaled".into()), ("of".into(), of)])
-                    .into();
-        }
-    };
-    let has_load = params.get("load").is_some();
-    match params {
-        toml::Value::Array(entries) => entries.iter_mut().for_each(scale_arrivals),
-        toml::Value::Table(table) => {
-            for (key, value) in table.iter_mut() {
-                match value {
-                    _ if key != "arrivals" || !has_load => scale_arrivals(value),
-                    toml::Value::Array(each) => each.iter_mut().for_each(wrap),
-                    one => wrap(one),
-                }
-            }
-        }
-        _ => {}
+    /// The metrics that a method is told to give.
+    pub(super) fn metric_names(&self) -> impl Iterator<Item = &'static str> {
+        self.asked.metrics.iter().chain([&self.column]).map(|column| column.metric.name)
+    }
+
+    pub(super) fn table(&self, rows: Vec<(Point, Outcome)>) -> Table {
+        Table::new(&self.scenario, rows, Some(self.question.clone()))
+            .with_usual_notices(&self.asked.metrics)
     }
 }

@@ -1,5 +1,6 @@
 //! What a search is asked.
 
+use markov_core::describe::About;
 use markov_core::design::Goal;
 
 use crate::base::value::number_text;
@@ -15,15 +16,17 @@ use crate::{Error, Result};
 /// assert_eq!(table.rows().next().unwrap().found().unwrap().number(), Some(79.0));
 /// # Ok::<(), switchq::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 pub struct Question {
-    pub(super) key: String,
-    pub(super) metric: String,
-    pub(super) goal: Goal,
+    pub(crate) key: String,
+    pub(crate) metric: String,
+    pub(crate) goal: Goal,
     pub(super) range: Option<(f64, f64)>,
     /// Whether a key without a span of its own takes whole numbers.
     pub(super) is_whole: bool,
     pub(super) wants_greatest: bool,
+    /// Whether `metric` is the name of a whole target, which the model has to spell out.
+    is_named: bool,
 }
 
 impl Question {
@@ -38,10 +41,12 @@ impl Question {
             range: None,
             is_whole: false,
             wants_greatest: false,
+            is_named: false,
         }
     }
 
-    /// The same from a `target` such as `loss<=1e-9` or `throughput>=0.99`.
+    /// The same from a `target` such as `loss<=1e-9` or `throughput>=0.99`, or from one that its model
+    /// has a name for, such as `stable`.
     ///
     /// # Errors
     /// If it has another form, or a negative bound.
@@ -51,11 +56,26 @@ impl Question {
             let bound = bound.trim().parse().ok().filter(|bound| (0.0..=1e300).contains(bound))?;
             Some(Self::new(vary, metric, goal(bound)))
         };
-        bounded("<=", Goal::AtMost).or(bounded(">=", Goal::AtLeast)).ok_or_else(|| {
-            Error::input(format!(
-                "`--target` is {target:?}, but must be METRIC<=VALUE or METRIC>=VALUE with a plain number from 0, as in 'loss<=1e-9' or 'mean_delay_seconds<=5e-8'"
-            ))
-        })
+        let is_a_word = !target.is_empty() && target.chars().all(|c| c.is_ascii_alphabetic());
+        let named = is_a_word
+            .then(|| Self { is_named: true, ..Self::new(vary, target, Goal::AtMost(0.0)) });
+        bounded("<=", Goal::AtMost)
+            .or(bounded(">=", Goal::AtLeast))
+            .or(named)
+            .ok_or_else(|| malformed(target, &[]))
+    }
+
+    /// The same with a named target as the bound that it stands for.
+    pub(super) fn spelled_out(&self, about: &About) -> Result<Self> {
+        if !self.is_named {
+            return Ok(self.clone());
+        }
+        let known = about.named_targets.iter().find(|(name, _)| *name == self.metric);
+        let Self { metric, goal, .. } = Self::target(
+            &self.key,
+            known.ok_or_else(|| malformed(&self.metric, about.named_targets))?.1,
+        )?;
+        Ok(Self { metric, goal, is_named: false, ..self.clone() })
     }
 
     /// The same among the values from `low` to `high`. A parameter that is no knob of its model
@@ -96,9 +116,10 @@ impl Question {
     }
 
     /// The flags of `switchq size` that ask it.
-    pub(super) fn flags(&self) -> Vec<String> {
+    pub(crate) fn flags(&self) -> Vec<String> {
         let (metric, mut flags) = (&self.metric, vec!["--vary".into(), self.key.clone()]);
         flags.extend(match self.goal {
+            _ if self.is_named => ["--target".into(), metric.clone()],
             Goal::AtMost(bound) => ["--target".into(), format!("{metric}<={}", number_text(bound))],
             Goal::AtLeast(bound) => {
                 ["--target".into(), format!("{metric}>={}", number_text(bound))]
@@ -110,4 +131,11 @@ impl Question {
         flags.extend(self.wants_greatest.then(|| "--greatest".into()));
         flags
     }
+}
+
+fn malformed(target: &str, named: &[(&str, &str)]) -> Error {
+    let names: String = named.iter().map(|(name, _)| format!(", or `{name}`")).collect();
+    Error::input(format!(
+        "`--target` is {target:?}, but must be METRIC<=VALUE or METRIC>=VALUE with a plain number from 0, as in 'loss<=1e-9' or 'mean_delay_seconds<=5e-8'{names}"
+    ))
 }
