@@ -11,6 +11,12 @@ use crate::{files_in, print, root, short, stem, table};
 /// The least share of 95% intervals that may cover. Honest ones fall short of 88 in 100 once in 700 times.
 const LEAST_SHARE: f64 = 0.88;
 
+/// An interval that always holds is no use, so the median one must be narrower than so many times the
+/// exact value. A run to a relative error of 0.1 has 0.2.
+const GREATEST_WIDTH: f64 = 1.0;
+/// The end of the name of a file whose runs are too short on purpose, and whose bounds need only hold.
+const ONLY_BOUNDS: &str = "-bounds";
+
 /// The flags.
 #[derive(clap::Args)]
 pub struct Options {
@@ -37,6 +43,13 @@ impl Coverage {
         self.estimates.iter().filter(|[_, low, high]| (low..=high).contains(&&self.exact)).count()
     }
 
+    /// The median width of the intervals, over the exact value.
+    pub fn width(&self) -> f64 {
+        let mut widths: Vec<f64> = self.estimates.iter().map(|[_, low, high]| high - low).collect();
+        widths.sort_by(f64::total_cmp);
+        widths.get(widths.len() / 2).map_or(f64::INFINITY, |width| width / self.exact)
+    }
+
     /// The mean estimate over the exact value.
     pub fn bias(&self) -> f64 {
         self.estimates.iter().map(|[value, ..]| value / self.exact).sum::<f64>()
@@ -45,7 +58,8 @@ impl Coverage {
 }
 
 /// Runs the cases of the file `name` with so many seeds, changed by `settings`. The file's methods
-/// are `exact` and then one simulation.
+/// are `exact` and then one simulation. Without `exact`, each series is labelled with the name of a
+/// case in `fixtures/reference`, which has its value.
 pub fn measure(name: &str, seeds: u64, settings: &[&str]) -> Result<Vec<Coverage>> {
     let cases = Scenario::load(root().join(format!("fixtures/coverage/{name}.toml")))?;
     let cases = settings.iter().try_fold(cases, |cases, setting| cases.with(setting))?;
@@ -56,36 +70,51 @@ pub fn measure(name: &str, seeds: u64, settings: &[&str]) -> Result<Vec<Coverage
     let sheets: Vec<Sheet> = tables.iter().map(|table| table.sheet()).collect();
     let cell =
         |sheet: &Sheet, row: usize, name: &str| sheet.rows[row][sheet.column(name)?].number();
+    let first = &sheets[0];
+    let is_simulated =
+        |row: usize| tables[0].rows().nth(row).is_some_and(|row| row.method() != "exact");
     let case = |row: usize, metric: &str| {
         let estimate = |sheet| {
-            let part = |bound| cell(sheet, row + 1, &format!("{metric}{bound}"));
+            let part = |bound| cell(sheet, row, &format!("{metric}{bound}"));
             Some([part("")?, part("_low")?, part("_high").unwrap_or(f64::INFINITY)])
         };
-        let name = format!("{}: `{metric}`", sheets[0].rows[row][0]);
+        let label = first.rows[row][0].to_string();
+        let name = format!("{label}: `{metric}`");
+        let exact = match row.checked_sub(1).filter(|&before| !is_simulated(before)) {
+            Some(before) => cell(first, before, metric),
+            None => reference_value(&label, metric),
+        };
         Ok(Coverage {
-            exact: cell(&sheets[0], row, metric)
-                .with_context(|| format!("{name} has no exact value"))?,
+            exact: exact.with_context(|| format!("{name} has no exact value"))?,
             estimates: sheets.iter().filter_map(estimate).collect(),
             name,
         })
     };
-    let metrics = || sheets[0].columns.iter().filter_map(|column| column.strip_suffix("_low"));
-    let rows = (0..sheets[0].rows.len()).step_by(2);
+    let metrics = || first.columns.iter().filter_map(|column| column.strip_suffix("_low"));
+    let rows = (0..first.rows.len()).filter(|&row| is_simulated(row));
     rows.flat_map(|row| metrics().map(move |metric| case(row, metric))).collect()
+}
+
+fn reference_value(name: &str, metric: &str) -> Option<f64> {
+    let files = files_in(&root().join("fixtures/reference"), "jsonl");
+    let text: String = files.iter().filter_map(|path| std::fs::read_to_string(path).ok()).collect();
+    let mut cases =
+        text.lines().filter_map(|line| serde_json::from_str::<serde_json::Value>(line).ok());
+    cases.find(|case| case["name"] == name)?["expect"][metric].as_f64()
 }
 
 fn files() -> Vec<String> {
     files_in(&root().join("fixtures/coverage"), "toml").iter().map(|path| stem(path)).collect()
 }
 
-/// Prints the coverage of each case, and fails if one is too low.
+/// Prints the coverage of each case, and fails if one is too low or its intervals are too wide.
 pub fn execute(options: &Options) -> Result<ExitCode> {
     let (files, filter) = (files(), options.filter.as_deref().unwrap_or(""));
     let mut all = Vec::new();
     for file in files.iter().filter(|file| file.contains(filter)) {
         eprintln!("{file}: {} seeds", options.seeds);
         for case in measure(file, options.seeds, &[])? {
-            eprintln!("  {}: {} covered", case.name, case.covered());
+            eprintln!("  {}: {} covered, width {:.2}", case.name, case.covered(), case.width());
             all.push((file, case));
         }
     }
@@ -95,13 +124,30 @@ pub fn execute(options: &Options) -> Result<ExitCode> {
     );
     let row = |(file, case): &(&String, Coverage)| {
         let (exact, covered) = (short(case.exact, 2), case.covered().to_string());
-        [file.to_string(), case.name.clone(), exact, covered, short(case.bias(), 3)]
+        [
+            file.to_string(),
+            case.name.clone(),
+            exact,
+            covered,
+            short(case.bias(), 3),
+            short(case.width(), 2),
+        ]
     };
     print(&table(
-        ["File", "Case", "Exact", &format!("Covered, of {}", options.seeds), "Mean over exact"],
+        [
+            "File",
+            "Case",
+            "Exact",
+            &format!("Covered, of {}", options.seeds),
+            "Mean over exact",
+            "Width over exact",
+        ],
         all.iter().map(row),
     ));
     let least = (LEAST_SHARE * options.seeds as f64).floor();
     let is_honest = all.iter().all(|(_, case)| case.covered() as f64 >= least);
-    Ok(if is_honest { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    let is_useful = all
+        .iter()
+        .all(|(file, case)| file.ends_with(ONLY_BOUNDS) || case.width() <= GREATEST_WIDTH);
+    Ok(if is_honest && is_useful { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

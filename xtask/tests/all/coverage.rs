@@ -62,6 +62,24 @@ fn pim_switch() {
 }
 
 #[test]
+fn pools_bursts_and_packets() {
+    check("pim-switch-pools", 3);
+    check("pim-switch-as-built", 2);
+}
+
+#[test]
+fn tails_of_the_delay() {
+    check("pim-switch-delay", 4);
+    check("voq-onoff-delay", 4);
+}
+
+#[test]
+fn a_run_that_sees_too_little_still_bounds_every_metric() {
+    covering("voq-onoff-bounds", 12, &[]);
+    covering("fdl-buffer-bounds", 6, &[]);
+}
+
+#[test]
 fn splitting_finds_every_way_to_a_loss() {
     check("fdl-buffer-huge-sizes", 4);
     check("wdm-photonic-lesser-cause", 4);

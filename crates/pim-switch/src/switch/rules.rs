@@ -117,6 +117,9 @@ impl Fabric<'_> {
     }
 }
 
+/// The queue updates that a slot costs however few its ports are.
+const PER_SLOT: f64 = 10.0;
+
 /// What one slot of `model` amounts to. The costs are measured, in queue updates for each port.
 pub(crate) fn pace(model: &Model, has_own_matcher: bool) -> Result<Pace> {
     let ports = model.ports as f64;
@@ -133,5 +136,9 @@ pub(crate) fn pace(model: &Model, has_own_matcher: bool) -> Result<Pace> {
     let matchings = model.speedup.map_or(1.0, |speedup| {
         f64::from(speedup.credit_per_slot) / f64::from(crate::model::CREDIT_PER_MATCHING)
     });
-    Ok(Pace::new(1.0, model.offered()?.total(), ports * (1.0 + matchings * per_matching)))
+    Ok(Pace::new(
+        1.0,
+        model.offered()?.total(),
+        PER_SLOT + ports * (1.0 + matchings * per_matching),
+    ))
 }

@@ -18,6 +18,8 @@ mod size;
 mod stored;
 
 pub use fit_into::{FitRequest, GivenLink};
+#[cfg(feature = "plot")]
+pub(crate) use physical::MEMORY;
 pub use results::{Row, Table};
 pub use runner::Runner;
 pub use shard::{Shard, Share};

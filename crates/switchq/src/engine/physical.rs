@@ -11,6 +11,8 @@ use crate::base::measure::Measure;
 use crate::base::value::as_number;
 use crate::scenario::{Point, Units};
 
+/// The column, before its unit, of all buffers of a system together.
+pub(crate) const MEMORY: &str = "memory";
 /// Leaves out the last digits of a product, which are only rounding.
 const DIGITS: usize = 14;
 
@@ -77,7 +79,7 @@ fn dimensions(
         all.push(Extra { is_physical: true, ..Extra::new("fibre_index", units.fibre_index) });
     }
     let memory = (scenario.model.memory)(params).map(|cells| Value::Number(cells as f64));
-    all.extend(memory.and_then(|cells| converted("memory", &cells, Measure::Bytes)));
+    all.extend(memory.and_then(|cells| converted(MEMORY, &cells, Measure::Bytes)));
     all
 }
 

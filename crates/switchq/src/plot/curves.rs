@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use markov_core::describe::About;
 
 use super::look::Look;
-use super::words::{metric_label, value_label};
-use crate::base::measure::Measure;
+use super::words::{metric_label, stands_for, value_label};
 use crate::scenario::Flag;
 use crate::table::{LAW_INDEX, METHOD, NOTE};
 use crate::{Cell, Sheet};
@@ -156,9 +155,8 @@ impl Sorter<'_> {
     /// The keys of a row's curve: all that identify the row, but for the one on the x axis.
     fn keys(&self) -> impl Fn(&[Cell]) -> Vec<(String, String)> {
         let sheet = self.sheet;
-        // With [units], `buffer_bytes` can stand for the swept `buffer`.
-        let on_x = sheet.column(self.x).filter(|&x| x < sheet.key_columns());
-        let on_x = on_x.or_else(|| sheet.column(&Measure::split(self.x).0));
+        let is_off_x = |&column: &usize| !stands_for(self.about, self.x, &sheet.columns[column]);
+        let off_x: Vec<usize> = (0..sheet.key_columns()).filter(is_off_x).collect();
         let is_used = |name: &&str| sheet.rows.iter().any(|row| sheet.method_of(row) == *name);
         let used: Vec<&str> = self.interchangeable.iter().copied().filter(is_used).collect();
         move |row| {
@@ -168,7 +166,7 @@ impl Sorter<'_> {
                 let is_joined = name == METHOD && used.contains(&text.as_str());
                 (name.clone(), if is_joined { used.join(" or ") } else { text })
             };
-            (0..sheet.key_columns()).filter(|&column| Some(column) != on_x).map(key).collect()
+            off_x.iter().copied().map(key).collect()
         }
     }
 }

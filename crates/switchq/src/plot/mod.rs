@@ -147,8 +147,9 @@ impl Plot {
 /// Refuses options that name what the results will not have.
 fn check_names(scenario: &Scenario, x: &str, swept: Vec<&str>) -> Result<()> {
     let options = &scenario.plot;
-    // With [units], `buffer_bytes` can stand for `buffer`.
-    let x = if scenario.units.is_some() { Measure::split(x).0 } else { x.into() };
+    let is_shown = |key: &&&str| words::stands_for(scenario.model.about(), x, key);
+    let shown = swept.iter().find(is_shown).filter(|_| scenario.units.is_some());
+    let x = shown.map_or(x, |key| key).to_owned();
     let colourable = [&swept[..], &[SERIES, METHOD, curves::METRIC]].concat();
     let methods = scenario.model.methods().into_iter().map(|method| method.name);
     let divisors: Vec<&str> = methods.chain(scenario.labels()).collect();

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
+use super::words::stands_for;
 use super::{Options, Picture, Plot};
 use crate::base::value::{as_number, inline};
 use crate::scenario::Task;
@@ -40,7 +41,7 @@ fn made_up(scenario: &Scenario, x: &str, metric: &str) -> Sheet {
         .swept_keys()
         .into_iter()
         .map(|(key, _)| key)
-        .filter(|&key| key != x && key != crate::base::measure::Measure::split(x).0)
+        .filter(|&key| !stands_for(scenario.model.about(), x, key))
         .collect();
     let whole = scenario.column("", metric).ok().map(|column| column.metric.name);
     let gives_it = |task: &Task| {

@@ -4,6 +4,7 @@ use markov_core::describe::{About, Kind, Metric, Shape, Unit};
 
 use crate::Cell;
 use crate::base::measure::Measure;
+use crate::engine::MEMORY;
 
 /// The meaning of a parameter or metric, with its own unit or else with `symbol`.
 pub(super) fn axis_title(about: &About, column: &str, symbol: Option<&str>) -> String {
@@ -61,6 +62,7 @@ fn meaning(about: &About, column: &str) -> Option<(String, Unit)> {
         .map(|metric| (metric.meaning.replace('`', ""), metric.unit))
         .or_else(|| of_parameter(&key))
         .or_else(of_part)
+        .or_else(|| (key == MEMORY).then(|| ("Memory of the whole switch".into(), Unit::Cells)))
 }
 
 /// What tells the curve of one metric's `column` from the others among `metrics`.
@@ -114,4 +116,12 @@ fn is_index(part: &str) -> bool {
 
 fn spaced(key: &str) -> String {
     key.replace(['_', '.'], " ")
+}
+
+/// Whether the column `x` shows the swept `key`, which then does not tell curves apart. With `[units]`,
+/// `buffer_bytes` stands for `buffer`, and the memory of the whole system for each of its buffers.
+pub(super) fn stands_for(about: &About, x: &str, key: &str) -> bool {
+    let whole = Measure::split(x).0;
+    let is_buffer = about.parameter(key).is_some_and(|known| known.unit == Unit::Cells);
+    key == x || key == whole || (whole == MEMORY && is_buffer)
 }

@@ -22,7 +22,7 @@ impl Table {
     pub fn to_text(&self) -> String {
         let columns = self.text_columns();
         if columns.first().is_some_and(|column| column.0 == Heading::Method) {
-            return aligned(&columns.into_iter().map(|column| column.1).collect::<Vec<_>>());
+            return self.down_the_page(columns);
         }
         let is_constant = |(heading, cells): &(Heading, Vec<String>)| {
             matches!(heading, Heading::Extra(name) if self.rows().any(|row| row.extra(name).is_some_and(|extra| extra.is_physical)))
@@ -32,6 +32,18 @@ impl Table {
         let line = |row: usize| columns.iter().map(|column| column.1[row].clone()).collect();
         let footer = constants.iter().map(|(_, cells)| format!("{} = {}\n", cells[0], cells[1]));
         aligned(&(0..=self.rows().len()).map(line).collect::<Vec<Vec<_>>>())
+            + &footer.collect::<String>()
+    }
+
+    /// A column for each method. A long note would push the next method off the screen, so it stands below.
+    fn down_the_page(&self, columns: Vec<(Heading, Vec<String>)>) -> String {
+        let is_below = |column: &(Heading, _)| column.0 == Heading::Note && self.rows().len() > 1;
+        let (notes, lines): (Vec<_>, Vec<_>) = columns.into_iter().partition(is_below);
+        let notes = notes.iter().flat_map(|(_, cells)| self.rows().zip(&cells[1..]));
+        let footer = notes
+            .filter(|(_, note)| !note.is_empty())
+            .map(|(row, note)| format!("note on {}: {note}\n", row.method()));
+        aligned(&lines.into_iter().map(|line| line.1).collect::<Vec<_>>())
             + &footer.collect::<String>()
     }
 

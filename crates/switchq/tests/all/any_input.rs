@@ -40,8 +40,10 @@ fn values(model: Model, key: &str) -> Option<&'static str> {
         "lines" => "0|1|5|40",
         "assignment" => "|'random'|'round-robin'|'shortest-queue'|'minimum-length'|'void-filling'",
         "service" => "1e-12|0.5|0.5|0.9|1",
-        "mean_burst" => "||||1|8|1e9",
+        "mean_burst" => "||||1|8|8|1e9",
+        "buffer" if model.about().parameter("arbiter").is_some() => "|||1|2|4",
         "buffer" => "|1|2|4",
+        "packets_per_flow" => "|||||||||||||||3",
         "arbiter" => "||'oldest'|'longest'|'round-robin'",
         "threshold" | "delay_bound" | "slot" => "|0|9",
         "tail_probability" | "target_loss" => "|||0.5|1e-12",
@@ -80,7 +82,10 @@ fn settings(model: Model) -> impl Strategy<Value = Vec<String>> {
         // Several wavelengths behind long lines are solved too, but take a minute each.
         let is_wide =
             settings.iter().flatten().any(|s| s == "wavelengths=2" || s == "wavelengths=3");
+        // Ordinary bursts are kept clear of what excludes them, or some methods would hardly ever apply.
+        let has_bursts = settings.iter().flatten().any(|s| s == "mean_burst=8");
         let shortened = |setting: String| match setting.as_str() {
+            other if has_bursts && other.starts_with("arrivals=") => "arrivals=".into(),
             "granularity=300" | "lines=40" if is_wide => {
                 setting.replace("00", "").replace("40", "2")
             }

@@ -66,6 +66,7 @@ fn what_the_docs_show_runs() {
         "docs/plots.md",
         "docs/dimensioning.md",
         "docs/traffic.md",
+        "docs/real-traffic.md",
         "docs/simulation.md",
     ] {
         let (text, folder, mut commands) = (page(name), tempfile::tempdir().unwrap(), 0);

@@ -84,3 +84,8 @@ fn meanfield_optical() {
 fn wdm_photonic() {
     check("wdm-photonic");
 }
+
+#[test]
+fn switches_as_built() {
+    check("switches-as-built");
+}

@@ -93,7 +93,16 @@ fn variations(model: Model) -> &'static [&'static [&'static str]] {
         ],
         "meanfield-optical" => &[
             &["wavelengths=4", "slot=3", "ports=[{count=1,load=0.5,sizes={kind='fixed',size=2}}]"],
-            &["wavelengths=4", "ports=[{count=1,load=0.5,sizes={kind='fixed',size=2}}]"],
+            &[
+                "wavelengths=4",
+                "conversion_ratio=1",
+                "ports=[{count=1,load=0.5,sizes={kind='geometric',mean=2}}]",
+            ],
+            &[
+                "wavelengths=4",
+                "target_loss=0.2",
+                "ports=[{count=1,load=0.5,sizes={kind='fixed',size=2}}]",
+            ],
         ],
         "wdm-photonic" => &[&[
             "delay_bound=20",

@@ -71,3 +71,17 @@ fn a_shard_in_a_file_named_as_csv_is_said_to_be_json() {
         assert_eq!((done.code, done.err.contains("a shard in JSON")), (0, is_misleading));
     }
 }
+
+#[test]
+fn the_shards_of_every_release_merge_to_the_values_that_they_hold() {
+    let path = |release: &str, name: &str| {
+        format!("{}/../../fixtures/shards/{release}/{name}", env!("CARGO_MANIFEST_DIR"))
+    };
+    for release in ["61a5e06", "e3378e0"] {
+        let shards = ["shard1.json", "shard2.json"].map(|name| path(release, name));
+        let merged = switchq(&["merge", &shards[0], &shards[1], "--format", "csv"], "");
+        assert_eq!(merged.out, std::fs::read_to_string(path(release, "merged.csv")).unwrap());
+    }
+    let mixed = ["merge", &path("61a5e06", "shard1.json"), &path("e3378e0", "shard2.json")];
+    assert!(refusal(&mixed, "").contains("release"));
+}

@@ -11,6 +11,13 @@ use switchq::{Goal, Model, Question, Runner, Scenario, Table};
 const RUNS: &[(&str, &str, &str)] = &[
     ("metric-absent", "fdl-buffer", "methods=published; metrics=mean_delay"),
     ("from-starter", "fdl-buffer", "load=0.4"),
+    (
+        "arrivals-scaled",
+        "fdl-buffer",
+        "load=0.4; arrivals={ kind = 'dmap', d0 = [[0.9]], d1 = [[0.1]] }",
+    ),
+    ("rounded", "voq-onoff", "units.slot_bytes=64; buffer=1kB"),
+    ("percentile", "voq-onoff", "metrics=p99.9"),
     ("no-line-rate", "fdl-buffer", "units.slot_bytes=64"),
     ("nothing-seen", "voq-onoff", "methods=simulation; metrics=queue_tail; threshold=29"),
     (
@@ -108,6 +115,13 @@ fn every_kind_of_warning_is_raised() {
     let in_units = scenario("fdl-buffer", "units.slot_bytes=64");
     let others = [
         ("units-differ", runner.replay_trace(&in_units, trace, &other_link).unwrap()),
+        (
+            "search-cut-short",
+            size(
+                scenario("fdl-buffer", "lines=1; sizes={ kind = 'fixed', size = 5 }"),
+                target("granularity").with_range(1.0, 900_000.0),
+            ),
+        ),
         ("few-losses", replay.clone()),
         ("other-traffic", replay),
         ("full-ignored", runner.run(&Scenario::parse("appended", &appended).unwrap()).unwrap()),
@@ -122,11 +136,13 @@ fn every_kind_of_warning_is_raised() {
         ),
     ];
     let (mut raised, mut missed) = (BTreeSet::new(), Vec::new());
-    for (code, table) in runs.chain(searches).chain(others) {
+    for (code, table) in runs.chain(searches).chain(others).chain(crate::on_trace::doubts()) {
         raised.extend(codes(&table));
         missed.extend((!codes(&table).contains(&code)).then_some(code));
     }
     assert!(missed.is_empty(), "not raised: {missed:?}");
+    let long = scenario("voq-onoff", "methods=simulation; simulation.slots=1e12");
+    raised.extend(runner.forecast(&long, None).map(|warning| warning.code));
     let fitted = |gaps: &[u64]| markov_core::fit::mmbp(gaps, 2).unwrap().warnings;
     assert!(fitted(&[100; 2000]).iter().any(|warning| warning.is(&POOR_FIT)));
     let shifting: Vec<u64> =
@@ -139,10 +155,9 @@ fn every_kind_of_warning_is_raised() {
         FORMAT_GUESSED.code,
         switchq::warnings::COLUMNS_GUESSED.code,
     ]);
-    assert_eq!(
-        raised,
-        Model::all().iter().flat_map(Model::warning_kinds).map(|kind| kind.code).collect()
-    );
+    let declared =
+        Model::all().iter().flat_map(Model::warning_kinds).map(|kind| kind.code).collect();
+    assert_eq!(raised.symmetric_difference(&declared).collect::<Vec<_>>(), [""; 0].each_ref());
 }
 
 #[test]

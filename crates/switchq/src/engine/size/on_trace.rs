@@ -177,7 +177,7 @@ impl Problem<'_> {
             },
         );
         format!(
-            "no design: near {metric} = {target} the trace has {} episodes of loss, and a design needs 10. {reach}",
+            "no design: near {metric} = {target} the count of loss episodes is {}, and a design needs 10. {reach}",
             number_text(rounded(found.episodes, 2))
         )
     }
