@@ -17,7 +17,9 @@ pub mod published;
 pub mod replay;
 pub mod simulation;
 pub mod splitting;
-#[doc = include_str!("../THEORY.md")]
+/// The equations, assumptions and cost of each method.
+///
+#[cfg_attr(doc, doc = doc_math::include_page!("THEORY.md"))]
 pub mod theory {}
 mod unlimited;
 pub mod warnings;

@@ -22,7 +22,9 @@ pub mod simulation;
 pub mod splitting;
 mod switch;
 mod tagged;
-#[doc = include_str!("../THEORY.md")]
+/// The equations, assumptions and cost of each method.
+///
+#[cfg_attr(doc, doc = doc_math::include_page!("THEORY.md"))]
 pub mod theory {}
 pub mod warnings;
 

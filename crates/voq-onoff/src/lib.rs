@@ -15,7 +15,9 @@ pub mod replay;
 pub mod simulation;
 mod single_queue;
 pub mod splitting;
-#[doc = include_str!("../THEORY.md")]
+/// The equations, assumptions and cost of each method.
+///
+#[cfg_attr(doc, doc = doc_math::include_page!("THEORY.md"))]
 pub mod theory {}
 pub mod warnings;
 
