@@ -1,5 +1,6 @@
-// The first definition of a link wins, so in rustdoc the README's leads to the module.
+// The first definition of a link wins, so in rustdoc those of the README lead to the modules.
 //! [THEORY.md]: crate::theory
+//! [SCHEDULERS.md]: crate::matcher
 //!
 #![doc = include_str!("../README.md")]
 
