@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 /// How a burst is given one of several wavelengths. A wavelength of horizon h offers the least delay
-/// d ≥ h, if there is one, and the gap d − h.
+/// d ≥ h, if there is one, and the gap d − h, which is the void in front of the burst.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]

@@ -5,7 +5,7 @@ use markov_core::{Dmap, Result, SizeLaw, Transient, find_root};
 use ndarray::Array1;
 
 pub(crate) struct Capacity {
-    /// Σ_k P(B > kD + m + 1) for m below D: the mean lines climbed after a gap of m + 1.
+    /// Σ_k P(B > kD + m + 1) for m below D: the mean lines climbed after an inter-arrival time of m + 1.
     climbs: Vec<f64>,
     mean_size: f64,
 }

@@ -19,7 +19,7 @@ const PARAMETERS: &[Parameter] = &[
     Parameter::new("delays", "Any delay set, in place of the two above", "increasing, from 0")
         .fibre()
         .optional(),
-    Parameter::new("sizes", "Law of the burst size", "`fixed`, `geometric`, `uniform`, `table`")
+    Parameter::new("sizes", "Distribution of the burst size", "`fixed`, `geometric`, `uniform`, `table`")
         .unit(Unit::Slots)
         .kinds(),
     Parameter::new(
@@ -51,7 +51,7 @@ const METRICS: &[Metric] = &[
     Metric::new("dominant_pole", "Dominant pole of its horizon, z0").unit(Unit::Named("per slot")),
     Metric::rare("horizon_tail", "Tail of its horizon beyond the longest delay, equation (13)"),
     Metric::EPISODES,
-    Metric::new("horizon_law", "Law of the horizon that arrivals see")
+    Metric::new("horizon_law", "Distribution of the horizon that arrivals see")
         .unit(Unit::Slots)
         .shape(Shape::Law),
 ];

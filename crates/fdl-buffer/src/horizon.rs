@@ -1,4 +1,4 @@
-//! The law of the horizon that Bernoulli arrivals see, from the law of the lines.
+//! The distribution of the horizon that Bernoulli arrivals see, from the distribution of the lines.
 
 use markov_core::math::normalize;
 use markov_core::{Result, check, law};
@@ -6,7 +6,7 @@ use markov_core::{Result, check, law};
 use crate::Model;
 use crate::exact::bernoulli;
 
-/// A law that a method gives on request. Entry h is the chance of h slots.
+/// A distribution that a method gives on request. Entry h is the probability of h slots.
 #[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 #[non_exhaustive]
 pub struct Laws {
@@ -32,7 +32,7 @@ pub(crate) fn law(model: &Model) -> Result<Vec<f64>> {
     Ok(law::cut(law))
 }
 
-/// Entry h is the chance that an accepted burst leaves a horizon of h in the next slot.
+/// Entry h is the probability that an accepted burst leaves a horizon of h in the next slot.
 fn ends(model: &Model, lines: &[f64], length: usize) -> Result<Vec<f64>> {
     let (sizes, mut ends) = (&model.sizes, vec![0.0; length]);
     let starts = model.delays.iter().zip(lines);

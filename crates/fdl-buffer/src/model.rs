@@ -23,7 +23,7 @@ pub struct Params {
     pub lines: Option<usize>,
     /// Any increasing delays from 0, in slots, in place of `granularity` and `lines`.
     pub delays: Option<Vec<usize>>,
-    /// The law of the burst size B.
+    /// The distribution of the burst size B.
     pub sizes: Sizes,
     /// The arrival process of the whole port.
     #[serde(default)]

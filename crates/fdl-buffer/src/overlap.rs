@@ -1,10 +1,10 @@
 use markov_core::SizeLaw;
 use markov_core::math::{any_of, none_of};
 
-/// c(x, g) = Σ_(m<g) p·q^m·P(B > x + m + 1), on which both Bernoulli analyses rest.
+/// ω(x, g) = Σ_(m<g) p·q^m·P(B > x + m + 1), on which both Bernoulli analyses rest.
 ///
-/// It is the chance that a burst on the line `x` slots below some delay makes the next arrival
-/// miss that delay, when `g` is the gap up to the next line.
+/// It is the probability that a burst on the line `x` slots below some delay makes the next arrival
+/// miss that delay, when `g` is the step up to the next line.
 pub(crate) fn overlap(sizes: &SizeLaw, p: f64, x: usize, g: usize) -> f64 {
     let Some(max) = sizes.max() else {
         // 1 − qβ, as a sum.

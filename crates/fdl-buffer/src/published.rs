@@ -11,7 +11,8 @@ use crate::overlap::overlap;
 use crate::unlimited::Unlimited;
 use crate::{Laws, Model, horizon};
 
-/// A buffer whose end has this tail stands for an unlimited one, to 12 digits where its law is cut.
+/// A buffer whose end has this tail stands for an unlimited one, to 12 digits where its
+/// distribution is cut.
 const FAR_TAIL: f64 = 1e-30;
 
 /// What [`solve`] finds.
@@ -94,7 +95,7 @@ pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
     Ok(Coverage::quick())
 }
 
-/// The law of the horizon in an unlimited buffer, which is the paper's main result: equations (3),
+/// The distribution of the horizon in an unlimited buffer, which is the paper's main result: equations (3),
 /// (20) and (24). It is absent at and above the maximum load.
 ///
 /// # Errors

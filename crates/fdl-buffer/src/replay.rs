@@ -32,12 +32,13 @@ pub struct Metrics {
 
 markov_core::measured!(Metrics, [loss, mean_delay, throughput, episodes]);
 
-/// Offers `bursts`, each as its gap to the one before and its size in slots, to the empty buffer.
-/// The first gap, and the model's own traffic, play no part. The rule `random` has a fixed seed.
+/// Offers `bursts`, each as its inter-arrival time and its size in slots, to the empty buffer.
+/// The first inter-arrival time, and the model's own traffic, play no part. The rule `random` has a
+/// fixed seed.
 ///
 /// # Errors
-/// [`Invalid`](crate::ErrorKind::Invalid) without bursts, or for a gap or size outside 1 to 1e18
-/// and 1 to 1e9.
+/// [`Invalid`](crate::ErrorKind::Invalid) without bursts, or for an inter-arrival time or size
+/// outside 1 to 1e18 and 1 to 1e9.
 ///
 /// ```
 /// use fdl_buffer::{Model, Params, Sizes, replay};

@@ -1,6 +1,6 @@
 //! The unlimited buffer below its maximum load: equations (12), (13), (25) and (26).
 //!
-//! With Q = q^D, the law of the lines has the generating function π_0·Q / (Q − R(y)).
+//! With Q = q^D, the distribution of the lines has the generating function π_0·Q / (Q − R(y)).
 
 use markov_core::math::{any_of, none_of};
 

@@ -29,7 +29,7 @@ pub enum Arrivals {
     Mmbp {
         /// The transition matrix of the phase, by rows.
         transitions: Vec<Vec<f64>>,
-        /// The chance of an arrival in each phase.
+        /// The probability of an arrival in each phase.
         rates: Vec<f64>,
     },
     /// A general discrete Markovian arrival process.
@@ -39,7 +39,7 @@ pub enum Arrivals {
         /// The phase transitions with an arrival, by rows.
         d1: Vec<Vec<f64>>,
     },
-    /// An `mmbp` or `dmap` with its phases as they are, and every chance of an arrival multiplied
+    /// An `mmbp` or `dmap` with its phases as they are, and every probability of an arrival multiplied
     /// alike. The load sets the rate.
     Scaled {
         /// The process to scale.

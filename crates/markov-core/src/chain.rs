@@ -47,7 +47,7 @@ impl StochasticMatrix {
         Ok(classes::period(self.0.view(), only_closed_class(self.0.view())?[0]))
     }
 
-    /// The stationary law, each entry to nearly full relative accuracy. Transient states get 0.
+    /// The stationary distribution, each entry to nearly full relative accuracy. Transient states get 0.
     ///
     /// # Errors
     /// [`ErrorKind::Reducible`], naming them, if there are several closed classes;
@@ -75,7 +75,7 @@ impl StochasticMatrix {
         stationary_on(self.0.view(), &class)
     }
 
-    /// The long-run law of the chain started in one of `starts`, ignoring what they cannot reach.
+    /// The long-run distribution of the chain started in one of `starts`, ignoring what they cannot reach.
     ///
     /// # Errors
     /// As [`stationary`](Self::stationary), among the states reached; [`ErrorKind::Invalid`] if
@@ -114,7 +114,7 @@ fn only(mut closed: Vec<Vec<usize>>) -> Result<Vec<usize>> {
     };
     let names = brief(closed.iter().take(4).map(name).collect(), closed.len());
     let message = format!(
-        "the chain has {} closed classes, {names}, so its long-run law depends on where it starts",
+        "the chain has {} closed classes, {names}, so its long-run distribution depends on where it starts",
         closed.len()
     );
     Err(Error::new(ErrorKind::Reducible, message))
@@ -132,7 +132,7 @@ fn stationary_on(p: ArrayView2<f64>, class: &[usize]) -> Result<Array1<f64>> {
     Ok(law)
 }
 
-/// The stationary law of a matrix that this crate built, and so need not validate.
+/// The stationary distribution of a matrix that this crate built, and so need not validate.
 pub(crate) fn stationary(p: ArrayView2<f64>) -> Result<Array1<f64>> {
     stationary_on(p, &only_closed_class(p)?)
 }
@@ -190,7 +190,7 @@ pub(crate) fn check_rows(blocks: &[ArrayView2<f64>], rows: usize) -> Result<()> 
 pub struct Transient(Array2<f64>);
 
 impl Transient {
-    /// Inverts I − `stay`. `leak` is each state's chance of leaving: 1 minus its row sum, but
+    /// Inverts I − `stay`. `leak` is each state's probability of leaving: 1 minus its row sum, but
     /// taken from where it is known accurately.
     ///
     /// # Errors

@@ -21,7 +21,7 @@ impl Classes {
             let mut is_ancestor = vec![false; n];
             reach(p.t(), state, open.clone()).into_iter().for_each(|i| is_ancestor[i] = true);
             let is_closed = descendants.iter().all(|&i| is_ancestor[i]);
-            // Whatever leads to `state` is now settled: it is in the class, or else transient.
+            // Whatever leads to `state` is now classified: it is in the class, or else transient.
             let mut settled: Vec<usize> = open.extract_if(.., |&mut i| is_ancestor[i]).collect();
             // The farthest descendant is the likeliest to lie in a closed class.
             next = descendants

@@ -6,7 +6,8 @@ use crate::chain::check_shape;
 use crate::math::{normalize, product};
 use crate::{Error, Result, StochasticMatrix};
 
-/// The periodic law of a chain that applies `steps` in turn: one law of sum 1 before each step.
+/// The periodic distribution of a chain that applies `steps` in turn: one distribution of sum 1
+/// before each step.
 ///
 /// # Errors
 /// [`Invalid`](crate::ErrorKind::Invalid) if there are no steps or they differ in size; otherwise
@@ -39,8 +40,8 @@ pub fn cyclic_stationary(steps: &[StochasticMatrix]) -> Result<Vec<Array1<f64>>>
 /// As [`cyclic_stationary`], for sparse steps and a chain that begins in one of `starts`. The cost
 /// is linear in `period`.
 ///
-/// `step(time, laws, next)` moves several laws on at once and overwrites `next`. Both slices hold a
-/// run for each state, with one entry per law.
+/// `step(time, laws, next)` moves several distributions on at once and overwrites `next`. Both
+/// slices hold a run for each state, with one entry per distribution.
 ///
 /// # Errors
 /// [`Invalid`](crate::ErrorKind::Invalid) if `period` is 0 or `step` does not conserve mass;

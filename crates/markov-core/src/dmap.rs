@@ -76,7 +76,7 @@ impl Dmap {
     ///
     /// # Errors
     /// [`ErrorKind::Invalid`] unless `mean_burst` is from 1 to 1e9 and `load` from 0 to 1;
-    /// [`ErrorKind::Infeasible`] above a load of B / (B + 1), since a burst is followed by a gap.
+    /// [`ErrorKind::Infeasible`] above a load of B / (B + 1), since a burst is followed by an idle slot.
     pub fn bursts(load: f64, mean_burst: f64) -> Result<Self> {
         let end = 1.0 / check::within("mean_burst", mean_burst, 1.0..=1e9)?;
         let load = check::probability("load", load)?;
@@ -112,12 +112,12 @@ impl Dmap {
         self.rates.len()
     }
 
-    /// The stationary law of the phase.
+    /// The stationary distribution of the phase.
     pub fn stationary(&self) -> &Array1<f64> {
         &self.phases
     }
 
-    /// D1·1: the chance of an arrival in each phase.
+    /// D1·1: the probability of an arrival in each phase.
     pub fn phase_rates(&self) -> &Array1<f64> {
         &self.rates
     }
@@ -127,7 +127,7 @@ impl Dmap {
         self.phases.dot(&self.rates).min(1.0)
     }
 
-    /// The mean of τ^`order`, for the gap τ ≥ 1 from one arrival to the next.
+    /// The mean of τ^`order`, for the inter-arrival time τ ≥ 1 in slots.
     ///
     /// # Errors
     /// [`ErrorKind::Invalid`] if nothing arrives or `order` is above 10.
@@ -146,7 +146,7 @@ impl Dmap {
         Ok(start.dot(&moments[order]))
     }
 
-    /// The correlation of two gaps `lag` arrivals apart; 0 if gaps do not vary.
+    /// The correlation of two inter-arrival times `lag` arrivals apart; 0 if they do not vary.
     ///
     /// # Errors
     /// [`ErrorKind::Invalid`] if nothing arrives or `lag` is 0.
@@ -228,13 +228,13 @@ impl Dmap {
         (root.ln(), vector.iter().map(|v| (v / largest).ln().max(-100.0)).collect())
     }
 
-    /// The law of the phase just after an arrival, and (I − D0)⁻¹.
+    /// The distribution of the phase just after an arrival, and (I − D0)⁻¹.
     fn gaps(&self) -> Result<(Array1<f64>, Array2<f64>)> {
         if self.rate() == 0.0 {
             return Err(Error::about(
                 ErrorKind::Invalid,
                 "arrivals",
-                "has rate 0, so there are no gaps",
+                "has rate 0, so there are no inter-arrival times",
             ));
         }
         Ok((self.phases.dot(&self.d1) / self.rate(), fundamental(self.d0.clone(), &self.rates)?))

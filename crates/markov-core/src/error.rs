@@ -13,13 +13,13 @@ pub enum ErrorKind {
     Infeasible,
     /// A queue grows without bound.
     Unstable,
-    /// A chain has several closed classes, so its long-run law depends on where it starts.
+    /// A chain has several closed classes, so its long-run distribution depends on where it starts.
     Reducible,
     /// The method does not cover this system.
     NotApplicable,
     /// The work or the memory needed is beyond a stated limit.
     TooLarge,
-    /// An iteration did not settle, or the numbers left the range of `f64`.
+    /// An iteration did not converge, or the numbers left the range of `f64`.
     Numerical,
     /// The work was stopped through its [`Watch`](crate::Watch).
     Cancelled,

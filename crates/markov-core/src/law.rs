@@ -1,18 +1,24 @@
-//! Laws as lists, whose entry k is the probability of k.
+//! Distributions as lists, whose entry k is the probability of k.
 
 use crate::{Result, check};
 
-/// A law without an end is cut where this much is left, so that its tails keep three digits at 1e-15.
+/// A distribution without an end is cut where this much is left, so that its tails keep three
+/// digits at 1e-15.
 pub const CUT: f64 = 1e-18;
-/// The most entries of a law: 16 MB as numbers, and some 100 MB as text.
+/// The most entries of a distribution: 16 MB as numbers, and some 100 MB as text.
 const MAX_ENTRIES: f64 = 2e6;
 
-/// Checks the `entries` that laws would have, before they are made.
+/// Checks the `entries` that distributions would have, before they are made.
 ///
 /// # Errors
 /// [`TooLarge`](crate::ErrorKind::TooLarge) above two million.
 pub fn check_length(entries: f64) -> Result<usize> {
-    check::affordable(entries, MAX_ENTRIES, "entries of a law", "leave it out of `metrics`")?;
+    check::affordable(
+        entries,
+        MAX_ENTRIES,
+        "entries of a distribution",
+        "leave it out of `metrics`",
+    )?;
     Ok(entries.ceil() as usize)
 }
 
@@ -27,8 +33,8 @@ pub fn tails(law: &[f64]) -> Vec<f64> {
     tails
 }
 
-/// The law of a chain that was built one level at a time. `shares` has, for each level, what it left
-/// to all the older ones together and what it took itself.
+/// The distribution of a chain that was built one level at a time. `shares` has, for each level,
+/// what it left to all the older ones together and what it took itself.
 ///
 /// ```
 /// assert_eq!(markov_core::law::from_shares(&[(0.0, 1.0), (0.5, 0.5), (0.8, 0.2)]), [0.4, 0.4, 0.2]);
@@ -41,7 +47,7 @@ pub fn from_shares(shares: &[(f64, f64)]) -> Vec<f64> {
     law
 }
 
-/// The law up to the first entry beyond which at most [`CUT`] is left.
+/// The distribution up to the first entry beyond which at most [`CUT`] is left.
 pub fn cut(mut law: Vec<f64>) -> Vec<f64> {
     law.truncate(tails(&law).partition_point(|&tail| tail > CUT) + 1);
     law

@@ -20,7 +20,7 @@ pub fn any_of(p: f64, n: f64) -> f64 {
     if n == 0.0 { 0.0 } else { -(n * (-p).ln_1p()).exp_m1() }
 }
 
-/// The binomial law of `n` trials. The chance `q` of a failure is passed too, because 1 − `p`
+/// The binomial distribution of `n` trials. The probability `q` of a failure is passed too, because 1 − `p`
 /// loses its digits when `p` is near 1.
 ///
 /// ```
@@ -41,7 +41,7 @@ pub fn binomial(n: usize, p: f64, q: f64) -> Vec<f64> {
     law
 }
 
-/// The law of the sum of two independent counts. Both laws must have an entry.
+/// The distribution of the sum of two independent counts. Both distributions must have an entry.
 pub fn convolve(a: &[f64], b: &[f64]) -> Vec<f64> {
     let mut sum = vec![0.0; a.len() + b.len() - 1];
     for (i, &weight) in a.iter().enumerate() {

@@ -20,9 +20,9 @@ pub enum Routing {
         /// Its share of each input's cells.
         fraction: f64,
     },
-    /// Any law for each input.
+    /// Any distribution for each input.
     Matrix {
-        /// The chance of each output (column) for each input (row).
+        /// The probability of each output (column) for each input (row).
         rows: Vec<Vec<f64>>,
     },
     /// Input i sends 2/3 to output i, and 1/3 to output i + 1, cyclically.
@@ -41,7 +41,7 @@ impl Routing {
     ///
     /// # Errors
     /// [`Invalid`](crate::ErrorKind::Invalid) for no ports, an output that does not exist, a
-    /// fraction outside 0 to 1, or rows that are not N laws of N entries.
+    /// fraction outside 0 to 1, or rows that are not N distributions of N entries.
     ///
     /// ```
     /// let routes = markov_core::Routing::HotSpot { output: 0, fraction: 0.5 }.routes(3)?;
@@ -103,7 +103,7 @@ impl Routes {
         Ok(Self { rows: vec![row.repeat(2)], rotates: true })
     }
 
-    /// The law of the output for a cell of `input`.
+    /// The distribution of the output for a cell of `input`.
     pub fn from(&self, input: usize) -> &[f64] {
         let row = &self.rows[input % self.rows.len()];
         let ports = row.len() / 2;

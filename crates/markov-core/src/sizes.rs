@@ -6,7 +6,7 @@ use crate::{Result, check};
 /// The largest size, and the largest geometric mean.
 const MAX_SIZE: usize = 1_000_000;
 
-/// The law of a packet's or burst's size in slots, as a user states it. Sizes start at 1.
+/// The distribution of a packet's or burst's size in slots, as a user states it. Sizes start at 1.
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case", deny_unknown_fields)]
 #[non_exhaustive]
@@ -38,7 +38,7 @@ pub enum Sizes {
 }
 
 impl Sizes {
-    /// Validates the law.
+    /// Validates the distribution.
     ///
     /// # Errors
     /// [`Invalid`](crate::ErrorKind::Invalid) for a size or mean outside 1 to 1,000,000, `max`
@@ -67,7 +67,7 @@ impl Sizes {
     }
 }
 
-/// A validated law of a size B ≥ 1. A geometric law is never truncated.
+/// A validated distribution of a size B ≥ 1. A geometric distribution is never truncated.
 ///
 /// ```
 /// let law = markov_core::Sizes::Uniform { min: 5, max: 8 }.law()?;
@@ -106,7 +106,7 @@ impl SizeLaw {
         self.excess(0)
     }
 
-    /// The greatest possible size, or `None` for a geometric law.
+    /// The greatest possible size, or `None` for a geometric distribution.
     pub fn max(&self) -> Option<usize> {
         match &self.0 {
             Shape::Geometric(_) => None,

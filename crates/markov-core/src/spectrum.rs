@@ -39,7 +39,7 @@ impl Spectrum {
         self.0.get(1).copied().unwrap_or_default()
     }
 
-    /// 1 / (1 − |λ₂|), in steps. `None` if the gap is below 1e-13, which LAPACK cannot tell from
+    /// 1 / (1 − |λ₂|), in steps. `None` if the spectral gap is below 1e-13, which LAPACK cannot tell from
     /// the 0 of a periodic or reducible chain.
     pub fn relaxation_time(&self) -> Option<f64> {
         let gap = 1.0 - self.second_eigenvalue().norm();

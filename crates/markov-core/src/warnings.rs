@@ -21,11 +21,11 @@ warning_kinds! {
         "The cap on work ended a simulation before its `relative_error` was met. The interval is the one reached",
         "Raise `simulation.slots`";
     SHORT_RUN = "short-run",
-        "The system has not settled, or a phase or size of its traffic is too rare for the run. The intervals are widened, for `splitting` up to 1",
+        "The system has not reached steady state, or a phase or size of its traffic is too rare for the run. The intervals are widened, for `splitting` up to 1",
         "Raise `simulation.slots`";
     UNSTABLE = "unstable",
         "Unlimited queues grew for the whole run, so lengths and delays are left out",
-        "Lower the load or set `buffer`. Very near saturation, a longer run may settle";
+        "Lower the load or set `buffer`. Very near saturation, a longer run may reach steady state";
     QUANTILE_UNRESOLVED = "quantile-unresolved",
         "The run is too short for `tail_probability`. A quantile is left out, or its upper bound is extrapolated or absent",
         "Raise `simulation.slots`";
@@ -66,7 +66,7 @@ warning_kinds! {
         "A fifth of a trace overloads the system, so no buffer is enough for traffic that goes on like it",
         "Size a faster system";
     POOR_FIT = "poor-fit",
-        "A statistic of the fitted arrivals differs from the trace's by more than chance and a margin: a factor of 1.35 in the gaps' variation, 1.8 in a dispersion, or 0.1 in a correlation",
+        "A statistic of the fitted arrivals differs from the trace's by more than sampling noise and a margin: a factor of 1.35 in the variation of the inter-arrival times, 1.8 in a dispersion, or 0.1 in a correlation",
         "Try more `--phases`, and check the fit with `replay`";
     RATE_SHIFT = "rate-shift",
         "The rate changes only once or twice, and the fit repeats that for ever",

@@ -1,5 +1,5 @@
 //! The mean field in closed form, for identical ports with Bernoulli arrivals (section 3.2.1).
-//! Only the mean of the size law matters.
+//! Only the mean of the size distribution matters.
 
 use markov_core::{Result, check};
 

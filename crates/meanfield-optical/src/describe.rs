@@ -23,7 +23,7 @@ const PARAMETERS: &[Parameter] = &[
         .required("unless `arrivals` is `mmbp` or `dmap`"),
     Parameter::new(
         "ports.*.sizes",
-        "Law of the packet size",
+        "Distribution of the packet size",
         "`fixed`, `geometric`, `uniform`, `table`",
     )
     .unit(Unit::Slots)
@@ -93,10 +93,10 @@ const METRICS: &[Metric] = &[
     ),
     Metric::new("mean_port_min_conversion_ratio", "Mean ratio needed with a pool for each port")
         .unit(RATIO),
-    Metric::new("converter_horizon_law", "Law of a converter's horizon")
+    Metric::new("converter_horizon_law", "Distribution of a converter's horizon")
         .unit(Unit::Slots)
         .shape(Shape::Law),
-    Metric::new("wavelength_horizon_law", "Law of a wavelength's horizon")
+    Metric::new("wavelength_horizon_law", "Distribution of a wavelength's horizon")
         .unit(Unit::Slots)
         .shape(Shape::Law),
 ];

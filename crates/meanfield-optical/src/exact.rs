@@ -154,7 +154,7 @@ impl Chain {
     }
 }
 
-/// The joint law of two independent counts.
+/// The joint distribution of two independent counts.
 fn pairs<'a>(a: &'a [f64], b: &'a [f64]) -> impl Iterator<Item = (usize, usize, f64)> + 'a {
     a.iter()
         .enumerate()

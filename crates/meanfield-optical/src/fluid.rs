@@ -20,7 +20,7 @@ pub(crate) struct Fluid<'a> {
 /// by D0 for a converted one.
 struct Start {
     chance: Array1<f64>,
-    /// Times the law of the phase when the wavelength is next idle.
+    /// Times the distribution of the phase when the wavelength is next idle.
     next_idle: Array2<f64>,
     /// Times the extras until then.
     extras: Array1<f64>,
@@ -30,7 +30,7 @@ struct Start {
 pub(crate) struct Flow {
     /// a: the mass that is idle before the arrivals, by phase.
     pub(crate) idle: Array1<f64>,
-    /// q: the chance that a wavelength still idle after them gets a converted packet.
+    /// q: the probability that a wavelength still idle after them gets a converted packet.
     pub(crate) taken: f64,
     /// g.
     pub(crate) converted: f64,

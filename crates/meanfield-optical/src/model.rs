@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 const MAX_CLASSES: usize = 256;
 const MAX_COUNT: usize = 100_000;
 pub(crate) const MAX_WAVELENGTHS: usize = 100_000;
-/// The limit on the sum of the classes' greatest sizes, whose laws are tabulated.
+/// The limit on the sum of the classes' greatest sizes, whose distributions are tabulated.
 const MAX_TABULATED: f64 = 4e6;
 
 /// Who shares the converters.
@@ -30,7 +30,7 @@ pub enum Pool {
 pub struct Port {
     /// ρ: the arrival rate of one wavelength times the mean size.
     pub load: Option<f64>,
-    /// The law of the packet size L.
+    /// The distribution of the packet size L.
     pub sizes: Sizes,
     /// The arrival process of each wavelength.
     #[serde(default)]
@@ -150,7 +150,7 @@ impl Class {
         self.arrivals.rate() * self.sizes.mean()
     }
 
-    /// The greatest size, where a geometric law is cut at a tail of 1e-16.
+    /// The greatest size, where a geometric distribution is cut at a tail of 1e-16.
     pub(crate) fn longest(&self) -> usize {
         self.sizes.max().unwrap_or((37.0 * self.sizes.mean()) as usize)
     }
@@ -272,7 +272,7 @@ impl Model {
         class.own_ratio.unwrap_or(self.ratio)
     }
 
-    /// Each class as a switch of its own, if the pools are of unlike size. They are then independent.
+    /// Each class as a switch of its own, if the pools are of different sizes. They are then independent.
     pub(crate) fn unlike_pools(&self) -> Option<Vec<Self>> {
         let is_alike = |class| self.ratio(class) == self.ratio(&self.classes[0]);
         let alone = |class: &Class| Self { classes: vec![class.clone()], ..self.clone() };

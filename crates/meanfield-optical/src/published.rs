@@ -77,7 +77,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     })
 }
 
-/// The laws of the fixed point before a slot's arrivals, over the whole switch: cases 1 to 3 of
+/// The distributions of the fixed point before a slot's arrivals, over the whole switch: cases 1 to 3 of
 /// section 3.2. Entry h is the share that is busy for h more slots.
 #[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 #[non_exhaustive]

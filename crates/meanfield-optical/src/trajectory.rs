@@ -60,7 +60,7 @@ pub struct Trajectory<'a> {
     wavelengths: Vec<Vec<Vec<f64>>>,
     /// c: by pool, the converters with each horizon.
     converters: Vec<Vec<f64>>,
-    /// By class: the chance of size h + 1, which leaves horizon h in the next slot.
+    /// By class: the probability of size h + 1, which leaves horizon h in the next slot.
     sizes: Vec<Vec<f64>>,
     affordable_slots: f64,
 }

@@ -188,7 +188,7 @@ impl authoring::Model for Model {
         ).covering(refined::covers),
         method!(
             exact::solve, Exact,
-            "Either PIM on 2 ports, up to a buffer of 10. `output-queued` without a pool: under Bernoulli traffic of any rates, and with a `buffer` and like inputs also under bursts, geometric packets or two phases. Only that gives the tail of the delay",
+            "Either PIM on 2 ports, up to a buffer of 10. `output-queued` without a pool: under Bernoulli traffic of any rates, and with a `buffer` and identical inputs also under bursts, geometric packets or two phases. Only that gives the tail of the delay",
             [loss, throughput, mean_queue, mean_delay, empty_probability, delay_tail, delay_quantile, queue_law]
         ).covering(exact::covers),
         method!(simulation::run_for_each, "Everything, up to 1024 ports", [

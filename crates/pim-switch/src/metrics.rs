@@ -14,13 +14,13 @@ pub struct Metrics {
     pub mean_queue: f64,
     /// The mean delay in slots; 0 for a cell that is sent in its slot of arrival.
     pub mean_delay: f64,
-    /// The chance that one queue is empty: π_0.
+    /// The probability that one queue is empty: π_0.
     pub empty_probability: f64,
     /// For output queues: the share of the accepted cells with a delay above `delay_bound`.
     pub delay_tail: Option<f64>,
     /// For output queues: the quantile of that delay at `tail_probability`.
     pub delay_quantile: Option<u64>,
-    /// π: the law of one queue's length, from 0 to the buffer. These are equations (15) and (16).
+    /// π: the distribution of one queue's length, from 0 to the buffer. These are equations (15) and (16).
     pub queue_law: Vec<f64>,
     /// From `published`, `loss-underestimated`; from `refined`, `approximation` or `unmeasured-range`.
     pub warnings: Vec<Warning>,
@@ -32,7 +32,7 @@ impl Metrics {
         Self::of(&[vec![1.0], vec![0.0; buffer]].concat(), 1, load)
     }
 
-    /// From the law π of one queue's length, which Bernoulli arrivals see.
+    /// From the distribution π of one queue's length, which Bernoulli arrivals see.
     pub(crate) fn of(lengths: &[f64], ports: usize, load: f64) -> Self {
         let buffer = lengths.len() - 1;
         let throughput = load * lengths[..buffer].iter().sum::<f64>().min(1.0);

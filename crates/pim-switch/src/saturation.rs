@@ -38,7 +38,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     let (ports, iterations) = (switch.ports, switch.iterations.min(ENOUGH_ITERATIONS));
     // `left[k][n]`: the mean number of n ports that k iterations leave unmatched.
     let mut left = vec![vec![0.0]; iterations + 1];
-    // The law of the matches that n ports make in one iteration. The paper's alternating sum for
+    // The distribution of the matches that n ports make in one iteration. The paper's alternating sum for
     // it has no digit left at 100 ports.
     let mut matches = vec![1.0];
     for n in 1..=ports {

@@ -23,7 +23,7 @@ const PARAMETERS: &[Parameter] = &[
     )
     .unit(RATE)
     .required("unless `arrivals` is `mmbp` or `dmap`"),
-    Parameter::new("service", "Chance that the input is served, μ", "1e-12 to 1")
+    Parameter::new("service", "Probability that the input is served, μ", "1e-12 to 1")
         .unit(PER_SLOT)
         .paired(),
     Parameter::new("mean_burst", "Mean burst length, B", "1 to 1e9").unit(Unit::Slots).optional(),
@@ -74,17 +74,18 @@ const METRICS: &[Metric] = &[
     Metric::loss("Cell loss probability"),
     Metric::PACKET_LOSS,
     Metric::mean("throughput", "Throughput").unit(RATE),
-    Metric::mean("mean_queue", "Mean content of the whole input, after service").unit(Unit::Cells),
+    Metric::mean("mean_queue", "Mean occupancy of the whole input, after service")
+        .unit(Unit::Cells),
     Metric::mean("mean_delay", "Mean delay").unit(Unit::Slots),
-    Metric::mean("mean_backlog", "Mean content of the whole input, before service")
+    Metric::mean("mean_backlog", "Mean occupancy of the whole input, before service")
         .unit(Unit::Cells),
     Metric::mean("mean_sojourn", "Mean delay with the slot of service").unit(Unit::Slots),
     Metric::mean("empty", "Probability of an empty input"),
-    Metric::rare("queue_tail", "Tail of the content").needs("threshold"),
-    Metric::quantile("queue_quantile", "Quantile of the content")
+    Metric::rare("queue_tail", "Tail of the occupancy").needs("threshold"),
+    Metric::quantile("queue_quantile", "Quantile of the occupancy")
         .needs("tail_probability")
         .unit(Unit::Cells),
-    Metric::new("queue_decay", "Decay rate of the content's tail"),
+    Metric::new("queue_decay", "Decay rate of the occupancy's tail"),
     Metric::rare("voq_tail", "Tail of port 0's queue").needs("threshold"),
     Metric::quantile("voq_quantile", "Quantile of port 0's queue")
         .needs("tail_probability")
@@ -103,7 +104,7 @@ const METRICS: &[Metric] = &[
         .shape(Shape::Per("port")),
     Metric::EPISODES,
     Metric::LINE_BACKLOG,
-    Metric::new("queue_law", "Law of the content, after service")
+    Metric::new("queue_law", "Distribution of the occupancy, after service")
         .unit(Unit::Cells)
         .shape(Shape::Law),
     Metric::new("interarrival_law", "Distribution of the inter-arrival time at port 0's queue")
@@ -176,12 +177,12 @@ impl authoring::Model for Model {
         analysis!(
             exact,
             Exact,
-            "Everything. The laws of the delay and of one queue need one port or `oldest`"
+            "Everything. The distributions of the delay and of one queue need one port or `oldest`"
         ),
         analysis!(
             refined,
             Approximate,
-            "`mean_burst`, the `random` arbiter, no `buffer`. It adds to `exact` the law of one queue, or the delay by port"
+            "`mean_burst`, the `random` arbiter, no `buffer`. It adds to `exact` the distribution of one queue, or the delay by port"
         ),
         method!(
             simulation::run_for_each,

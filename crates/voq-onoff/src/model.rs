@@ -35,7 +35,7 @@ pub struct Params {
     pub ports: usize,
     /// λ: cells per slot.
     pub load: Option<f64>,
-    /// μ: the chance that the input is served in a slot.
+    /// μ: the probability that the input is served in a slot.
     pub service: f64,
     /// B: the mean length of a burst, whose cells share one destination.
     pub mean_burst: Option<f64>,

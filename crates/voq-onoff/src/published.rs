@@ -59,7 +59,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     Ok(metrics)
 }
 
-/// The law of equation (4), which the paper has for one port alone.
+/// The distribution of equation (4), which the paper has for one port alone.
 ///
 /// # Errors
 /// As [`exact::laws`].

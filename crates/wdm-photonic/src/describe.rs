@@ -79,7 +79,7 @@ const METRICS: &[Metric] = &[
     Metric::mean("mean_delay", "Mean delay").unit(Unit::Slots),
     Metric::mean("mean_input_delay", "Mean delay at the input").unit(Unit::Slots),
     Metric::mean("mean_output_delay", "Mean delay at the output").unit(Unit::Slots),
-    Metric::mean("mean_queue", "Mean content of one input and one output together")
+    Metric::mean("mean_queue", "Mean occupancy of one input and one output together")
         .unit(Unit::Cells),
     Metric::rare("delay_tail", "Tail of the delay").needs("delay_bound"),
     Metric::new("frame", "Length of the frame, M").unit(Unit::Slots),
@@ -90,19 +90,22 @@ const METRICS: &[Metric] = &[
     Metric::rare("queue_input_loss", "Loss probability by input queue").shape(BY_QUEUE),
     Metric::new("schedule_first", "Start of each block").unit(SERVICE_SLOTS).shape(BY_QUEUE),
     Metric::new("schedule_count", "Length of each block").unit(SERVICE_SLOTS).shape(BY_QUEUE),
-    Metric::new("input_queue_law", "Law of the length, by input and wavelength")
+    Metric::new("input_queue_law", "Distribution of the length, by input and wavelength")
         .unit(Unit::Cells)
         .laws_by(&["input", "wavelength"]),
-    Metric::new("output_queue_law", "Law of the length, by output")
+    Metric::new("output_queue_law", "Distribution of the length, by output")
         .unit(Unit::Cells)
         .laws_by(&["output"]),
-    Metric::new("input_delay_law", "Law of the delay at the input, by input and wavelength")
-        .unit(Unit::Slots)
-        .laws_by(&["input", "wavelength"]),
-    Metric::new("output_delay_law", "Law of the delay at the output, by output")
+    Metric::new(
+        "input_delay_law",
+        "Distribution of the delay at the input, by input and wavelength",
+    )
+    .unit(Unit::Slots)
+    .laws_by(&["input", "wavelength"]),
+    Metric::new("output_delay_law", "Distribution of the delay at the output, by output")
         .unit(Unit::Slots)
         .laws_by(&["output"]),
-    Metric::new("delay_law", "Law of the delay, by input and output")
+    Metric::new("delay_law", "Distribution of the delay, by input and output")
         .unit(Unit::Slots)
         .laws_by(&["input", "output"]),
 ];
@@ -153,7 +156,7 @@ impl authoring::Model for Model {
     const METHODS: &'static [Method<Self>] = &[
         approximation!(published, "Queues of up to 3000 pairs of length and phase"),
         approximation!(refined, "The same, up to about 128 ports"),
-        method!(exact::solve, Exact, "An output and its feeders up to 1e7 states: about 4 ports", [
+        method!(exact::solve, Exact, "An output and the input queues that send to it, up to 1e7 states: about 4 ports", [
             loss, input_loss, output_loss, port_input_loss, port_output_loss, throughput, mean_delay,
             mean_input_delay, mean_output_delay, mean_queue, frame, frame_bound, queue_input_loss,
             schedule_first, schedule_count,

@@ -92,7 +92,7 @@ pub fn greatest_load<M>(params: &Params, aim: &Aim<Model, M>) -> Result<Design<f
 /// The `demands` with the best metric of `aim`, for the tuning latency of `params`.
 ///
 /// It tries equal blocks, and blocks in proportion to their traffic, with the longest from 1 to 32
-/// or in the aim's range. Then it moves the blocks of like queues by one slot while that helps. So
+/// or in the aim's range. Then it moves the blocks of similar queues by one slot while that helps. So
 /// the result is a local optimum, and never worse than equal blocks.
 ///
 /// # Errors

@@ -34,7 +34,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     Ok(Metrics { delay_tail: None, delay_quantile: None, ..distributions(model)?.metrics(model) })
 }
 
-/// The laws of [`distributions`] for all queues at once.
+/// What [`distributions`] gives, for all queues at once.
 ///
 /// # Errors
 /// As [`distributions`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries in all.
@@ -42,11 +42,12 @@ pub fn laws(model: &Model) -> Result<Laws> {
     Laws::of(model, &distributions(model)?, false)
 }
 
-/// The laws of every queue's length and delay.
+/// The distributions of every queue's length and delay.
 ///
 /// # Errors
-/// [`TooLarge`](crate::ErrorKind::TooLarge) if an output and its feeders have over 1e7 states or
-/// take too long to settle; otherwise as [`published::distributions`](crate::published::distributions).
+/// [`TooLarge`](crate::ErrorKind::TooLarge) if an output and the input queues that send to it have
+/// over 1e7 states or take too long to converge; otherwise as
+/// [`published::distributions`](crate::published::distributions).
 pub fn distributions(model: &Model) -> Result<Distributions> {
     let layout = Layout::of(model)?;
     least_work_of_all(model, &layout)?;
@@ -81,7 +82,7 @@ fn least_work_of_all(model: &Model, layout: &Layout) -> Result<f64> {
     layout.outputs.iter().map(of_output).sum()
 }
 
-/// Those of an output with its feeders.
+/// Those of an output with its senders.
 pub(crate) fn states(model: &Model, layout: &Layout, output: &Output) -> f64 {
     let queues = output.feeders.iter().map(|feeder| &layout.queues[feeder.queue]);
     let sizes =
@@ -94,7 +95,7 @@ pub(crate) fn least_work(states: f64, layout: &Layout) -> f64 {
     MIN_FRAMES * 2.0 * layout.clock.service_slots() as f64 * (states + STATES_PER_PASS as f64)
 }
 
-/// Fails unless the law settles to `tolerance` within so much `work`, in passes over a state.
+/// Fails unless the distribution converges to `tolerance` within so much `work`, in passes over a state.
 pub(crate) fn solve_output(
     output: &Output,
     inputs: &[Input],
@@ -110,7 +111,7 @@ pub(crate) fn solve_output(
         .collect();
     let mut empty = vec![0.0; lengths];
     empty[0] = 1.0;
-    // Indexed by the feeder whose turn is next, the output's length, and the later feeders.
+    // Indexed by the sender whose turn is next, the output's length, and the later senders.
     let mut factors: Vec<Vec<f64>> =
         turns.iter().map(|turn| frames[turn.queue].law.to_vec()).collect();
     factors.insert(1, empty);
@@ -145,7 +146,7 @@ pub(crate) fn solve_output(
                 joint.copy_from_slice(moved);
                 continue;
             }
-            // This feeder goes to the back, and the next comes to the front.
+            // This sender goes to the back, and the next comes to the front.
             let next = rests[(i + 1) % turns.len()].nrows();
             let by_feeder =
                 ArrayView3::from_shape((states, lengths, others), moved).expect("the sizes match");

@@ -1,5 +1,5 @@
 //! The paper's decomposition, with corrected forms of (15) to (19), (25) and (27), no cap after
-//! (13), and another law in place of (28): see the [theory](crate::theory) page.
+//! (13), and another distribution in place of (28): see the [theory](crate::theory) page.
 //!
 //! Its input side is exact. Its output side (section 3.2) takes the slots as independent, which can
 //! understate the loss, the more so the longer the buffer.
@@ -38,7 +38,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     Ok(metrics)
 }
 
-/// The laws of [`distributions`] for all queues at once.
+/// What [`distributions`] gives, for all queues at once.
 ///
 /// # Errors
 /// As [`distributions`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries in all.
@@ -46,7 +46,7 @@ pub fn laws(model: &Model) -> Result<Laws> {
     Laws::of(model, &distributions(model)?, true)
 }
 
-/// The laws of every queue's length and delay.
+/// The distributions of every queue's length and delay.
 ///
 /// # Errors
 /// [`TooLarge`](crate::ErrorKind::TooLarge) above 3000 states in a queue or 5e10 operations;
@@ -82,7 +82,7 @@ fn operations_of_outputs(layout: &Layout) -> Result<f64> {
     check::affordable(operations, 5e10, "operations", advice).map(|()| operations)
 }
 
-/// a_x: the law of the cells that reach the output in each slot. The paper caps their number at
+/// g_x: the distribution of the cells that reach the output in each slot. The paper caps their number at
 /// the buffer, which hides losses.
 fn batches(output: &Output, inputs: &[Input], clock: Clock) -> Vec<Vec<f64>> {
     let mut batches = vec![vec![1.0]; clock.frame];

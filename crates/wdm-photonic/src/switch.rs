@@ -118,7 +118,7 @@ impl Tally {
     }
 }
 
-/// The places at which something happened, among a word's worth. Noting them first and visiting
+/// The places at which something happened, among as many as a word has bits. Noting them first and visiting
 /// them afterwards spares each place a branch that cannot be predicted.
 #[derive(Default)]
 struct Marks {

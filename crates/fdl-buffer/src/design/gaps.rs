@@ -1,4 +1,4 @@
-//! The gaps between delays that lose least under Bernoulli arrivals.
+//! The steps between delays that lose least under Bernoulli arrivals.
 
 use std::collections::HashSet;
 
@@ -17,7 +17,7 @@ const MAX_STARTS: usize = 200;
 pub(super) fn best(sizes: &SizeLaw, p: f64, lines: usize) -> Result<(Vec<usize>, Option<Warning>)> {
     let size = sizes.max().map_or(sizes.mean(), |max| max as f64);
     let advice = "use fewer lines or a longer slot";
-    check::affordable(lines as f64 * size, 1e7, "pairs of line and gap", advice)?;
+    check::affordable(lines as f64 * size, 1e7, "pairs of line and step", advice)?;
     Ok(match sizes.max() {
         None => (greedy(sizes, p, lines), None),
         Some(max) => Descent::new(sizes, p, max, lines).best(),
@@ -25,7 +25,7 @@ pub(super) fn best(sizes: &SizeLaw, p: f64, lines: usize) -> Result<(Vec<usize>,
 }
 
 /// With geometric sizes the loss grows with one number, Σ π_i·β^(a_n − a_i), and so does its next
-/// value. So each gap can be chosen alone.
+/// value. So each step can be chosen alone.
 fn greedy(sizes: &SizeLaw, p: f64, lines: usize) -> Vec<usize> {
     // Beyond 60 means, β^g is too small to matter even at the least load.
     let widest = MAX_GRANULARITY.min(60 * sizes.mean().ceil() as usize);

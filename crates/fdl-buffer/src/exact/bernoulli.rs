@@ -11,7 +11,7 @@ pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
     add_lines(model, |_| {})
 }
 
-/// The law of the line that an accepted burst takes.
+/// The distribution of the line that an accepted burst takes.
 pub(crate) fn line_law(model: &Model) -> Result<Vec<f64>> {
     let mut shares = vec![(0.0, 1.0)];
     add_lines(model, |share| shares.push(share))?;
@@ -68,7 +68,7 @@ fn flushed(mass: f64) -> f64 {
     if mass < f64::MIN_POSITIVE { 0.0 } else { mass }
 }
 
-/// Geometric sizes need only Σ π_i·β^(a_n − a_i) of the law.
+/// Geometric sizes need only Σ π_i·β^(a_n − a_i) of the distribution.
 fn geometric(model: &Model, mut seen: impl FnMut((f64, f64))) -> PerAccepted {
     let (sizes, p) = (&model.sizes, model.arrivals.rate());
     let (mut reach, mut delay) = (1.0, 0.0);

@@ -40,7 +40,7 @@ pub(crate) struct PerAccepted {
     /// L: the bursts lost before the next is accepted.
     pub(crate) lost: f64,
     delay: f64,
-    /// The law of their lines, if the method has it anyway.
+    /// The distribution of their lines, if the method has it anyway.
     lines: Option<Vec<f64>>,
 }
 
@@ -62,7 +62,7 @@ impl PerAccepted {
     }
 }
 
-/// Solves any size law, delay set and arrival process, under any rule but void filling.
+/// Solves any size distribution, delay set and arrival process, under any rule but void filling.
 ///
 /// # Errors
 /// [`TooLarge`](crate::ErrorKind::TooLarge) for modulated arrivals with over 4000 pairs of line and
@@ -110,8 +110,9 @@ pub fn solve_watched(model: &Model, watch: &Watch) -> Result<Metrics> {
     })
 }
 
-/// The law of the horizon in the finite buffer, which needs Bernoulli arrivals and one wavelength. Up to the longest
-/// delay it is in proportion to that of [`published::laws`](crate::published::laws).
+/// The distribution of the horizon in the finite buffer, which needs Bernoulli arrivals and one
+/// wavelength. Up to the longest delay it is in proportion to that of
+/// [`published::laws`](crate::published::laws).
 ///
 /// # Errors
 /// As [`solve`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries.

@@ -1,5 +1,5 @@
 //! D-MAP arrivals. The state is the line of an accepted burst and the phase of the next slot, and
-//! A(s) is as in [theory](crate::theory).
+//! A(s) is the matrix A of [theory](crate::theory).
 
 use markov_core::{Error, ErrorKind, Result, StochasticMatrix, Transient, check};
 use ndarray::linalg::general_mat_mul;
@@ -88,7 +88,7 @@ impl<'a> Horizon<'a> {
             block.slice_mut(s![.., ..m]).assign(&to_own);
         }
         if model.wavelengths > 1 && StochasticMatrix::new(to_own)?.classes().closed.len() > 1 {
-            let message = "repeat with the turn of `round-robin`, so the wavelengths get unlike traffic: use `simulation`";
+            let message = "repeat with the turn of `round-robin`, so the wavelengths get different traffic: use `simulation`";
             return Err(Error::about(ErrorKind::Reducible, "arrivals", message));
         }
         Ok(Self { model, slots: 0, previous: next_state.clone(), next_state })

@@ -4,13 +4,13 @@
 use markov_core::simulation::Stream;
 use markov_core::{Result, SizeLaw, search};
 
-/// The chance of going on to the next stage.
+/// The probability of going on to the next stage.
 const DEEPER: f64 = 0.25;
-/// The last stage, whose chance is near the least that `f64` holds.
+/// The last stage, whose probability is near the least that `f64` holds.
 const MAX_STAGE: usize = 480;
 
 struct Stage {
-    /// The chance of coming this far.
+    /// The probability of coming this far.
     tail: f64,
     /// The least size that is still possible.
     least: u64,

@@ -1,4 +1,4 @@
-//! The law of the horizon against the slot-level chain.
+//! The distribution of the horizon against the slot-level chain.
 
 use fdl_buffer::{Model, Params, Sizes, exact, published};
 use markov_core::StochasticMatrix;

@@ -1,4 +1,4 @@
-//! The stationary law by the elimination of Grassmann, Taksar and Heyman, a block at a time.
+//! The stationary distribution by the elimination of Grassmann, Taksar and Heyman, a block at a time.
 
 use std::ops::Range;
 
@@ -10,7 +10,7 @@ use crate::{Error, ErrorKind, Result};
 /// A block whose expected visits exceed this is halved, so that no product overflows.
 const MAX_VISITS: f64 = 1e100;
 
-/// The stationary law of an irreducible chain. The diagonal is not read.
+/// The stationary distribution of an irreducible chain. The diagonal is not read.
 pub(crate) fn stationary(p: Array2<f64>) -> Result<Array1<f64>> {
     let block = match p.nrows() {
         0..=128 => 16,

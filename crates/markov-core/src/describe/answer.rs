@@ -13,7 +13,7 @@ pub enum Value {
     Count(u64),
     /// A simulated number, with its 95% interval.
     Estimate(Estimate),
-    /// One value for each port, or for each entry of a law.
+    /// One value for each port, or for each entry of a distribution.
     List(Vec<Value>),
 }
 

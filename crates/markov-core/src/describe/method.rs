@@ -96,7 +96,7 @@ impl<M> Method<M> {
     }
 }
 
-/// Runs a system on recorded packets, each as its gap to the one before and its size, in slots.
+/// Runs a system on recorded packets, each as its inter-arrival time and its size, in slots.
 pub type Replay<M> = fn(&M, &mut dyn Iterator<Item = (u64, u64)>) -> Result<Answer>;
 
 /// The [`Method`] of a module, from its function, what it covers, and the fields of its result.

@@ -6,7 +6,7 @@ pub enum Unit {
     One,
     /// Time.
     Slots,
-    /// Room, of one slot's worth each.
+    /// Room, for one slot of data each.
     Cells,
     /// Anything else.
     Named(&'static str),

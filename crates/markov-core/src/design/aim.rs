@@ -259,7 +259,7 @@ impl<'a, Model, Metrics> Aim<'a, Model, Metrics> {
         Ok(self.search(span, |value| build(value as usize))?.map(|value| value as usize))
     }
 
-    /// The design of the first guide that has one without gaps.
+    /// The design of the first guide that has one, and skipped no values for it.
     fn guess(
         &self,
         span: Span,

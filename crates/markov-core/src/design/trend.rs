@@ -23,7 +23,7 @@ pub(super) struct Point {
 }
 
 impl Point {
-    /// Whether it is better than `other` by more than chance.
+    /// Whether it is better than `other` by more than sampling noise.
     pub(super) fn clearly_beats(self, other: Self) -> bool {
         other.excess - self.excess > DISTINCT * (self.margin + other.margin)
     }

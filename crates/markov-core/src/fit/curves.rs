@@ -27,17 +27,18 @@ pub struct Point {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Curves {
-    /// The share of the gaps that are at least so long.
+    /// The share of the inter-arrival times that are at least so long.
     pub gap_tail: Vec<Point>,
     /// The variance over the mean of the arrivals in so long a window, while the data fills 30.
     pub dispersion: Vec<Point>,
 }
 
-/// The law of the gaps and the burstiness, of `gaps` and of the `arrivals` that were fitted to them.
+/// The distribution of the inter-arrival times and the burstiness, of `gaps` and of the `arrivals`
+/// that were fitted to them.
 ///
 /// # Errors
-/// [`Invalid`](crate::ErrorKind::Invalid) for fewer than 10 gaps, a gap outside 1 to 5e11, or
-/// `arrivals` that do not fix a rate above 0.
+/// [`Invalid`](crate::ErrorKind::Invalid) for fewer than 10 inter-arrival times, one
+/// outside 1 to 5e11, or `arrivals` that do not fix a rate above 0.
 ///
 /// ```
 /// use markov_core::fit;

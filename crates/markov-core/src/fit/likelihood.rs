@@ -1,14 +1,14 @@
-//! The likelihood Π D0^(g−1)·D1 of a list of gaps, and the expected transitions behind it.
+//! The likelihood Π D0^(g−1)·D1 of a list of inter-arrival times, and the expected transitions behind it.
 //!
 //! The expected use of an entry of D0 or D1 is the entry times the derivative of the
 //! log-likelihood by it. [`Likelihood::expect`] finds the derivatives in three steps:
 //!
-//! 1. [`Tape::multiply`] builds the matrix D0^(g−1)·D1 of each distinct gap g.
-//! 2. [`smooth`] runs the forward-backward recursion over the gaps, for the derivative by each
-//!    such matrix.
+//! 1. [`Tape::multiply`] builds the matrix D0^(g−1)·D1 of each distinct inter-arrival time g.
+//! 2. [`smooth`] runs the forward-backward recursion over the inter-arrival times, for the
+//!    derivative by each such matrix.
 //! 3. [`Tape::differentiate`] undoes the products by the chain rule, down to D0 and D1.
 //!
-//! So the work grows with the number of gaps, and not with the number of slots.
+//! So the work grows with the number of inter-arrival times, and not with the number of slots.
 
 use std::array::from_fn;
 
@@ -16,13 +16,14 @@ use crate::math::vectorized;
 
 pub(super) type Matrix<const M: usize> = [[f64; M]; M];
 
-/// Gaps are smoothed over at most so many at a time, so that the forward pass stays in the cache.
+/// Inter-arrival times are smoothed over at most so many at a time, so that the forward pass stays
+/// in the cache.
 const BLOCK: usize = 1 << 14;
-/// Gaps are rounded to so many bits, which keeps their matrices few. None moves by over 0.4%,
-/// while the sharpest gap that 8 phases can make varies by tens of per cent.
+/// Inter-arrival times are rounded to so many bits, which keeps their matrices few. None moves by
+/// over 0.4%, while the sharpest inter-arrival time that 8 phases can make varies by tens of per cent.
 const BITS: u32 = 8;
-/// The forward vector is scaled back to sum 1 once it falls below this. One gap takes far less than
-/// the remaining 280 orders of magnitude, and most steps are spared a division.
+/// The forward vector is scaled back to sum 1 once it falls below this. One inter-arrival time
+/// takes far less than the remaining 280 orders of magnitude, and most steps are spared a division.
 const RESCALE_BELOW: f64 = 1e-30;
 
 /// The places of the two given matrices on a tape. The products follow.
@@ -30,14 +31,14 @@ const D0: usize = 0;
 const D1: usize = 1;
 const FIRST_PRODUCT: usize = 2;
 
-/// Gaps, prepared for the many evaluations of a fit.
+/// Inter-arrival times, prepared for the many evaluations of a fit.
 pub(super) struct Likelihood {
     tape: Tape,
-    /// The place of each gap's matrix, in stretches that are taken as independent.
+    /// The place of each inter-arrival time's matrix, in stretches that are taken as independent.
     stretches: Vec<Vec<u32>>,
 }
 
-/// What the gaps say about a process.
+/// What the inter-arrival times say about a process.
 pub(super) struct Expectation<const M: usize> {
     pub(super) log_likelihood: f64,
     /// The expected number of slots with each transition, without and with an arrival.
@@ -50,7 +51,8 @@ pub(super) struct Room<const M: usize> {
     factors: Vec<Factor<M>>,
     /// The derivative of the log-likelihood by each factor.
     slopes: Vec<Matrix<M>>,
-    /// For each gap of a block: the forward vector before it, and the scale applied after it.
+    /// For each inter-arrival time of a block: the forward vector before it, and the scale applied
+    /// after it.
     history: Vec<([f64; M], f64)>,
 }
 
@@ -68,7 +70,7 @@ impl Likelihood {
         Self { tape, stretches: stretches.iter().map(placed).collect() }
     }
 
-    /// The number of gaps.
+    /// The number of inter-arrival times.
     pub(super) fn len(&self) -> usize {
         self.stretches.iter().map(Vec::len).sum()
     }
@@ -105,7 +107,7 @@ fn coarse(gap: u64) -> u64 {
     (gap + half) >> dropped << dropped
 }
 
-/// A small number for each rounded gap, in their order: its exponent, then its leading bits.
+/// A small number for each rounded inter-arrival time, in their order: its exponent, then its leading bits.
 fn rank(gap: u64) -> usize {
     let gap = coarse(gap);
     (dropped(gap) << BITS) as usize + (gap >> dropped(gap)) as usize
@@ -130,7 +132,7 @@ struct Factor<const M: usize> {
 
 impl Tape {
     /// The tape for `gaps` in rising order, and the place of each one's matrix. That is the matrix
-    /// of the gap before, times a power D0^(2^k) for each bit of their difference.
+    /// of the inter-arrival time before, times a power D0^(2^k) for each bit of their difference.
     fn record(gaps: &[u64]) -> (Self, Vec<u32>) {
         let mut tape = Self(Vec::new());
         let mut powers = vec![D0];
@@ -191,8 +193,8 @@ impl Tape {
     }
 }
 
-/// The forward-backward recursion over the gaps whose matrices are at `places`. It adds to each
-/// matrix's slope, and returns the log-likelihood.
+/// The forward-backward recursion over the inter-arrival times whose matrices are at `places`. It
+/// adds to each matrix's slope, and returns the log-likelihood.
 #[inline(always)]
 fn smooth<const M: usize>(
     places: &[u32],
@@ -209,7 +211,7 @@ fn smooth<const M: usize>(
             forward = times(&before, &factor.matrix);
             log_likelihood += factor.log_size;
             let (total, mut scale) = (forward.iter().sum::<f64>(), 1.0);
-            // With a sum of 1 at the end, forward·backward is 1 at every gap.
+            // With a sum of 1 at the end, forward·backward is 1 at every arrival.
             if total < RESCALE_BELOW || n + 1 == block.len() {
                 scale = 1.0 / total;
                 forward.iter_mut().for_each(|x| *x *= scale);

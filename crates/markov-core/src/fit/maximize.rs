@@ -6,15 +6,15 @@ use super::likelihood::{Expectation, Likelihood, Matrix, Room};
 use super::stationary;
 use crate::Watch;
 
-/// A long trace is first fitted on so many evenly spaced stretches of so many gaps: enough to
-/// settle the 64 numbers of 8 phases, and to show bursts of thousands of arrivals.
+/// A long trace is first fitted on so many evenly spaced stretches of so many inter-arrival times:
+/// enough to determine the 64 numbers of 8 phases, and to show bursts of thousands of arrivals.
 const STRETCHES: usize = 20;
 const STRETCH: usize = 10_000;
-/// The least probability, so that all phases communicate and no gap is impossible. It is below
-/// the rate of the longest gap.
+/// The least probability, so that all phases communicate and no inter-arrival time is impossible.
+/// It is below the rate of the longest inter-arrival time.
 const FLOOR: f64 = 1e-13;
-/// A cycle that gains less log-likelihood than this per gap ends the climb. Even on a whole
-/// sample, that is far below the gain of about 1 that chance gives.
+/// A cycle that gains less log-likelihood than this per inter-arrival time ends the climb. Even on a whole
+/// sample, that is far below the gain of about 1 that sampling noise gives.
 const TOLERANCE: f64 = 1e-7;
 /// The starts: the ratio of the greatest rate to the least, and the arrivals that a phase lasts.
 /// They run from mild to extreme, since EM rarely changes either by orders of magnitude.
@@ -22,8 +22,8 @@ const SPREADS: [f64; 3] = [4.0, 30.0, 1000.0];
 const DURATIONS: [f64; 3] = [2.0, 20.0, 500.0];
 /// A knock-out: so many of the best starts climb so many cycles. Poor ones show early.
 const ROUNDS: [(usize, usize); 3] = [(usize::MAX, 8), (3, 25), (1, 300)];
-/// The last climb, on all of a long trace, visits about so many gaps per step of a cycle: half a
-/// second of work for two phases.
+/// The last climb, on all of a long trace, visits about so many inter-arrival times per step of a
+/// cycle: half a second of work for two phases.
 const POLISH_GAPS: usize = 15_000_000;
 /// An extrapolation multiplies a probability by at most e to this power, which spans 1 to [`FLOOR`].
 const MAX_JUMP: f64 = 30.0;
@@ -31,7 +31,7 @@ const MAX_JUMP: f64 = 30.0;
 #[derive(Clone, Copy)]
 struct Mmbp<const M: usize> {
     transitions: Matrix<M>,
-    /// The chances of no arrival and of one, by phase.
+    /// The probabilities of no arrival and of one, by phase.
     outcomes: [[f64; 2]; M],
 }
 
@@ -149,7 +149,7 @@ pub(super) struct Found {
     pub(super) log_likelihood: f64,
 }
 
-/// The gaps on which starts, and numbers of phases, compete.
+/// The inter-arrival times on which starts, and numbers of phases, compete.
 pub(super) fn sample(gaps: &[u64]) -> Likelihood {
     if gaps.len() <= STRETCHES * STRETCH {
         return Likelihood::new(&[gaps]);
@@ -158,7 +158,7 @@ pub(super) fn sample(gaps: &[u64]) -> Likelihood {
     Likelihood::new(&parts.map(|part| &part[..STRETCH]).collect::<Vec<_>>())
 }
 
-/// The best of all starts on `sample`, for gaps of this `mean`.
+/// The best of all starts on `sample`, for inter-arrival times of this `mean`.
 pub(super) fn search<const M: usize>(sample: &Likelihood, mean: f64, watch: &Watch) -> Found {
     watch.set_stage(format!("fitting {M} phases"));
     let rate = 1.0 / mean;

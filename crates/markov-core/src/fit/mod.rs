@@ -1,4 +1,4 @@
-//! Fits an arrival process to measured gaps, and tells how well it fits.
+//! Fits an arrival process to measured inter-arrival times, and tells how well it fits.
 
 mod curves;
 mod likelihood;
@@ -16,9 +16,9 @@ pub use statistics::Statistic;
 
 /// The most phases of a fit. The work grows with their square, and that of the models faster.
 pub const MAX_PHASES: usize = 8;
-/// The fewest gaps worth fitting.
+/// The fewest inter-arrival times worth fitting.
 const MIN_GAPS: usize = 10;
-/// The longest gap, which keeps a rate above [`check::MIN_RATE`].
+/// The longest inter-arrival time, which keeps a rate above [`check::MIN_RATE`].
 const MAX_GAP: u64 = 500_000_000_000;
 
 /// What [`mmbp`] finds.
@@ -29,20 +29,20 @@ pub struct Fit {
     pub arrivals: Arrivals,
     /// The rate, variability, correlations and burstiness of the data and of the fit.
     pub statistics: Vec<Statistic>,
-    /// `poor-fit`, where the two differ by more than chance; `rate-shift`, where the rate moves
+    /// `poor-fit`, where the two differ by more than sampling noise; `rate-shift`, where the rate moves
     /// too seldom in the data to tell how often it does.
     pub warnings: Vec<Warning>,
 }
 
 /// The Markov-modulated Bernoulli process of so many `phases` that makes `gaps` most likely.
 ///
-/// A gap is the number of slots from one arrival to the next. The method is EM from several
-/// starts, so the result is the best of some local maxima, and the same on every run. Its
+/// A gap, or inter-arrival time, is the number of slots from one arrival to the next. The method is
+/// EM from several starts, so the result is the best of some local maxima, and the same on every run. Its
 /// long-run rate is the measured one.
 ///
 /// # Errors
-/// [`ErrorKind::Invalid`] for `phases` outside 1 to 8, fewer than 10 gaps, or a gap outside 1 to
-/// 5e11.
+/// [`ErrorKind::Invalid`] for `phases` outside 1 to 8, fewer than 10 inter-arrival times, or one
+/// outside 1 to 5e11.
 ///
 /// ```
 /// let gaps = [1, 2].repeat(500);
@@ -55,10 +55,10 @@ pub fn mmbp(gaps: &[u64], phases: usize) -> Result<Fit> {
 }
 
 /// As [`mmbp`], with the number of phases that the Bayesian information criterion prefers: more
-/// are taken only if they explain the gaps better than chance would.
+/// are taken only if they explain the inter-arrival times better than sampling noise would.
 ///
 /// # Errors
-/// [`ErrorKind::Invalid`] for fewer than 10 gaps, or a gap outside 1 to 5e11.
+/// [`ErrorKind::Invalid`] for fewer than 10 inter-arrival times, or one outside 1 to 5e11.
 ///
 /// ```
 /// let fit = markov_core::fit::mmbp_auto(&[1, 2].repeat(500))?;
@@ -120,7 +120,10 @@ type Finish = fn(&Found, &Likelihood, &[u64], &Watch) -> Found;
 
 fn checked_mean(gaps: &[u64]) -> Result<f64> {
     if gaps.len() < MIN_GAPS {
-        let message = format!("a fit needs at least {MIN_GAPS} gaps, and there are {}", gaps.len());
+        let message = format!(
+            "a fit needs at least {MIN_GAPS} inter-arrival times, and there are {}",
+            gaps.len()
+        );
         return Err(Error::new(ErrorKind::Invalid, message));
     }
     if let Some(n) = gaps.iter().position(|gap| !(1..=MAX_GAP).contains(gap)) {

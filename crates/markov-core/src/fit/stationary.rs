@@ -18,7 +18,7 @@ const MIN_SHARE: f64 = 0.1;
 const MIN_CONTRAST: f64 = 1.25;
 
 /// The counts of `moves` between phases, with one more from where the path ends to where it began.
-/// Each phase is then left as often as it is entered, so the stationary law of the counts is the
+/// Each phase is then left as often as it is entered, so the stationary distribution of the counts is the
 /// share of the time that the path spent in each.
 pub(super) fn balanced<const M: usize>(moves: Matrix<M>) -> Matrix<M> {
     let surplus: [f64; M] = from_fn(|i| (0..M).map(|j| moves[j][i] - moves[i][j]).sum());
@@ -28,7 +28,7 @@ pub(super) fn balanced<const M: usize>(moves: Matrix<M>) -> Matrix<M> {
 }
 
 /// The process with the odds of an arrival scaled alike in all phases, so that its long-run rate
-/// is `rate`. This takes up what rounded gaps and the closing move leave.
+/// is `rate`. This takes up what rounded inter-arrival times and the closing move leave.
 pub(super) fn with_rate(
     transitions: Vec<Vec<f64>>,
     rates: Vec<f64>,

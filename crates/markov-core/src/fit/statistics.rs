@@ -36,10 +36,10 @@ pub(super) fn compare(
             gaps.iter().zip(&gaps[lag..]).map(|(&a, &b)| (a as f64 - mean) * (b as f64 - mean));
         products.sum::<f64>() / n
     };
-    // Chance is four standard errors of a correlation.
+    // Sampling noise is four standard errors of a correlation.
     let (variance, chance) = (covariance(0), 4.0 / n.sqrt());
     let (mut all, mut worst) = (Vec::new(), (1.0, 0));
-    // `miss` is 1 where the difference begins to matter and is beyond chance.
+    // `miss` is 1 where the difference begins to matter and is beyond sampling noise.
     let mut add = |name: String, measured: f64, fitted: f64, miss: &dyn Fn(f64, f64) -> f64| {
         worst = if miss(measured, fitted) > worst.0 {
             (miss(measured, fitted), all.len())

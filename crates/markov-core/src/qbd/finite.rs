@@ -10,7 +10,7 @@ use crate::{Result, check};
 /// The most states solved as one dense chain, when the levels cannot be eliminated in turn.
 const MAX_DENSE_STATES: f64 = 4000.0;
 
-/// The stationary law of a QBD on levels 0 to `top`: one vector per level, of total sum 1.
+/// The stationary distribution of a QBD on levels 0 to `top`: one vector per level, of total sum 1.
 ///
 /// `blocks(n)` gives the transitions out of level n, owned or borrowed. Levels may differ in their
 /// number of phases. The cost is linear in the levels and cubic in the phases.

@@ -33,7 +33,7 @@ impl Qbd {
     /// # Errors
     /// [`ErrorKind::Invalid`] unless the blocks are square; [`ErrorKind::Reducible`] if the phases
     /// have several closed classes; [`ErrorKind::Unstable`] unless the level drifts down;
-    /// [`ErrorKind::Numerical`] if the reduction does not settle.
+    /// [`ErrorKind::Numerical`] if the reduction does not converge.
     pub fn new(blocks: Blocks) -> Result<Self> {
         blocks.check_neighbours(blocks.phases(), blocks.phases())?;
         let Blocks { down, local, up } = &blocks;
@@ -53,7 +53,7 @@ impl Qbd {
         Ok(Self { blocks, g, r })
     }
 
-    /// G: the law of the phase on first reaching the level below.
+    /// G: the distribution of the phase on first reaching the level below.
     pub fn g(&self) -> &Array2<f64> {
         &self.g
     }
@@ -68,7 +68,7 @@ impl Qbd {
         perron_root(&self.r)
     }
 
-    /// The stationary law when level 0 stays with `bottom_local` and goes up like the others.
+    /// The stationary distribution when level 0 stays with `bottom_local` and goes up like the others.
     ///
     /// # Errors
     /// [`ErrorKind::Invalid`] unless `bottom_local` and the up block form rows of sum 1;
@@ -123,10 +123,10 @@ fn censored_level(blocks: &Blocks) -> Result<Array2<f64>> {
         add_product(local.view_mut(), down.view(), rise.view());
         down = product(down.view(), fall.view());
     }
-    Err(Error::new(ErrorKind::Numerical, "cyclic reduction does not settle"))
+    Err(Error::new(ErrorKind::Numerical, "cyclic reduction does not converge"))
 }
 
-/// The law that every non-zero row of `matrix` is a multiple of, if there is one up to rounding.
+/// The distribution that every non-zero row of `matrix` is a multiple of, if there is one up to rounding.
 fn common_row(matrix: &Array2<f64>, sums: &Array1<f64>) -> Option<Array1<f64>> {
     let columns = matrix.sum_axis(Axis(0));
     let law = &columns / columns.sum();
@@ -138,7 +138,7 @@ fn common_row(matrix: &Array2<f64>, sums: &Array1<f64>) -> Option<Array1<f64>> {
     matrix.rows().into_iter().zip(sums).all(agrees).then_some(law)
 }
 
-/// The stationary law of a [`Qbd`].
+/// The stationary distribution of a [`Qbd`].
 #[derive(Clone, Debug)]
 pub struct Levels {
     bottom: Array1<f64>,

@@ -1,4 +1,4 @@
-//! Draws from a finite law in constant time, by Walker's alias method.
+//! Draws from a finite distribution in constant time, by Walker's alias method.
 
 use std::hint::select_unpredictable;
 

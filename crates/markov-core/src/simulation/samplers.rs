@@ -105,7 +105,7 @@ impl SlotSampler {
         }
     }
 
-    /// Draws a phase from the stationary law.
+    /// Draws a phase from the stationary distribution.
     pub fn start(&self, stream: &mut Stream) -> usize {
         self.start.sample(stream)
     }
@@ -146,7 +146,7 @@ impl GapSampler {
         Self { start: Categorical::of_valid(&dmap.stationary().to_vec()), phases, event_rate }
     }
 
-    /// Draws a phase from the stationary law.
+    /// Draws a phase from the stationary distribution.
     pub fn start(&self, stream: &mut Stream) -> usize {
         self.start.sample(stream)
     }
@@ -166,8 +166,8 @@ impl GapSampler {
         (slots, outcome % 2 == 1)
     }
 
-    /// Moves `phase` on to the next arrival, and returns the gap in slots, from 1. If nothing ever
-    /// arrives, it gives up at 2⁶⁰ slots.
+    /// Moves `phase` on to the next arrival, and returns the inter-arrival time in slots, from 1.
+    /// If nothing ever arrives, it gives up at 2⁶⁰ slots.
     #[inline(always)]
     pub fn sample(&self, phase: &mut usize, stream: &mut Stream) -> u64 {
         if let [(wait, ..)] = &self.phases[..] {

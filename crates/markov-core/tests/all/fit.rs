@@ -82,7 +82,7 @@ fn a_fit_can_be_cancelled() {
     assert_eq!(error.kind(), ErrorKind::Cancelled);
 }
 
-/// Stretches of gaps around means that lie orders of magnitude apart.
+/// Stretches of inter-arrival times around means that lie orders of magnitude apart.
 fn shifting_gaps() -> impl Strategy<Value = Vec<u64>> {
     let stretch =
         (0..9u32).prop_flat_map(|size| prop::collection::vec(1..=10u64.pow(size), 10..80));

@@ -2,7 +2,7 @@
 
 use markov_core::simulation::{Chance, Pace, Run, Split, Splittable, Stream};
 
-/// Goes up with chance 1/4, else down. Its level is its length over `coarseness`.
+/// Goes up with probability 1/4, else down. Its level is its length over `coarseness`.
 #[derive(Clone)]
 struct Walk {
     length: usize,

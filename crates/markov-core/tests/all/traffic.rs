@@ -1,4 +1,4 @@
-//! Arrival processes and size laws, against worked examples and their own samplers.
+//! Arrival processes and size distributions, against worked examples and their own samplers.
 
 use approx::assert_relative_eq;
 use markov_core::ndarray::array;

@@ -75,9 +75,9 @@ struct Sweep<'a> {
     class: &'a Class,
     taken: f64,
     boost: f64,
-    /// ι: the law of the phase of a wavelength that a converted packet takes.
+    /// ι: the distribution of the phase of a wavelength that a converted packet takes.
     landing: Vec<f64>,
-    /// The chance of size h + 1; empty if sizes are geometric.
+    /// The probability of size h + 1; empty if sizes are geometric.
     sizes: Vec<f64>,
     weights: Vec<Vec<f64>>,
     earlier: Vec<Vec<f64>>,

@@ -25,7 +25,8 @@ pub(super) struct Resource {
 }
 
 pub(super) struct Overflow {
-    /// P·R: the packets lost per slot by chance, weighted by the chance P that the demand fits.
+    /// P·R: the packets lost per slot by random fluctuation, weighted by the probability P that the
+    /// demand fits.
     pub(super) rare: f64,
     /// 1 − P: the weight of the loss that the mean field gives.
     pub(super) overloaded: f64,

@@ -1,5 +1,5 @@
 //! The tables for the importance of a state: e^(−I), the Chernoff bound on an overflow at the
-//! likeliest time τ ahead. [theory](crate::theory) has I, with the tilt θ written as t.
+//! likeliest time τ ahead. [theory](crate::theory) gives −I as the importance, with t for the tilt θ.
 
 use std::array::from_fn;
 
@@ -16,7 +16,7 @@ pub(super) const TILTS: usize = 16;
 const MAX_TIME: f64 = 1e5;
 /// The fewest and the most steps in which the shortest packets pass, on average.
 const STEPS_PER_PACKET: (f64, f64) = (16.0, 40.0);
-/// A step multiplies the chance of a loss by a factor of mean 1. This is the logarithm of the mean
+/// A step multiplies the probability of a loss by a factor of mean 1. This is the logarithm of the mean
 /// square that it should keep to. At 3, one run in twenty took ten times as long as the rest.
 const STEP_SPREAD: f64 = 1.5;
 

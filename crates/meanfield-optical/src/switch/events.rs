@@ -8,14 +8,14 @@ const BASE: usize = 16;
 /// No draw of 63 bits is this rare.
 const OUT_OF_REACH: f64 = 1e-20;
 
-/// Draws binomial counts of one chance, for any number of trials up to a limit.
+/// Draws binomial counts of one probability, for any number of trials up to a limit.
 struct Binomial {
-    /// By place and digit: the least count of so many trials, and the law of what comes on top.
+    /// By place and digit: the least count of so many trials, and the distribution of what comes on top.
     tables: Vec<Vec<(usize, Categorical)>>,
 }
 
-/// The least count of a binomial law that a draw can give, and the weights from there on. Outwards
-/// from the mode that is O(√n) terms, where the whole law would take seconds with many phases.
+/// The least count of a binomial distribution that a draw can give, and the weights from there on. Outwards
+/// from the mode that is O(√n) terms, where the whole distribution would take seconds with many phases.
 fn within_reach(n: usize, p: f64, q: f64) -> (usize, Vec<f64>) {
     let mode = (((n + 1) as f64 * p) as usize).min(n);
     let onwards = |weight: &mut f64, ratio: f64| {
@@ -59,7 +59,7 @@ pub(super) struct Events {
     /// The next phase after each of the two.
     pub(super) after_arrival: Categorical,
     pub(super) after_change: Categorical,
-    /// The chance of either.
+    /// The probability of either.
     pub(super) chance: f64,
 }
 

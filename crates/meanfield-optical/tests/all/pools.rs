@@ -1,4 +1,4 @@
-//! The laws of the fixed point, and pools of unlike size.
+//! The distributions of the fixed point, and pools of different sizes.
 
 use meanfield_optical::{
     Arrivals, Model, Params, Pool, Port, Run, Sizes, exact, published, refined, simulation,

@@ -72,7 +72,7 @@ impl Output {
     }
 }
 
-/// The law of A, without the entries that underflow at its top.
+/// The distribution of A, without the entries that underflow at its top.
 fn arrivals(probabilities: &[f64]) -> Vec<f64> {
     let mut law = vec![1.0];
     for &p in probabilities {
@@ -84,7 +84,7 @@ fn arrivals(probabilities: &[f64]) -> Vec<f64> {
     law
 }
 
-/// The law of the length after service, below the `buffer`. The queue falls by one at most, and
+/// The distribution of the length after service, below the `buffer`. The queue falls by one at most, and
 /// only if nothing arrives, so the flows across each level balance one level at a time.
 fn lengths(arrivals: &[f64], buffer: usize) -> Vec<f64> {
     let tails = law::tails(arrivals);

@@ -1,4 +1,4 @@
-//! The like inputs of one output, as a Markov chain that tells the cells of each slot.
+//! The identical inputs of one output, as a Markov chain that tells the cells of each slot.
 
 use markov_core::Dmap;
 use ndarray::Array2;

@@ -15,7 +15,7 @@ use crate::{Model, Scheduler};
 
 /// Solves either form of PIM on 2 ports under uniform Bernoulli traffic, with (b + 1)⁴ states. Solves
 /// `output-queued` under Bernoulli traffic of any rates, with or without a `buffer`. With a `buffer`
-/// and like inputs it also takes bursts, packets of geometric size, and `arrivals` of two phases.
+/// and identical inputs it also takes bursts, packets of geometric size, and `arrivals` of two phases.
 ///
 /// # Errors
 /// [`NotApplicable`](crate::ErrorKind::NotApplicable) for any other switch;

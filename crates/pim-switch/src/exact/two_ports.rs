@@ -71,7 +71,7 @@ pub(super) fn solve(switch: &PlainSwitch) -> Result<Metrics> {
     Ok(Metrics::of(&levels.iter().map(|level| level.sum()).collect::<Vec<_>>(), 2, load))
 }
 
-/// The law of the set of queues that are served. `sides` has the ports that pick, then those that
+/// The distribution of the set of queues that are served. `sides` has the ports that pick, then those that
 /// accept.
 fn matchings(
     waiting: Queues,
@@ -104,7 +104,7 @@ fn choices(among: Queues, ports: [Queues; 2]) -> Vec<(Queues, f64)> {
     both(&first, &second)
 }
 
-/// The law of the union of two independent sets.
+/// The distribution of the union of two independent sets.
 fn both(a: &[(Queues, f64)], b: &[(Queues, f64)]) -> Vec<(Queues, f64)> {
     a.iter().flat_map(|a| b.iter().map(move |b| (a.0 | b.0, a.1 * b.1))).collect()
 }

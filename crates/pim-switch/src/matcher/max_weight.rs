@@ -23,7 +23,8 @@ pub(super) struct MaxWeight {
 struct Output {
     price: i64,
     owner: usize,
-    /// In one search: the least reduced cost to it, the output before it on that path, and whether it is settled.
+    /// In one search: the least reduced cost to it, the output before it on that path, and
+    /// whether its cost is final.
     distance: i64,
     previous: usize,
     is_reached: bool,

@@ -1,6 +1,6 @@
 //! The tagged queue's chain, solved level by level on its band matrices.
 //!
-//! Each level keeps a phase law of sum 1 and its weight relative to the level below, so tiny
+//! Each level keeps a phase distribution of sum 1 and its weight relative to the level below, so tiny
 //! levels are as accurate as large ones. A sweep costs O(bN³), where elimination costs O(bN⁶).
 
 use markov_core::math::{add_scaled, dot, normalize};
@@ -12,7 +12,7 @@ use crate::tagged::{Band, flushed};
 pub(super) const TOLERANCE: f64 = 1e-13;
 const MAX_SWEEPS: usize = 5000;
 
-/// The phase laws of the lengths 1 to b, kept so that each solve starts from the one before.
+/// The phase distributions of the lengths 1 to b, kept so that each solve starts from the one before.
 pub(super) struct Levels {
     buffer: usize,
     phases: Vec<Vec<f64>>,
@@ -74,7 +74,7 @@ impl Levels {
         }
         Err(Error::new(
             ErrorKind::Numerical,
-            "the sweeps over the tagged queue's levels do not settle",
+            "the sweeps over the tagged queue's levels do not converge",
         ))
     }
 }

@@ -1,4 +1,4 @@
-//! The fate of the tagged cell when every queue but its rivals is empty with probability p, afresh
+//! The outcome for the tagged cell when every queue but its competitors is empty with probability p, afresh
 //! in each iteration.
 
 use ndarray::Array3;
@@ -97,7 +97,7 @@ mod tests {
                 let expected = law[[fate, a, f]] * runs as f64;
                 assert!(
                     (seen[fate] - expected).abs() <= 4.0 * expected.sqrt(),
-                    "{ports} ports, fate {fate}"
+                    "{ports} ports, outcome {fate}"
                 );
             }
         }

@@ -43,7 +43,7 @@ const AHEAD: f64 = 1e-3;
 /// [`NotApplicable`](crate::ErrorKind::NotApplicable) unless the scheduler is PIM and the traffic
 /// uniform and Bernoulli; [`TooLarge`](crate::ErrorKind::TooLarge) above 64 ports, a buffer of 1000
 /// or b·N³ = 5.2e7; [`Invalid`](crate::ErrorKind::Invalid) without buffer or load;
-/// [`Numerical`](crate::ErrorKind::Numerical) if an iteration does not settle.
+/// [`Numerical`](crate::ErrorKind::Numerical) if an iteration does not converge.
 ///
 /// ```
 /// use pim_switch::{Model, Params, published};

@@ -25,11 +25,11 @@ impl Background {
     }
 }
 
-/// The rivals on one side after the arrivals.
+/// The competitors on one side after the arrivals.
 #[derive(Clone, Copy)]
 struct Rivals {
     count: usize,
-    /// The chances that a served one empties, and not.
+    /// The probabilities that a served one empties, and not.
     empties: (f64, f64),
 }
 
@@ -101,7 +101,7 @@ impl Slot {
         for (x, y) in (0..n).flat_map(|x| (0..n).map(move |y| (x, y))) {
             let (rows, columns, from) = (x as f64, y as f64, x * n + y);
             let unchanged = Rivals::new(x, single, longer);
-            // The input's cell goes to the tagged queue, an empty one, a rival, or does not come.
+            // The input's cell goes to the tagged queue, an empty one, a competitor, or does not come.
             let events = [
                 (true, rate, unchanged),
                 (

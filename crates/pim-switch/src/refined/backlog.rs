@@ -1,12 +1,12 @@
-//! The cells z that wait behind the heads of y rivals, from two moments of z.
+//! The cells z that wait behind the heads of y competitors, from two moments of z.
 //!
-//! z is taken as beta-binomial, and every way to share it among the rivals as equally likely.
+//! z is taken as beta-binomial, and every way to share it among the competitors as equally likely.
 
 use markov_core::math::{add_scaled, convolve};
 
-/// The mean share of the room that is filled stays off 0 and 1, where the law degenerates.
+/// The mean share of the room that is filled stays off 0 and 1, where the distribution degenerates.
 const FILLED: (f64, f64) = (1e-30, 1.0 - 1e-9);
-/// At a correlation of 1 the law has only its two ends.
+/// At a correlation of 1 the distribution has only its two ends.
 const MAX_CORRELATION: f64 = 0.99;
 /// A term below this share of a sum changes no digit of it.
 const NEGLIGIBLE: f64 = 1e-17;
@@ -17,15 +17,15 @@ const OUTGROWN: f64 = 1e100;
 pub(super) struct Backlog {
     /// E z_k.
     pub(super) moments: [f64; 3],
-    /// E θz_k, where θ is the chance that a given rival has just one cell.
+    /// E θz_k, where θ is the probability that a given competitor has just one cell.
     pub(super) single: [f64; 3],
-    /// E (1 − θ)(z − 1)_k: what is left once a longer rival is served.
+    /// E (1 − θ)(z − 1)_k: what is left once a longer competitor is served.
     pub(super) shortened: [f64; 3],
-    /// E fz_k, where f is the chance that a given rival is full.
+    /// E Fz_k, where F is the probability that a given competitor is full.
     pub(super) full: [f64; 3],
 }
 
-/// θ and f, by y and z.
+/// θ and F, by y and z.
 pub(super) struct Shares(Vec<Vec<(f64, f64)>>);
 
 impl Shares {

@@ -27,7 +27,7 @@ const MAX_LOAD: f64 = 1.0 - 1e-9;
 /// The unknowns of one line, by state.
 #[derive(Clone)]
 struct Rivals {
-    /// φ_l(y): the law of the rivals at each tagged length.
+    /// φ_l(y): the distribution of the competitors at each tagged length.
     law: Vec<f64>,
     /// ln(1 + E z) and ln(1 + E z(z − 1)), which vary as little as the probabilities do.
     logs: [Vec<f64>; 2],
@@ -37,7 +37,7 @@ struct Rivals {
 struct Unknowns {
     /// The row and the column.
     lines: [Rivals; 2],
-    /// β_l: the law of the tagged length, given that it is not 0.
+    /// β_l: the distribution of the tagged length, given that it is not 0.
     lengths: Vec<f64>,
 }
 
@@ -59,7 +59,7 @@ impl Rivals {
         }
     }
 
-    /// The service in each state, averaged over the `other` line's rivals at the same length.
+    /// The service in each state, averaged over the `other` line's competitors at the same length.
     fn states(&self, other: &Self, service: &Service, shares: &Shares) -> Vec<State> {
         let ports = service.tagged.nrows();
         let state = |at: usize| {
@@ -100,7 +100,7 @@ impl Unknowns {
         [of_line(&self.lines[0]), of_line(&self.lines[1]), vec![1.0; self.lengths.len()]].concat()
     }
 
-    /// The law of a line's rivals beside a non-empty queue.
+    /// The distribution of a line's competitors beside a non-empty queue.
     fn rivals(&self, line: &Rivals, ports: usize) -> Vec<f64> {
         let mut rivals = vec![0.0; ports];
         for (&mass, law) in self.lengths.iter().zip(line.law.chunks_exact(ports)) {
@@ -110,7 +110,7 @@ impl Unknowns {
     }
 }
 
-/// The law of the tagged length at the end of a slot, unless the passes do not settle.
+/// The distribution of the tagged length at the end of a slot, unless the passes do not converge.
 pub(super) fn lengths(
     ports: usize,
     iterations: usize,

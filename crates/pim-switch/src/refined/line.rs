@@ -1,6 +1,6 @@
 //! The chain of the tagged queue with its row, or with its column, seen after the arrivals.
 //!
-//! State l·N + y has the tagged length l and y non-empty rivals. [theory](crate::theory) has the
+//! State l·N + y has the tagged length l and y non-empty competitors. [theory](crate::theory) has the
 //! equations for P_0, P_1 and P_2.
 
 use markov_core::math::{add_scaled, binomial};
@@ -10,7 +10,7 @@ use crate::tagged::Band;
 
 /// A band solve drops what is below 1e-150, so its masses are raised to keep the rare levels.
 const RAISED: f64 = 1e140;
-/// At tiny loads the chance that a line is not served rounds to 0, which would cut its longest
+/// At tiny loads the probability that a line is not served rounds to 0, which would cut its longest
 /// states off from the rest.
 const LEAST_IDLE: f64 = 1e-30;
 
@@ -18,17 +18,17 @@ const LEAST_IDLE: f64 = 1e-30;
 pub(super) struct Line {
     ports: usize,
     buffer: usize,
-    /// λ: the chance of a cell for one queue.
+    /// λ: the probability of a cell for one queue.
     rate: f64,
-    /// For a column, the law of the new rivals by y. A row gets at most one cell.
+    /// For a column, the distribution of the new competitors by y. A row gets at most one cell.
     newcomers: Option<Vec<Vec<f64>>>,
 }
 
 /// What service does in one state.
 pub(super) struct State {
-    /// μ: the chance that the tagged queue is served.
+    /// μ: the probability that the tagged queue is served.
     pub(super) tagged: f64,
-    /// ν: the chance that a rival is.
+    /// ν: the probability that a competitor is.
     pub(super) rival: f64,
     pub(super) backlog: Backlog,
 }
@@ -65,12 +65,12 @@ impl Line {
         [law, lowered(cells), lowered(carried(2, partners))]
     }
 
-    /// J: the mean cells that join other rivals in a slot in which one of them gets a cell.
+    /// J: the mean cells that join other competitors in a slot in which one of them gets a cell.
     fn others_joining(&self, rivals: usize) -> f64 {
         if self.newcomers.is_some() { rivals.saturating_sub(1) as f64 * self.rate } else { 0.0 }
     }
 
-    /// 1 − κ_k: the share of moment k that is lost because full rivals refuse cells.
+    /// 1 − κ_k: the share of moment k that is lost because full competitors refuse cells.
     fn refused(&self, at: usize, state: &State, k: usize) -> f64 {
         let (rivals, Backlog { moments, full, .. }) = (at % self.ports, &state.backlog);
         let cells = rivals as f64 * self.rate;
@@ -119,7 +119,7 @@ impl Line {
         after
     }
 
-    /// A: tells `add` each state that the arrivals lead to from `at`, and its chance.
+    /// A: tells `add` each state that the arrivals lead to from `at`, and its probability.
     fn arrivals(&self, at: usize, mut add: impl FnMut(usize, f64)) {
         let (rivals, rate) = (at % self.ports, self.rate);
         let longer = if at / self.ports < self.buffer { at + self.ports } else { at };
@@ -138,7 +138,7 @@ impl Line {
         }
     }
 
-    /// `masses`·S: the cells that join a non-empty rival, by the state after the arrivals.
+    /// `masses`·Γ: the cells that join a non-empty competitor, by the state after the arrivals.
     fn joined(&self, masses: &[f64]) -> Vec<f64> {
         let mut after = vec![0.0; masses.len()];
         for (at, mass) in masses.iter().enumerate() {

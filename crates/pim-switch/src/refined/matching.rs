@@ -1,7 +1,8 @@
-//! Who is served in a slot of PIM, given the rivals in the tagged queue's row and column.
+//! Who is served in a slot of PIM, given the competitors in the tagged queue's row and column.
 //!
 //! In PIM the outputs pick, so the recursion runs with the sides exchanged: its a is the column's
-//! rivals y, and its f the row's rivals x. The other ports are taken to look like the tagged ones.
+//! competitors y, and its f the row's competitors x. The other ports are taken to look like the
+//! tagged ones.
 
 use markov_core::math::{add_scaled, dot, mean, normalize};
 use ndarray::{Array2, Axis};
@@ -10,7 +11,7 @@ use crate::tagged::{Later, Pascal, Requests, Round, Tables, fate};
 
 /// Halving an interval this often leaves a few units of the last digit.
 const BISECTIONS: usize = 50;
-/// A number of free ports that is rarer than this cannot be scaled to a law.
+/// A number of free ports that is rarer than this cannot be scaled to a distribution.
 const UNREACHED: f64 = 1e-200;
 /// Under load it is rare that many ports stay free, and dear to solve. Below this share of an
 /// iteration's weight it moves no unknown by the tolerance of the fixed point.
@@ -18,17 +19,18 @@ const NEGLIGIBLE: f64 = 1e-10;
 /// For the last free port, and for numbers of free ports that never occur.
 const ALONE: Requests = Requests { any: (0.0, 1.0), other: (0.0, 1.0), tagged: (1.0, 0.0) };
 
-/// The chances of service in a row or a column, by its own rivals and then by the other's.
+/// The probabilities of service in a row or a column, by its own competitors and then by the other's.
 pub(super) struct Service {
     /// μ: the tagged queue is served.
     pub(super) tagged: Array2<f64>,
-    /// ν: one of the rivals is.
+    /// ν: one of the competitors is.
     pub(super) rival: Array2<f64>,
     /// ν when the tagged queue is empty.
     pub(super) rival_alone: Vec<f64>,
 }
 
-/// The service of the row and of the column, from the laws of their rivals beside a non-empty queue.
+/// The service of the row and of the column, from the distributions of their competitors beside a
+/// non-empty queue.
 pub(super) fn services(iterations: usize, rivals: [Vec<f64>; 2]) -> [Service; 2] {
     let ports = rivals[0].len();
     let pascal = Pascal::up_to(ports + 1);
@@ -53,7 +55,7 @@ pub(super) fn services(iterations: usize, rivals: [Vec<f64>; 2]) -> [Service; 2]
 }
 
 /// By iteration: the round for each number of free ports, and the most that are worth solving. A
-/// round's requests follow from the rivals that reach it.
+/// round's requests follow from the competitors that reach it.
 fn rounds(
     iterations: usize,
     rivals: [Vec<f64>; 2],
@@ -86,7 +88,7 @@ fn rounds(
     (1..=iterations).map(iteration).collect()
 }
 
-/// The chance of winning a draw that each of 0, 1, … others enters with probability `enters`.
+/// The probability of winning a draw that each of 0, 1, … others enters with probability `enters`.
 fn wins(enters: f64) -> impl Iterator<Item = f64> {
     (1..).scan((0.0, 1.0), move |(sum, power), count| {
         (*sum, *power) = (*sum + *power, *power * (1.0 - enters));
@@ -106,7 +108,7 @@ fn requests(row: &[f64], column: &[f64]) -> Requests {
         if is_low { (middle, high) } else { (low, middle) }
     });
     let any: f64 = 0.5 * (low + high);
-    // The grants to other inputs, less those from the rivals' outputs, over the outputs left.
+    // The grants to other inputs, less those from the competitors' outputs, over the outputs left.
     let elsewhere = any * (n - 1.0).powi(2) / n - rivals * (1.0 - grants);
     let other = (elsewhere / (n - 1.0 - rivals).max(1e-9)).clamp(0.0, 1.0);
     let odds = |p: f64| (p, 1.0 - p);

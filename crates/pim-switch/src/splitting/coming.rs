@@ -23,7 +23,7 @@ pub(super) struct ComingCells {
 }
 
 impl ComingCells {
-    /// The terms for the busiest output, whose inputs are taken as so many like ones.
+    /// The terms for the busiest output, whose inputs are taken as so many identical ones.
     pub(super) fn new(model: &Model) -> Result<Self> {
         let offered = model.offered()?;
         let (output, total) = model.busiest_output(&offered.loads);

@@ -6,7 +6,7 @@ use markov_core::math::{add_scaled, normalize, vectorized};
 
 use super::columns::{Columns, padded};
 
-/// Smaller entries cannot matter beside the 1 that a row or a law sums to.
+/// Smaller entries cannot matter beside the 1 that a row or a distribution sums to.
 const NEGLIGIBLE: f64 = 1e-150;
 /// A mass that calls for rescaling, with room left for one more step of growth.
 const OUTGROWN: f64 = 1e100;
@@ -109,7 +109,7 @@ pub(crate) struct Factors {
 }
 
 impl Factors {
-    /// The stationary law of A, if it was factored without a leak.
+    /// The stationary distribution of A, if it was factored without a leak.
     pub(crate) fn stationary(&self) -> Vec<f64> {
         let size = self.per_pivot.len();
         let mut law = padded(&vec![0.0; size]);

@@ -1,4 +1,4 @@
-//! The laws of balls in bins and of draws without replacement.
+//! The distributions of balls in bins and of draws without replacement.
 
 /// C(n, k), by rows.
 pub(crate) struct Pascal(Vec<Vec<f64>>);
@@ -9,7 +9,7 @@ impl Pascal {
         Self(std::iter::successors(Some(vec![1.0]), next).take(n + 1).collect())
     }
 
-    /// Adds `weight` times the law of how many `marked` items remain once `removed` of all `total`
+    /// Adds `weight` times the distribution of how many `marked` items remain once `removed` of all `total`
     /// are taken at random.
     #[inline(always)]
     pub(super) fn add_remaining(
@@ -33,7 +33,7 @@ impl Pascal {
     }
 }
 
-/// `[t][m]`: the chance that t balls fill exactly m of so many `bins`, for t and m up to `bins` + 1.
+/// `[t][m]`: the probability that t balls fill exactly m of so many `bins`, for t and m up to `bins` + 1.
 pub(super) fn occupancy(bins: usize) -> Vec<Vec<f64>> {
     let mut table = vec![vec![0.0; bins + 2]; bins + 2];
     table[0][0] = 1.0;

@@ -1,4 +1,4 @@
-//! What `published` and `refined` share: both follow one tagged queue among its rivals.
+//! What `published` and `refined` share: both follow one tagged queue among its competitors.
 
 mod band;
 mod columns;

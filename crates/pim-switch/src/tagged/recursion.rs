@@ -1,4 +1,4 @@
-//! The fate of the tagged cell in one slot of mirrored PIM, by recursion on the iterations left.
+//! The outcome for the tagged cell in one slot of mirrored PIM, by recursion on the iterations left.
 //! With inputs and outputs exchanged it is that of PIM. [theory](crate::theory) has the equations
 //! and their symbols.
 
@@ -10,13 +10,13 @@ use super::counting::{Pascal, occupancy};
 use super::fate::{BOTH, FATES, NEITHER, ONLY_INPUT, ONLY_OUTPUT, SENT};
 
 /// Ways for an iteration to go that are rarer than this are left out. They sum to under 1e-20,
-/// while a cell with a rival is sent, and blocked, with a chance of 1/N² or more.
+/// while a cell with a competitor is sent, and blocked, with a probability of 1/N² or more.
 const RARE: f64 = 1e-24;
 
-/// With one of i and j matched: the chances that the other ends free, and matched.
+/// With one of i and j matched: the probabilities that the other ends free, and matched.
 type Pending = [f64; 2];
 
-/// The law of the fate with so many iterations left, by n.
+/// The distribution of the outcome with so many iterations left, by n.
 pub(crate) struct Tables {
     /// Both ports free: `[n][[fate, a, f]]`.
     free: Vec<Array3<f64>>,
@@ -60,14 +60,14 @@ impl Tables {
     }
 }
 
-/// What the other inputs do in an iteration. Each chance comes with its complement.
+/// What the other inputs do in an iteration. Each probability comes with its complement.
 #[derive(Clone, Copy)]
 pub(crate) struct Requests {
     /// g_n: an input has a cell for one of the n free outputs.
     pub(crate) any: (f64, f64),
     /// g_(n−1): it has one for an output other than j.
     pub(crate) other: (f64, f64),
-    /// s: the input of a column rival asks for j.
+    /// s: the input of a column competitor asks for j.
     pub(crate) tagged: (f64, f64),
 }
 
@@ -75,11 +75,12 @@ pub(crate) struct Requests {
 pub(crate) struct Round<'a> {
     n: usize,
     pascal: &'a Pascal,
-    /// The chances that an input has a cell for one of n outputs, and not.
+    /// The probabilities that an input has a cell for one of n outputs, and not.
     asks: (f64, f64),
-    /// `[k]`: the law of how many of k inputs have a cell for one of the n − 1 outputs other than j.
+    /// `[k]`: the distribution of how many of k inputs have a cell for one of the n − 1 outputs
+    /// other than j.
     ask_others: Vec<Vec<f64>>,
-    /// `[f]`: the law of how many of f column rivals ask for j.
+    /// `[f]`: the distribution of how many of f column competitors ask for j.
     ask_j: Vec<Vec<f64>>,
     /// The occupancy of the n − 1 other outputs.
     fill_others: Vec<Vec<f64>>,
@@ -102,7 +103,8 @@ impl<'a> Round<'a> {
         }
     }
 
-    /// The outputs that get matched if j stays free, but for a `chance` of fewer. Rivals only add to them.
+    /// The outputs that get matched if j stays free, but for a `chance` of fewer. Competitors only
+    /// add to them.
     pub(crate) fn least_matched(&self, chance: f64) -> usize {
         let (askers, mut fewer) = (&self.ask_others[self.n.saturating_sub(1)], 0.0);
         let is_unlikely = |&m: &usize| {
@@ -113,7 +115,7 @@ impl<'a> Round<'a> {
         (0..self.n).take_while(is_unlikely).count()
     }
 
-    /// From weights of a and of f, the weights of the rivals left if i and j stay free while `m`
+    /// From weights of a and of f, the weights of the competitors left if i and j stay free while `m`
     /// other outputs get matched. Their product is the joint weight.
     pub(crate) fn staying_free(&self, m: usize, [by_a, by_f]: [&[f64]; 2]) -> [Vec<f64>; 2] {
         let (n, [_, lose]) = (self.n, contest(&self.fill_others, m));
@@ -126,7 +128,8 @@ impl<'a> Round<'a> {
         [row, column]
     }
 
-    /// The law of the `marked` rivals left when `removed` of `total` ports are matched, in `space`.
+    /// The distribution of the `marked` competitors left when `removed` of `total` ports are
+    /// matched, in `space`.
     fn remaining<'s>(
         &self,
         space: &'s mut [f64],
@@ -177,9 +180,9 @@ impl<'a> Round<'a> {
         (0..=n).map(|f| if f == 0 { [1.0, 0.0] } else { of_rivals(f) }).collect()
     }
 
-    /// None of the f column rivals among so many `inputs` asks for j, and `matched` of the t that
-    /// ask elsewhere succeed, with probability `success(t)`. Adds `weight` times the law of the
-    /// rivals left.
+    /// None of the f column competitors among so many `inputs` asks for j, and `matched` of the t that
+    /// ask elsewhere succeed, with probability `success(t)`. Adds `weight` times the distribution of the
+    /// competitors left.
     fn add_rivals_left(
         &self,
         law: &mut [f64],
@@ -206,9 +209,10 @@ impl<'a> Round<'a> {
     /// `[[fate, a, f]]`.
     pub(crate) fn both_free(&self, next: &Tables) -> Array3<f64> {
         let n = self.n;
-        // Row a is the law if i asks for j, or a times the law if it asks elsewhere, summed.
+        // Row a is the distribution if i asks for j, or a times the distribution if it asks
+        // elsewhere, summed.
         let mut table = Array3::zeros((FATES, n, n));
-        // By f and t: some rival asks for j, and the same with i asking for j too and losing.
+        // By f and t: some competitor asks for j, and the same with i asking for j too and losing.
         let (mut j_taken, mut j_lost) = (vec![vec![0.0; n]; n], vec![vec![0.0; n]; n]);
         for f in 0..n {
             let mut sent = 0.0;
@@ -282,7 +286,7 @@ impl<'a> Round<'a> {
             .map(|by_rows| Array2::from_shape_vec((n, left), by_rows).expect("n rows"));
         // Both stay free. Row and column thin out independently, so this is a matrix product.
         for (mut sum, later) in table.outer_iter_mut().zip(next.free[left].outer_iter()) {
-            // After the last iteration, all fates but one have no chance.
+            // After the last iteration, all outcomes but one have probability 0.
             if later.iter().any(|&chance| chance > 0.0) {
                 general_mat_mul(1.0, &row, &later.dot(&column.t()), 1.0, &mut sum);
             }
@@ -290,7 +294,7 @@ impl<'a> Round<'a> {
     }
 }
 
-/// By t: the chances that i and t others fill m outputs and that i wins its own, or loses it.
+/// By t: the probabilities that i and t others fill m outputs and that i wins its own, or loses it.
 fn contest(fill: &[Vec<f64>], m: usize) -> [Vec<f64>; 2] {
     let by_t = |ways: &dyn Fn(usize) -> usize| {
         (1..fill.len())

@@ -11,13 +11,13 @@ pub(crate) fn mean_delay(model: &Model, bursts: Bursts) -> f64 {
     bursts.mean_burst() * (1.0 - load) * (1.0 - service) / (service - load)
 }
 
-/// The mean delay, and the geometric law of the wait under FIFO.
+/// The mean delay, and the geometric distribution of the wait under FIFO.
 fn waits(model: &Model, bursts: Bursts) -> (f64, Decay) {
     let delay = mean_delay(model, bursts);
     (delay, Decay { rate: delay / (1.0 + delay), complement: 1.0 / (1.0 + delay) })
 }
 
-/// P(Q = 0), P(Q > 0), and the decay of the geometric law beyond 0.
+/// P(Q = 0), P(Q > 0), and the decay of the geometric distribution beyond 0.
 pub(super) fn content(model: &Model, bursts: Bursts) -> (f64, f64, Decay) {
     let ((delay, waits), load, service) = (waits(model, bursts), model.load, model.params.service);
     let empty = ((service - load + load * waits.complement) / service).min(1.0);

@@ -8,7 +8,7 @@ use super::{Metrics, inner_level, staying_empty, up_and_down};
 use crate::Model;
 use crate::model::MAX_BUFFER;
 
-/// By content n: its probability, and the rate of the arrivals that find it.
+/// By occupancy n: its probability, and the rate of the arrivals that find it.
 struct Law {
     content: Vec<f64>,
     arrivals: Vec<f64>,

@@ -1,4 +1,4 @@
-//! The law of the input's content, entry by entry: equation (4), after service.
+//! The distribution of the input's occupancy, entry by entry: equation (4), after service.
 
 use markov_core::qbd::Qbd;
 use markov_core::{Result, law};
@@ -7,7 +7,7 @@ use super::{bursts, finite, inner_level, staying_empty};
 use crate::Model;
 use crate::single_queue::Bursts;
 
-/// A law that a method gives on request.
+/// A distribution that a method gives on request.
 #[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 #[non_exhaustive]
 pub struct Laws {
@@ -15,10 +15,10 @@ pub struct Laws {
     pub queue_law: Option<Vec<f64>>,
 }
 
-/// The law of the content, for any input.
+/// The distribution of the occupancy, for any input.
 ///
 /// # Errors
-/// [`TooLarge`](crate::ErrorKind::TooLarge) if the buffer is beyond the limits, or if the law has
+/// [`TooLarge`](crate::ErrorKind::TooLarge) if the buffer is beyond the limits, or if the distribution has
 /// over two million entries.
 ///
 /// ```

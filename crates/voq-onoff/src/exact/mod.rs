@@ -1,4 +1,4 @@
-//! Exact results. The input's total content is one queue, whatever the ports and the arbiter.
+//! Exact results. The input's total occupancy is one queue, whatever the ports and the arbiter.
 
 mod bursts;
 mod finite;
@@ -18,7 +18,7 @@ pub(crate) use bursts::mean_delay as mean_delay_of_bursts;
 pub use interarrival::interarrival_law;
 pub use laws::{Laws, laws};
 
-/// What an analysis finds. Q is the content of the input after service, Q0 that of port 0's queue,
+/// What an analysis finds. Q is the occupancy of the input after service, Q0 that of port 0's queue,
 /// and D a cell's delay. A tail needs a `threshold`, and a quantile a `tail_probability`.
 #[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
 #[non_exhaustive]
@@ -31,7 +31,7 @@ pub struct Metrics {
     pub mean_queue: f64,
     /// The mean of D, which is 0 for a cell sent in its slot of arrival.
     pub mean_delay: f64,
-    /// The mean content before service: the first of equations (12).
+    /// The mean occupancy before service: the first of equations (12).
     pub mean_backlog: f64,
     /// The mean delay with the slot of service: the second of equations (12).
     pub mean_sojourn: f64,
@@ -79,8 +79,8 @@ impl Metrics {
     }
 }
 
-/// Solves any input. The laws of D and Q0 depend on the arbiter, and are given only for one port or
-/// for `oldest`; `port_mean_delay` also for uniform destinations.
+/// Solves any input. The distributions of D and Q0 depend on the arbiter, and are given only for
+/// one port or for `oldest`; `port_mean_delay` also for uniform destinations.
 ///
 /// # Errors
 /// [`Infeasible`](crate::ErrorKind::Infeasible) if overload alone loses more than `target_loss`;

@@ -11,7 +11,7 @@ use crate::single_queue::Bursts;
 use crate::warnings::TAIL_OVERSTATED;
 use crate::{Arbiter, Model, exact};
 
-/// Adds to [`exact::solve`] the law of one queue if destinations are uniform, and otherwise the
+/// Adds to [`exact::solve`] the distribution of one queue if destinations are uniform, and otherwise the
 /// mean delay of each port. These warn `approximation` with their measured error, or else
 /// `unmeasured-range`. Few ports with a slow server also warn `tail-overstated`.
 ///

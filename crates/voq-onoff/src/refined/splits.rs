@@ -78,7 +78,7 @@ impl Law {
         let mut sum = 0.0;
         for (n, level) in self.mass.iter().enumerate().filter(|&(n, _)| n as u64 > k) {
             let (n, k) = (n as f64, k as f64);
-            // The chance that one of K parts exceeds k, and k + 1.
+            // The probability that one of K parts exceeds k, and k + 1.
             let (mut above, mut well_above) = (1.0, f64::from(n > k + 1.0));
             for (queues, mass) in (1..).map(f64::from).zip(level) {
                 sum += mass * ((queues - self.service) * above + self.service * well_above);
@@ -109,7 +109,7 @@ fn blocks(model: &Model, n: usize, top: usize) -> Result<Blocks> {
             _ => ((queues - 1) as f64 / (n - 1) as f64, (n - queues) as f64 / (n - 1) as f64),
         };
         let served = if n == 0 { 0.0 } else { service };
-        // Cells and queues after service, with the chance that a burst's own queue has emptied.
+        // Cells and queues after service, with the probability that a burst's own queue has emptied.
         for (cells, left, own_emptied, p) in [
             (n, queues, 0.0, 1.0 - served),
             (n.saturating_sub(1), queues, 0.0, served * keeps),

@@ -22,19 +22,19 @@ pub struct Metrics {
     pub loss: Estimate,
     /// Departures per slot.
     pub throughput: Estimate,
-    /// The mean content after service.
+    /// The mean occupancy after service.
     pub mean_queue: Estimate,
     /// The mean delay.
     pub mean_delay: Estimate,
-    /// The mean content before service.
+    /// The mean occupancy before service.
     pub mean_backlog: Estimate,
     /// The mean delay with the slot of service.
     pub mean_sojourn: Estimate,
     /// The share of slots that end empty.
     pub empty: Estimate,
-    /// The tail of the content.
+    /// The tail of the occupancy.
     pub queue_tail: Option<Estimate>,
-    /// The quantile of the content.
+    /// The quantile of the occupancy.
     pub queue_quantile: Option<Estimate>,
     /// The tail of port 0's queue.
     pub voq_tail: Option<Estimate>,

@@ -1,4 +1,4 @@
-//! The laws that an analysis finds, and the metrics that follow from them (section 4).
+//! The distributions that an analysis finds, and the metrics that follow from them (section 4).
 
 use markov_core::math::{convolve, mean, normalize, share};
 use markov_core::{Warning, search};
@@ -50,8 +50,8 @@ pub struct Metrics {
     pub warnings: Vec<Warning>,
 }
 
-/// The laws of lengths and delays in every queue. Entry k of a law is the chance of k cells or
-/// slots. A queue that does not exist or has no traffic gives `None`.
+/// The distributions of lengths and delays in every queue. Entry k of a distribution is the
+/// probability of k cells or slots. A queue that does not exist or has no traffic gives `None`.
 ///
 /// ```
 /// use wdm_photonic::{Model, Params, published};

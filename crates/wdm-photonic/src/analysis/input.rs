@@ -9,7 +9,7 @@ use super::Layout;
 use crate::model::{Model, Odds};
 use crate::schedule::Clock;
 
-/// All that an input queue's law depends on.
+/// All that an input queue's distribution depends on.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Queue {
     pub(crate) source: usize,
@@ -36,7 +36,7 @@ pub(crate) struct Input {
     moves: [Array2<f64>; 2],
     /// v(x): its service slots in each arrival slot.
     pub(crate) served: Vec<usize>,
-    /// π_x: the law at the start of each slot.
+    /// π_x: the distribution at the start of each slot.
     laws: Vec<Array1<f64>>,
     pub(crate) lost: f64,
     pub(crate) accepted: f64,
@@ -133,12 +133,12 @@ impl Input {
         }
     }
 
-    /// The law of the length at the start of slot `x`.
+    /// The distribution of the length at the start of slot `x`.
     pub(crate) fn lengths_at(&self, x: usize) -> impl Iterator<Item = f64> {
         self.laws[x].exact_chunks(self.phases()).into_iter().map(|by_phase| by_phase.sum())
     }
 
-    /// The law of the length over all slots.
+    /// The distribution of the length over all slots.
     pub(crate) fn lengths(&self) -> Vec<f64> {
         let mut lengths = vec![0.0; self.queue.buffer + 1];
         (0..self.laws.len()).for_each(|x| {
@@ -148,15 +148,15 @@ impl Input {
         lengths
     }
 
-    /// b_x(y): the chance that slot `x` starts at this `length` and brings a cell.
+    /// b_x(y): the probability that slot `x` starts at this `length` and brings a cell.
     fn arriving(&self, x: usize, length: usize) -> f64 {
         (0..self.phases())
             .map(|z| self.laws[x][length * self.phases() + z] * self.moves[0].row(z).sum())
             .sum()
     }
 
-    /// The law of the slots from an accepted cell's arrival to its service: equation (27), weighted
-    /// by phase and normalised.
+    /// The distribution of the slots from an accepted cell's arrival to its service: equation (27),
+    /// weighted by phase and normalised.
     pub(crate) fn delays(&self) -> Vec<f64> {
         let (frame, count) = (self.served.len(), self.queue.count);
         let service: Vec<usize> =

@@ -1,4 +1,4 @@
-//! Every law of a switch, by port.
+//! Every distribution of a switch, by port.
 
 use markov_core::{Result, law};
 
@@ -7,7 +7,7 @@ use crate::Model;
 
 type Law = Vec<f64>;
 
-/// The laws of [`Distributions`] for all queues at once. That of a queue without traffic is empty.
+/// What [`Distributions`] gives, for all queues at once. That of a queue without traffic is empty.
 #[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 #[non_exhaustive]
 pub struct Laws {

@@ -1,4 +1,4 @@
-//! An output queue together with one of its feeders, service slot by service slot: the *turn* of
+//! An output queue together with one of its senders, service slot by service slot: the *turn* of
 //! [theory](crate::theory).
 
 use markov_core::math::{add_scaled, power, vectorized};
@@ -76,12 +76,12 @@ impl Turn {
         layout.clock.slot_of(first + self.service_slots) - layout.clock.slot_of(first)
     }
 
-    /// The feeder's transitions from the end of the turn to its next block.
+    /// The sender's transitions from the end of the turn to its next block.
     pub(crate) fn rest_of_frame(&self, frame: &Frame, layout: &Layout) -> Array2<f64> {
         power(&frame.arrival, (layout.clock.frame - self.slots(layout)) as u64)
     }
 
-    /// The feeder's transitions over a whole frame, weighted by exp(`tilt`) for each cell that it
+    /// The sender's transitions over a whole frame, weighted by exp(`tilt`) for each cell that it
     /// sends to the output.
     pub(crate) fn tilted_frame(&self, input: &Input, clock: Clock, tilt: f64) -> Array2<f64> {
         let share = (self.share.0 * tilt.exp(), self.share.1);
@@ -89,7 +89,7 @@ impl Turn {
         tabulated(input.states(), |masses| drop(whole.run(input, clock, 0, masses, None)))
     }
 
-    /// Adds the losses and lengths of one turn from this joint law of feeder and output to `sums`.
+    /// Adds the losses and lengths of one turn from this joint distribution of sender and output to `sums`.
     pub(crate) fn observe(
         &self,
         input: &Input,
@@ -101,8 +101,8 @@ impl Turn {
             self.run(input, clock, sums.lengths.len() - 1, &mut law, Some(&mut sums.lengths))[0];
     }
 
-    /// Runs several laws through the turn at once, and returns the cells that each loses. `masses`
-    /// is indexed by the feeder's state, then the output's length, then the law.
+    /// Runs several distributions through the turn at once, and returns the cells that each loses. `masses`
+    /// is indexed by the sender's state, then the output's length, then the distribution.
     pub(crate) fn run(
         &self,
         input: &Input,
@@ -154,7 +154,7 @@ impl Turn {
     }
 }
 
-/// Calls `frame`, which returns the law of the output's length, until no entry is further than
+/// Calls `frame`, which returns the distribution of the output's length, until no entry is further than
 /// `tolerance` of itself from its limit.
 pub(crate) fn settle(
     tolerance: f64,
@@ -176,7 +176,7 @@ pub(crate) fn settle(
         }
     }
     let message = format!(
-        "an output queue does not settle within {:.0} frames, as its buffer or the bursts are too long: use `simulation`",
+        "the distribution of an output queue does not converge within {:.0} frames, as its buffer or the bursts are too long: use `simulation`",
         affordable_frames.min(1e6)
     );
     Err(Error::new(ErrorKind::TooLarge, message))

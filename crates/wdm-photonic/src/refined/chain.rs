@@ -1,4 +1,4 @@
-//! The chain of an output's length and the sum H of its feeders' levels.
+//! The chain of an output's length and the sum H of its senders' levels.
 
 use markov_core::Result;
 
@@ -19,7 +19,7 @@ pub(super) fn frame_work(output: &Output, layout: &Layout, levels: usize, buffer
     bands * (buffer + 1) as f64 * (sums * levels * levels.max(8.0) + 2000.0)
 }
 
-/// The law by length and H, from the empty queue or from the law with a `shorter` buffer.
+/// The distribution by length and H, from the empty queue or from the distribution with a `shorter` buffer.
 pub(super) fn settled(
     levels: &Levels,
     shorter: Option<&[f64]>,

@@ -1,4 +1,4 @@
-//! Moves a law by length and H through the turns of a frame.
+//! Moves a distribution by length and H through the turns of a frame.
 
 use markov_core::math::{add_scaled, flushed, normalize};
 use ndarray::Array2;
@@ -16,7 +16,7 @@ const NEGLIGIBLE: f64 = 1e-290;
 
 pub(super) struct Frames<'a> {
     levels: &'a Levels,
-    /// The law before the latest turn: by length, then the feeder's level, then the others' sum.
+    /// The distribution before the latest turn: by length, then the sender's level, then the others' sum.
     parts: Vec<f64>,
 }
 
@@ -35,7 +35,7 @@ impl<'a> Frames<'a> {
         Arch::new().dispatch(Turn { law, kernel, split, parts: &mut self.parts });
     }
 
-    /// The law before the latest turn, by length (row) and the feeder's level.
+    /// The distribution before the latest turn, by length (row) and the sender's level.
     pub(super) fn before_turn(&self, kind: usize) -> Array2<f64> {
         let (count, others) = self.levels.splits[kind].dim();
         let width = others.next_multiple_of(PADDED);
@@ -46,8 +46,8 @@ impl<'a> Frames<'a> {
     }
 }
 
-/// Takes masses `by_sum` of all levels apart, by one feeder's level and the sum of the others. The
-/// rows of `split` have the chances for so many `others`, and those of `parts` lie a `width` apart.
+/// Takes masses `by_sum` of all levels apart, by one sender's level and the sum of the others. The
+/// rows of `split` have the probabilities for so many `others`, and those of `parts` lie a `width` apart.
 #[inline(always)]
 pub(super) fn take_apart(
     split: &[f64],
@@ -94,7 +94,8 @@ impl WithSimd for Turn<'_> {
         let (parts, split) = (&mut parts[start..], split.as_slice().expect("it is contiguous"));
         let (mut rows, mut taken_apart) = (vec![0.0; ROWS * width], 0);
         for (after, Inflow { longest, chances }) in kernel.into.iter().enumerate() {
-            // Just in time, while it is in the cache, and before its row of the law is overwritten.
+            // Just in time, while it is in the cache, and before its row of the distribution is
+            // overwritten.
             for length in std::mem::replace(&mut taken_apart, longest + 1)..=*longest {
                 let parts = &mut parts[length * count * width..];
                 take_apart(split, others, &law[length * sums..], parts, width);

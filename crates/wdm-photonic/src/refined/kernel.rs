@@ -1,4 +1,4 @@
-//! One feeder's turn, as a transition between pairs of its level and the output's length.
+//! One sender's turn, as a transition between pairs of its level and the output's length.
 
 use markov_core::math::{product, share};
 use markov_core::{Result, Transient, check};
@@ -7,12 +7,12 @@ use ndarray::{Array1, Array2, ArrayView2};
 use super::Switch;
 use crate::analysis::{OutputLaw, Turn};
 
-/// Rarer states of a feeder do not stretch the scale of its levels.
+/// Rarer states of a sender do not stretch the scale of its levels.
 const RARE: f64 = 1e-9;
 /// The levels after a turn that are worked out at once.
 pub(super) const ROWS: usize = 3;
 
-/// By the feeder's state: the cells that it will send to the output, discounted over about the time
+/// By the sender's state: the cells that it will send to the output, discounted over about the time
 /// that the buffer remembers, less the least of that.
 pub(super) fn outlook(switch: &Switch, turn: &Turn, buffer: usize) -> Result<Array1<f64>> {
     let frame = &switch.frames[turn.queue];
@@ -31,9 +31,9 @@ pub(super) struct Kernel {
     pub(super) turn: Turn,
     /// By state.
     level_of: Vec<usize>,
-    /// By state: its chance given its level.
+    /// By state: its probability given its level.
     given_level: Vec<f64>,
-    /// The law of the level.
+    /// The distribution of the level.
     pub(super) levels: Vec<f64>,
     /// By the length after the turn.
     pub(super) into: Vec<Inflow>,
@@ -44,7 +44,7 @@ pub(super) struct Inflow {
     /// The greatest length that leads to it.
     pub(super) longest: usize,
     /// For each [`ROWS`] levels after: the pairs of length and level before that lead to any of them,
-    /// by their number, with the chances.
+    /// by their number, with the probabilities.
     pub(super) chances: Vec<Vec<(usize, [f64; ROWS])>>,
 }
 
@@ -125,7 +125,7 @@ impl Kernel {
         lumped
     }
 
-    /// Adds to `sums` what a turn does from this law of the output's length (row) and the level.
+    /// Adds to `sums` what a turn does from this distribution of the output's length (row) and the level.
     pub(super) fn observe(&self, switch: &Switch, law: &Array2<f64>, sums: &mut OutputLaw) {
         let by_state = self.level_of.iter().zip(&self.given_level);
         let joint = by_state.flat_map(|(&level, chance)| {

@@ -9,15 +9,15 @@ use super::Switch;
 use super::kernel::{Kernel, outlook};
 use crate::analysis::{Output, Turn};
 
-/// The feeders of one output, each reduced to a level.
+/// The senders of one output, each reduced to a level.
 pub(super) struct Levels {
-    /// The kind of each feeder, in the order of their turns. Equal feeders are of one kind.
+    /// The kind of each sender, in the order of their turns. Equal senders are of one kind.
     pub(super) order: Vec<usize>,
     /// By kind.
     pub(super) kernels: Vec<Kernel>,
     /// By kind: see [`split`].
     pub(super) splits: Vec<Array2<f64>>,
-    /// The law of H.
+    /// The distribution of H.
     pub(super) sums: Vec<f64>,
 }
 
@@ -60,7 +60,7 @@ impl Levels {
     }
 }
 
-/// The chance of each own level (row) and sum of the others (column), given their total.
+/// The probability of each own level (row) and sum of the others (column), given their total.
 fn split(own: &[f64], others: &[f64]) -> Array2<f64> {
     let total = convolve(own, others);
     Array2::from_shape_fn((own.len(), others.len()), |(level, rest)| {

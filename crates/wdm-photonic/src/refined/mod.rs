@@ -23,7 +23,7 @@ use crate::warnings::TOO_FEW_LEVELS;
 use crate::{Distributions, Laws, Model, exact};
 use output::{Solved, TRUSTED_GROWTH, frame_work};
 
-/// The relative error left in each entry of a settled law.
+/// The relative error left in each entry of a converged distribution.
 const TOLERANCE: f64 = 1e-10;
 /// An output loss within this factor of the true one needs no better method.
 const CLOSE: f64 = 1.25;
@@ -57,7 +57,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     Ok(metrics)
 }
 
-/// The laws of [`distributions`] for all queues at once.
+/// What [`distributions`] gives, for all queues at once.
 ///
 /// # Errors
 /// As [`distributions`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries in all.
@@ -65,11 +65,11 @@ pub fn laws(model: &Model) -> Result<Laws> {
     Laws::of(model, &distributions(model)?, true)
 }
 
-/// The laws of every queue's length and delay.
+/// The distributions of every queue's length and delay.
 ///
 /// # Errors
 /// [`ErrorKind::TooLarge`] if a frame takes over 5e9 operations or the outputs take too long to
-/// settle; otherwise as [`published::distributions`](crate::published::distributions).
+/// converge; otherwise as [`published::distributions`](crate::published::distributions).
 pub fn distributions(model: &Model) -> Result<Distributions> {
     Ok(judged(model)?.0)
 }
@@ -80,7 +80,7 @@ pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
     Ok(Coverage::of_operations(outputs + Input::operations(model, &layout)?))
 }
 
-/// The laws, and what is known of their error.
+/// The distributions, and what is known of their error.
 fn judged(model: &Model) -> Result<(Distributions, Vec<Warning>)> {
     let switch = Switch::new(model)?;
     let (outputs, warnings) = judged_outputs(model, &switch)?;

@@ -1,4 +1,4 @@
-//! One distinct output: its law, and whether its levels are enough.
+//! One distinct output: its distribution, and whether its levels are enough.
 
 use std::iter::successors;
 
@@ -10,11 +10,11 @@ use super::settling::Limits;
 use super::{Switch, TOLERANCE, windows};
 use crate::analysis::{Layout, Output, OutputLaw};
 
-/// The multiplications of one frame of all outputs. Settling takes some hundred frames.
+/// The multiplications of one frame of all outputs. Convergence takes some hundred frames.
 const MAX_FRAME_WORK: f64 = 5e9;
 /// Those of all frames.
 const MAX_WORK: f64 = 200.0 * MAX_FRAME_WORK;
-/// The relative error left in a law that only checks the levels, or gives a start.
+/// The relative error left in a distribution that only checks the levels, or gives a start.
 const ROUGH: f64 = 0.02;
 /// A buffer of twice this or more has its levels checked at this one first.
 const SHORT_BUFFER: usize = 24;

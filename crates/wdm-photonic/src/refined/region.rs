@@ -21,7 +21,7 @@ const SPARSE: f64 = 4.0;
 const LEAST_BUFFER: usize = 5;
 
 /// Whether some buffer is too short for the estimate to see the error. It must hold two blocks of a
-/// bursty feeder, and three of a sparse one.
+/// bursty sender, and three of a sparse one.
 pub(super) fn has_short_buffer(model: &Model, switch: &Switch) -> bool {
     let needed = |feeder: &Feeder| {
         let queue = &switch.layout.queues[feeder.queue];
@@ -39,7 +39,7 @@ pub(super) fn warning(model: &Model, switch: &Switch, loss: f64, excess: f64) ->
     let doubt = if has_short_buffer(model, switch) {
         "with bursts into an output buffer of only a few cells or blocks".into()
     } else if excess > MAX_ESTIMATED {
-        "where a few feeders make the loss, which it then overstates".into()
+        "where a few inputs cause most of the loss, which it then overstates".into()
     } else if !(1.0 / MAX_ESTIMATED..).contains(&excess) {
         "where `levels` is too low, so that it understates the loss".into()
     } else if model.ports() > MAX_PORTS {

@@ -1,4 +1,5 @@
-//! Settles a law by length and H in a number of frames that hardly grows with the buffer.
+//! Finds the stationary distribution by length and H in a number of frames that hardly grows with
+//! the buffer.
 //!
 //! Frames alone carry an error through the buffer at the speed of the queue. So after some frames
 //! the ratio of each two neighbouring lengths is moved as far as would stop the net flow between
@@ -12,9 +13,9 @@ use markov_core::{Mixer, Result};
 use super::shape::{Shape, by_length, seen_lengths};
 use crate::analysis::settle;
 
-/// The frames in a pass, over which the feeders' levels forget much of their past.
+/// The frames in a pass, over which the senders' levels forget much of their past.
 const PASS: usize = 4;
-/// Passes gain nothing on a law that plain frames settle this soon.
+/// Passes gain nothing on a distribution that converges this soon under plain frames.
 const FIRST_FRAMES: f64 = 100.0;
 /// Balance usually takes a few dozen passes, and plain frames take over where it does not come.
 const MAX_PASSES: usize = 300;
@@ -37,7 +38,7 @@ pub(super) struct Limits {
 }
 
 /// As [`settle`], for a `law` with so many `sums` to a length, which `frame` moves on. A
-/// guessed law has no need of the first plain frames.
+/// guessed distribution has no need of the first plain frames.
 pub(super) fn settle_quickly(
     law: &mut Vec<f64>,
     sums: usize,
@@ -66,7 +67,7 @@ pub(super) fn settle_quickly(
     plainly(law, frames, &mut frame)
 }
 
-/// The best law that so many `passes` find, unless none comes near to balance.
+/// The best distribution that so many `passes` find, unless none comes near to balance.
 fn balanced(
     mut law: Vec<f64>,
     sums: usize,
@@ -202,7 +203,7 @@ mod tests {
     use super::super::shape::stretched;
     use super::*;
 
-    /// A queue that rises by the chance `up` in its busy phase, and mostly falls in its calm one.
+    /// A queue that rises with the probability `up` in its busy phase, and mostly falls in its calm one.
     fn bursty_queue(lengths: usize, up: f64) -> Array2<f64> {
         let mut moves = Array2::zeros((2 * lengths, 2 * lengths));
         for (l, phase, next) in (0..4 * lengths).map(|n| (n / 4, n / 2 % 2, n % 2)) {

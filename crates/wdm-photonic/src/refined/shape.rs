@@ -1,4 +1,4 @@
-//! A law by length and H, in a form that can be mixed and stretched.
+//! A distribution by length and H, in a form that can be mixed and stretched.
 
 use std::ops::Range;
 
@@ -17,11 +17,11 @@ pub(super) fn seen_lengths(mass: impl Fn(usize) -> f64, lengths: usize) -> Optio
     Some(first..first + (first..lengths).take_while(|&l| mass(l) > FAINT).count())
 }
 
-/// A law as numbers near 1 or below, however rare a length is.
+/// A distribution as numbers near 1 or below, however rare a length is.
 pub(super) struct Shape {
     /// Of each length's mass to that of the one below.
     pub(super) ratios: Vec<f64>,
-    /// By length: the law of H.
+    /// By length: the distribution of H.
     pub(super) given_length: Vec<f64>,
 }
 
@@ -64,8 +64,8 @@ impl Shape {
     }
 }
 
-/// A guess at the law of so many `lengths` from a `shorter` one. Far from both ends a law is geometric,
-/// so its upper middle is drawn out. Nothing if it does not reach there.
+/// A guess at the distribution of so many `lengths` from a `shorter` one. Far from both ends a
+/// distribution is geometric, so its upper middle is drawn out. Nothing if it does not reach there.
 pub(super) fn stretched(shorter: &[f64], sums: usize, lengths: usize) -> Option<Vec<f64>> {
     let masses = by_length(shorter, sums);
     let (seen, middle, more) =

@@ -1,4 +1,4 @@
-//! How far the chain of levels is from the true feeders, judged by a Chernoff bound that both
+//! How far the chain of levels is from the true senders, judged by a Chernoff bound that both
 //! allow: see [theory](crate::theory).
 
 use markov_core::find_root;
@@ -18,7 +18,7 @@ const GAIN: f64 = 0.01;
 /// Longer windows favour flatter tilts. So the steepest is dropped once the logarithms of all its
 /// bounds in a frame are this far behind.
 const OUTRUN: f64 = 10.0;
-/// Few switches that settle at all take longer to overflow.
+/// Few switches that converge at all take longer to overflow.
 const MAX_FRAMES: usize = 2000;
 /// A rate of decay is sought from here on, until cells and slots differ by this share.
 const FLATTEST: f64 = 4e-3;
@@ -27,15 +27,15 @@ const BALANCED: f64 = 3e-5;
 /// The generating functions at one tilt, as the window grows.
 struct Tilted {
     tilt: f64,
-    /// By kind of feeder: a frame's moves between its states, weighted by the cells it sends.
+    /// By kind of sender: a frame's moves between its states, weighted by the cells it sends.
     by_state: Vec<Array2<f64>>,
     /// The same between its levels, with the level after as the row.
     by_level: Vec<Array2<f64>>,
-    /// By kind: the weighted law of its state, scaled to sum 1.
+    /// By kind: the weighted distribution of its state, scaled to sum 1.
     states: Vec<Array1<f64>>,
     /// The same for the sum of the levels.
     sums: Vec<f64>,
-    /// The logarithms for the chain and for the true feeders.
+    /// The logarithms for the chain and for the true senders.
     logs: [f64; 2],
 }
 

@@ -77,7 +77,7 @@ impl Builder<'_> {
         Ok(search::first(bound as u64..=u64::MAX, fits)?.map_or(bound, |slots| slots as usize))
     }
 
-    /// In the order of the blocks that they start from, so that one sweep settles all but the wraps.
+    /// In the order of the blocks that they start from, so that one sweep fixes all but the wraps.
     fn constraints(&self) -> Vec<Constraint> {
         let [ports, wavelengths] = &self.orders;
         let (mut constraints, width) = (Vec::new(), wavelengths.len());

@@ -26,7 +26,7 @@ impl Bursts {
         for (input, source, means) in senders.filter(|sender| sender.1.order() > 1) {
             let logs: Vec<f64> =
                 means[..source.order()].iter().map(|h| h.max(1e-30).ln()).collect();
-            // The tilted law of the phase is π·h², if the source looks the same backwards.
+            // The tilted distribution of the phase is π·h², if the source looks the same backwards.
             let law: Vec<f64> =
                 source.stationary().iter().zip(means).map(|(p, h)| p * h * h).collect();
             typical += law.iter().zip(&logs).map(|(p, log)| p * log).sum::<f64>()

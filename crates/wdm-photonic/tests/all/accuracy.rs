@@ -28,7 +28,7 @@ fn sparse_bursts_into_a_small_switch_are_solved_exactly() {
 fn a_large_switch_states_a_factor_only_where_its_estimate_bears_it_out() {
     let large = |output_buffer| Params::new(8, 2, 10, output_buffer).with_demands(2);
     assert_eq!(codes(&large(12).with_load(0.5)), ["approximation"]);
-    // Too few feeders at a time, and too short a buffer to tell.
+    // Too few senders at a time, and too short a buffer to tell.
     assert_eq!(codes(&on_off(large(12), 0.018, 50.0, 2450.0)), ["unmeasured-range"]);
     assert_eq!(codes(&on_off(large(3), 0.4, 20.0, 20.0)), ["unmeasured-range"]);
 }

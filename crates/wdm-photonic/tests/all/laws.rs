@@ -1,4 +1,4 @@
-//! The laws, the loss by queue and the schedule, against conservation laws and the simulator.
+//! The distributions, the loss by queue and the schedule, against conservation laws and the simulator.
 
 use markov_core::law::tails;
 use markov_core::math::mean;

@@ -18,7 +18,7 @@ const MAX_STATES: f64 = 5e6;
 const MAX_JOINS: f64 = 5e7;
 /// The terms that the sweeps for one mean may sum: about a minute.
 const MAX_TERMS: f64 = 2e10;
-/// No mean has been seen to settle in fewer sweeps.
+/// No mean has been seen to converge in fewer sweeps.
 const FEWEST_SWEEPS: f64 = 50.0;
 /// Measured: the further sweeps for each burst that the buffer holds, and the cost of a term, which is fetched from far.
 const SWEEPS_PER_BURST: f64 = 10.0;

@@ -22,11 +22,11 @@ pub(super) struct Sweep<'a> {
     choices: Vec<u32>,
     /// By r, and by the horizon of one more wavelength: the number of them all.
     joined: Vec<u32>,
-    /// By k, and by j: the chance that j of k lumped horizons come back within reach.
+    /// By k, and by j: the probability that j of k lumped horizons come back within reach.
     returning: Vec<Vec<f64>>,
     /// By k: the slots spent in an h with k lumped horizons and the others 0, which can stay as it is.
     lingering: Vec<Array2<f64>>,
-    /// The sizes of a bounded law, with their chances.
+    /// The sizes of a bounded distribution, with their probabilities.
     sizes: Vec<(usize, f64)>,
     at_slot: Vec<f64>,
     at_next_slot: Vec<f64>,

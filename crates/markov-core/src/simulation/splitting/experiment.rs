@@ -206,7 +206,7 @@ impl<'a, S: Splittable> Experiment<'a, S> {
         let is_wanted_alone = matches!(cause.need, Need::Own | Need::OwnIfCheap | Need::Searched);
         let reference = if is_wanted_alone { 0.0 } else { total };
         if !cause.relaxation.has_settled {
-            let message = "within the cap on work the system does not settle, or a phase of its traffic \
+            let message = "within the cap on work the system does not reach steady state, or a phase of its traffic \
                            is too rare to see, so the loss has no upper bound: raise `slots`";
             (Estimate::new(value, 0.0, 1.0), Some(warnings::SHORT_RUN.raise(message)))
         } else if cause.is_lopsided(reference) {

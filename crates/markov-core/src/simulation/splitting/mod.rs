@@ -38,7 +38,8 @@ pub trait Splittable: Clone {
     /// gives an unbiased result; one that grows with the probability of a loss gives it quickly.
     fn level(&self) -> usize;
 
-    /// All the work that the system holds, in any unit. While it drifts, the system has not settled.
+    /// All the work that the system holds, in any unit. While it drifts, the system has not reached
+    /// steady state.
     fn backlog(&self) -> f64;
 
     /// A second count in the latest step, such as the packets that lost their first cell in it.
