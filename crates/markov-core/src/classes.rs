@@ -22,7 +22,7 @@ impl Classes {
             reach(p.t(), state, open.clone()).into_iter().for_each(|i| is_ancestor[i] = true);
             let is_closed = descendants.iter().all(|&i| is_ancestor[i]);
             // Whatever leads to `state` is now classified: it is in the class, or else transient.
-            let mut settled: Vec<usize> = open.extract_if(.., |&mut i| is_ancestor[i]).collect();
+            let mut classified: Vec<usize> = open.extract_if(.., |&mut i| is_ancestor[i]).collect();
             // The farthest descendant is the likeliest to lie in a closed class.
             next = descendants
                 .iter()
@@ -31,10 +31,10 @@ impl Classes {
                 .copied();
             if is_closed {
                 descendants.sort_unstable();
-                settled.retain(|i| descendants.binary_search(i).is_err());
+                classified.retain(|i| descendants.binary_search(i).is_err());
                 classes.closed.push(descendants);
             }
-            classes.transient.extend(settled);
+            classes.transient.extend(classified);
         }
         classes.closed.sort();
         classes.transient.sort_unstable();

@@ -39,7 +39,7 @@ pub struct Metrics {
 /// # Ok::<(), meanfield_optical::Error>(())
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
-    if let Some(alone) = model.unlike_pools() {
+    if let Some(alone) = model.heterogeneous_pools() {
         let each = alone.iter().map(|class| Ok(solve(class)?.loss)).collect::<Result<Vec<_>>>()?;
         let (loss, port_loss) = model.weighed(each.into_iter());
         return Ok(Metrics { loss, port_loss, warnings: Vec::new() });
@@ -86,7 +86,7 @@ pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
             Ok(0.2 * (port_chain(alike)?.states() as f64).powi(3) * alike.classes.len() as f64)
         }
     };
-    let all = model.unlike_pools().map_or_else(
+    let all = model.heterogeneous_pools().map_or_else(
         || operations(model),
         |alone| alone.iter().map(operations).sum::<Result<f64>>(),
     );
@@ -126,28 +126,33 @@ impl Chain {
             (0..=self.converters.unwrap_or(0)).flat_map(|c| (0..=w - c).map(move |u| (u, c)))
         {
             let (from, busy) = (self.index(direct, converted), direct + converted);
-            let mut arrive = |own: usize, extras: usize, room: usize, chance: f64| {
+            let mut arrive = |own: usize, extras: usize, room: usize, probability: f64| {
                 let granted = extras.min(room);
                 let to = match self.converters {
                     Some(_) => self.index(direct + own, converted + granted),
                     None => direct + granted,
                 };
-                arrivals[[from, to]] += chance;
-                lost[from] += chance * (extras - granted) as f64;
+                arrivals[[from, to]] += probability;
+                lost[from] += probability * (extras - granted) as f64;
             };
             match self.converters {
                 None => arriving[w]
                     .iter()
                     .enumerate()
-                    .for_each(|(all, &chance)| arrive(0, all, w - busy, chance)),
-                Some(converters) => {
-                    pairs(&arriving[w - busy], &arriving[busy]).for_each(|(own, extras, chance)| {
-                        arrive(own, extras, (w - busy - own).min(converters - converted), chance);
-                    })
-                }
+                    .for_each(|(all, &probability)| arrive(0, all, w - busy, probability)),
+                Some(converters) => pairs(&arriving[w - busy], &arriving[busy]).for_each(
+                    |(own, extras, probability)| {
+                        arrive(
+                            own,
+                            extras,
+                            (w - busy - own).min(converters - converted),
+                            probability,
+                        );
+                    },
+                ),
             }
-            for (direct, converted, chance) in pairs(&staying[direct], &staying[converted]) {
-                departures[[from, self.index(direct, converted)]] = chance;
+            for (direct, converted, probability) in pairs(&staying[direct], &staying[converted]) {
+                departures[[from, self.index(direct, converted)]] = probability;
             }
         }
         Ok(StochasticMatrix::new(arrivals.dot(&departures))?.stationary()?.dot(&lost) / w as f64)

@@ -19,7 +19,7 @@ pub(crate) struct Fluid<'a> {
 /// A packet's start on an idle wavelength, by the phase there: by D1 for the wavelength's own, and
 /// by D0 for a converted one.
 struct Start {
-    chance: Array1<f64>,
+    probability: Array1<f64>,
     /// Times the distribution of the phase when the wavelength is next idle.
     next_idle: Array2<f64>,
     /// Times the extras until then.
@@ -70,7 +70,7 @@ impl<'a> Fluid<'a> {
             ),
         };
         let start = |by: &Array2<f64>| Start {
-            chance: by.sum_axis(Axis(1)),
+            probability: by.sum_axis(Axis(1)),
             next_idle: by.dot(&g),
             extras: by.dot(&extras),
         };
@@ -84,10 +84,12 @@ impl<'a> Fluid<'a> {
         // At q = 1 periodic phases could fall apart into classes, so we take the limit from below.
         cycle.scaled_add((1.0 - q).max(1e-100), class.arrivals.d0());
         let phases = StochasticMatrix::new(cycle)?.stationary()?;
-        let starts = phases.dot(&own.chance) + q * phases.dot(&converted.chance);
+        let starts = phases.dot(&own.probability) + q * phases.dot(&converted.probability);
         let idle = phases / (1.0 + (class.sizes.mean() - 1.0) * starts);
-        let (spare, extras) =
-            (idle.dot(&converted.chance), idle.dot(&own.extras) + q * idle.dot(&converted.extras));
+        let (spare, extras) = (
+            idle.dot(&converted.probability),
+            idle.dot(&own.extras) + q * idle.dot(&converted.extras),
+        );
         Ok((idle, spare, extras))
     }
 

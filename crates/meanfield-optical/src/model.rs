@@ -273,7 +273,7 @@ impl Model {
     }
 
     /// Each class as a switch of its own, if the pools are of different sizes. They are then independent.
-    pub(crate) fn unlike_pools(&self) -> Option<Vec<Self>> {
+    pub(crate) fn heterogeneous_pools(&self) -> Option<Vec<Self>> {
         let is_alike = |class| self.ratio(class) == self.ratio(&self.classes[0]);
         let alone = |class: &Class| Self { classes: vec![class.clone()], ..self.clone() };
         (!self.classes.iter().all(is_alike)).then(|| self.classes.iter().map(alone).collect())

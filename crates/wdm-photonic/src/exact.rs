@@ -6,7 +6,7 @@ use markov_core::{Result, Run, check};
 use ndarray::{Array2, ArrayView2, ArrayView3};
 
 pub use crate::analysis::Metrics;
-use crate::analysis::{Frame, Input, Layout, Output, OutputLaw, Turn, settle};
+use crate::analysis::{Frame, Input, Layout, Output, OutputLaw, Turn, converge};
 use crate::{Distributions, Laws, Model};
 
 const MAX_STATES: f64 = 1e7;
@@ -84,7 +84,7 @@ fn least_work_of_all(model: &Model, layout: &Layout) -> Result<f64> {
 
 /// Those of an output with its senders.
 pub(crate) fn states(model: &Model, layout: &Layout, output: &Output) -> f64 {
-    let queues = output.feeders.iter().map(|feeder| &layout.queues[feeder.queue]);
+    let queues = output.senders.iter().map(|sender| &layout.queues[sender.queue]);
     let sizes =
         queues.map(|queue| (model.sources[queue.source].order() * (queue.buffer + 1)) as f64);
     ((output.buffer + 1) as f64 * sizes.product::<f64>()).min(f64::MAX)
@@ -123,7 +123,7 @@ pub(crate) fn solve_output(
     let passes: usize = rests.iter().map(|rest| 4 + rest.nrows() / 16).sum::<usize>()
         + 2 * layout.clock.service_slots();
     let affordable = work / (passes * (joint.len() + STATES_PER_PASS)) as f64;
-    settle(tolerance, affordable, || {
+    converge(tolerance, affordable, || {
         sums = OutputLaw::zeros(output.buffer);
         normalize(&mut joint);
         for (i, (turn, rest)) in turns.iter().zip(&rests).enumerate() {
@@ -148,9 +148,9 @@ pub(crate) fn solve_output(
             }
             // This sender goes to the back, and the next comes to the front.
             let next = rests[(i + 1) % turns.len()].nrows();
-            let by_feeder =
+            let by_sender =
                 ArrayView3::from_shape((states, lengths, others), moved).expect("the sizes match");
-            let split = by_feeder
+            let split = by_sender
                 .into_shape_with_order((states, lengths, next, others / next))
                 .expect("the sizes match");
             let turned = split.permuted_axes([2, 1, 3, 0]);

@@ -86,9 +86,9 @@ fn operations_of_outputs(layout: &Layout) -> Result<f64> {
 /// the buffer, which hides losses.
 fn batches(output: &Output, inputs: &[Input], clock: Clock) -> Vec<Vec<f64>> {
     let mut batches = vec![vec![1.0]; clock.frame];
-    for feeder in &output.feeders {
-        let input = &inputs[feeder.queue];
-        let shift = clock.slot_of(feeder.first) - clock.slot_of(input.queue.first);
+    for sender in &output.senders {
+        let input = &inputs[sender.queue];
+        let shift = clock.slot_of(sender.first) - clock.slot_of(input.queue.first);
         for (x, &served) in input.served.iter().enumerate().filter(|(_, served)| **served > 0) {
             let mut leaving = vec![0.0; served.min(input.queue.buffer) + 1];
             input
@@ -97,7 +97,7 @@ fn batches(output: &Output, inputs: &[Input], clock: Clock) -> Vec<Vec<f64>> {
                 .for_each(|(length, mass)| leaving[length.min(served)] += mass);
             let mut sent = vec![0.0; leaving.len()];
             for (cells, &mass) in leaving.iter().enumerate() {
-                add_scaled(&mut sent, mass, &binomial(cells, feeder.share.0, feeder.share.1));
+                add_scaled(&mut sent, mass, &binomial(cells, sender.share.0, sender.share.1));
             }
             let batch = &mut batches[(x + shift) % clock.frame];
             *batch = convolve(batch, &sent);
@@ -112,10 +112,10 @@ fn solve_output(output: &Output, inputs: &[Input], clock: Clock) -> Result<Outpu
         let width = laws.len() / (buffer + 1);
         next.fill(0.0);
         for (length, masses) in laws.chunks_exact(width).enumerate() {
-            for (cells, &chance) in batches[x].iter().enumerate() {
+            for (cells, &probability) in batches[x].iter().enumerate() {
                 add_scaled(
                     &mut next[(length.saturating_sub(1) + cells).min(buffer) * width..],
-                    chance,
+                    probability,
                     masses,
                 );
             }

@@ -47,7 +47,7 @@ fn greedy(sizes: &SizeLaw, p: f64, lines: usize) -> Vec<usize> {
 struct Descent<'a> {
     sizes: &'a SizeLaw,
     max_size: usize,
-    /// F(x) = c(x, ∞), so that c(x, g) = F(x) − q^g·F(x + g). Only the ranking rests on this difference.
+    /// F(x) = ω(x, ∞), so that ω(x, g) = F(x) − q^g·F(x + g). Only the ranking rests on this difference.
     overlaps: Vec<f64>,
     /// q^g.
     quiet: Vec<f64>,

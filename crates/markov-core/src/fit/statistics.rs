@@ -37,7 +37,7 @@ pub(super) fn compare(
         products.sum::<f64>() / n
     };
     // Sampling noise is four standard errors of a correlation.
-    let (variance, chance) = (covariance(0), 4.0 / n.sqrt());
+    let (variance, probability) = (covariance(0), 4.0 / n.sqrt());
     let (mut all, mut worst) = (Vec::new(), (1.0, 0));
     // `miss` is 1 where the difference begins to matter and is beyond sampling noise.
     let mut add = |name: String, measured: f64, fitted: f64, miss: &dyn Fn(f64, f64) -> f64| {
@@ -51,20 +51,22 @@ pub(super) fn compare(
     // The 0.02 keeps two values near 0 from differing by a large factor.
     let ratio = |limit: f64| move |a: f64, b: f64| ((a + 0.02) / (b + 0.02)).ln().abs() / limit;
     add("arrivals per slot".into(), 1.0 / mean, dmap.rate(), &|a, b| {
-        (a / b).ln().abs() / (0.1 + chance)
+        (a / b).ln().abs() / (0.1 + probability)
     });
     let fitted = (dmap.gap_moment(2)? * dmap.rate().powi(2) - 1.0).max(0.0);
     let name = "squared coefficient of variation of gaps";
-    add(name.into(), variance / (mean * mean), fitted, &ratio(0.3 + 3.0 * chance));
+    add(name.into(), variance / (mean * mean), fitted, &ratio(0.3 + 3.0 * probability));
     for lag in LAGS.into_iter().filter(|&lag| lag == 1 || MIN_REPEATS * lag as f64 <= n) {
         let fitted = if variance > 0.0 { dmap.gap_correlation(lag as u64)? } else { 0.0 };
         let name = format!("correlation of gaps at lag {lag}");
-        add(name, share(covariance(lag), variance), fitted, &|a, b| (a - b).abs() / (0.1 + chance));
+        add(name, share(covariance(lag), variance), fitted, &|a, b| {
+            (a - b).abs() / (0.1 + probability)
+        });
     }
     for arrivals in WINDOWS.into_iter().filter(|arrivals| MIN_REPEATS * arrivals <= n) {
         let slots = (arrivals * mean).round() as u64;
         let name = format!("index of dispersion over {slots} slots");
-        let limit = 0.6 + chance * arrivals.sqrt();
+        let limit = 0.6 + probability * arrivals.sqrt();
         add(name, dispersion(gaps, slots), dmap.dispersion(slots), &ratio(limit));
     }
     let warning = (worst.0 > 1.0).then(|| poor_fit(&all[worst.1], dmap.order()));

@@ -75,7 +75,7 @@ impl<T> Batches<T> {
         {
             warnings.push(warnings::SHORT_RUN.raise(
                 "the system remembers its state for a good part of the run, so it may not have \
-                 settled and the intervals may be too narrow: run longer",
+                 converged and the intervals may be too narrow: run longer",
             ));
         }
         warnings

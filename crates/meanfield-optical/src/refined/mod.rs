@@ -59,7 +59,7 @@ pub struct Metrics {
 /// ```
 pub fn solve(model: &Model) -> Result<Metrics> {
     let mut metrics = with_like_pools(model)?;
-    if let Some(alone) = model.unlike_pools() {
+    if let Some(alone) = model.heterogeneous_pools() {
         let each = alone.iter().map(with_like_pools).collect::<Result<Vec<_>>>()?;
         (metrics.loss, metrics.port_loss) = model.weighed(each.iter().map(|class| class.loss));
         // The factor of the measured region holds only if it does for every class.

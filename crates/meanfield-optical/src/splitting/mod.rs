@@ -178,7 +178,7 @@ mod tests {
     /// A state that is likelier to lose than its importance says gets too few copies, and its
     /// losses then come in rare, huge replications.
     #[test]
-    fn the_importance_bounds_the_chance_of_an_overflow_in_the_rest_of_the_slot() {
+    fn the_importance_bounds_the_probability_of_an_overflow_in_the_rest_of_the_slot() {
         let model = |load| {
             let port = Port::new(Sizes::Geometric { mean: 2.0 }).with_load(load);
             let params = Params::new(vec![port]).with_wavelengths(30).with_conversion_ratio(1.0);
@@ -196,9 +196,9 @@ mod tests {
             let done = Share::new(*part as u32, importance.outlook.parts as u32);
             let to_come: u32 = switch.groups[0].at_start.iter().map(|&n| n - done.of(n)).sum();
             let room = 31usize.saturating_sub(switch.busy() as usize + switch.extras[0].len());
-            let chance: f64 = binomial(to_come as usize, 0.11, 0.89).iter().skip(room).sum();
+            let probability: f64 = binomial(to_come as usize, 0.11, 0.89).iter().skip(room).sum();
             close_calls += usize::from(room == to_come as usize);
-            assert!(f64::from(importance.cost(switch, held, *part)) <= 1e-3 - chance.ln());
+            assert!(f64::from(importance.cost(switch, held, *part)) <= 1e-3 - probability.ln());
         }
         assert!(close_calls > 1000);
     }

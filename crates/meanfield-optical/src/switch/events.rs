@@ -60,7 +60,7 @@ pub(super) struct Events {
     pub(super) after_arrival: Categorical,
     pub(super) after_change: Categorical,
     /// The probability of either.
-    pub(super) chance: f64,
+    pub(super) probability: f64,
 }
 
 impl Events {
@@ -81,7 +81,7 @@ impl Events {
             },
             after_arrival: next(&with, arrive)?,
             after_change: next(&without, change)?,
-            chance: arrive + change,
+            probability: arrive + change,
         })
     }
 

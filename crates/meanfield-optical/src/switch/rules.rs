@@ -66,10 +66,10 @@ impl<'a> Rules<'a> {
         let traffic: Vec<Traffic> = traffic.collect::<Result<_>>()?;
         let rates = model.classes.iter().zip(&traffic).fold((0.0, 0.0), |sum, (class, traffic)| {
             let by_phase = class.arrivals.stationary().iter().zip(&traffic.events);
-            let chance: f64 = by_phase.map(|(share, events)| share * events.chance).sum();
+            let probability: f64 = by_phase.map(|(share, events)| share * events.probability).sum();
             let all = (class.count * wavelengths) as f64;
             let scans = (class.count * class.arrivals.order()) as f64;
-            (sum.0 + all * class.arrivals.rate(), sum.1 + all * chance + scans)
+            (sum.0 + all * class.arrivals.rate(), sum.1 + all * probability + scans)
         });
         let (mut ports, mut port_of) = (Vec::new(), Vec::new());
         for (class, Class { count, arrivals, .. }) in model.classes.iter().enumerate() {

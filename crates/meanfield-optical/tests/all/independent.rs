@@ -72,7 +72,7 @@ proptest! {
 }
 
 #[test]
-fn unlike_bursty_ports_iterate_to_the_fixed_point() {
+fn heterogeneous_bursty_ports_iterate_to_the_fixed_point() {
     let ports = [port(UNIFORM, 0.7).with_arrivals(BURSTY), port(GEOMETRIC, 0.4).with_count(3)];
     for pool in [Pool::Shared, Pool::PerPort] {
         let model = model(&switch(&ports, 0.12).with_pool(pool));
@@ -95,10 +95,11 @@ fn the_period_is_the_gcd_below_the_least_ratio_and_can_be_longer_in_overload() {
 
 #[test]
 fn the_simulator_meets_every_exact_case() {
-    let unlike = [port(GEOMETRIC, 0.8).with_count(2), port(Sizes::Geometric { mean: 3.0 }, 0.6)];
+    let heterogeneous =
+        [port(GEOMETRIC, 0.8).with_count(2), port(Sizes::Geometric { mean: 3.0 }, 0.6)];
     for params in [
-        switch(&unlike, 1.0),
-        switch(&unlike, 0.4).with_pool(Pool::PerPort),
+        switch(&heterogeneous, 1.0),
+        switch(&heterogeneous, 0.4).with_pool(Pool::PerPort),
         switch(
             &[port(UNIFORM, 0.6).with_arrivals(BURSTY), port(Sizes::Fixed { size: 3 }, 1.5)],
             0.0,

@@ -48,9 +48,9 @@ fn the_shared_pool_needs_the_mean_of_what_each_port_needs() {
 fn every_method_gives_each_port_its_own_pool() {
     let port = |load| Port::new(Sizes::Geometric { mean: 5.0 }).with_load(load);
     let switch = |ports| Params::new(ports).with_pool(Pool::PerPort).with_wavelengths(10);
-    let unlike = switch(vec![port(0.6).with_conversion_ratio(0.6), port(0.3).with_count(2)])
+    let heterogeneous = switch(vec![port(0.6).with_conversion_ratio(0.6), port(0.3).with_count(2)])
         .with_conversion_ratio(0.1);
-    let model = Model::new(&unlike).unwrap();
+    let model = Model::new(&heterogeneous).unwrap();
     let alone = [(0.6, 0.6), (0.3, 0.1)].map(|(load, ratio)| {
         Model::new(&switch(vec![port(load)]).with_conversion_ratio(ratio)).unwrap()
     });
@@ -72,7 +72,7 @@ fn every_method_gives_each_port_its_own_pool() {
     let split = splitting::run(&model, &Run::default()).unwrap().loss;
     assert!((split.value - 0.5 * (truth[0] + truth[1])).abs() < split.high - split.low);
     assert_eq!(
-        Model::new(&unlike.with_pool(Pool::Shared)).unwrap_err().key(),
+        Model::new(&heterogeneous.with_pool(Pool::Shared)).unwrap_err().key(),
         Some("ports.0.conversion_ratio")
     );
 }

@@ -55,13 +55,14 @@ pub(super) fn solve(switch: &PlainSwitch) -> Result<Metrics> {
             .map(|exists| Array2::zeros((phases, if exists { phases } else { 0 })));
         for phase in 0..phases {
             let before = [level, phase / (base * base), phase / base % base, phase % base];
-            for &(arrived, chance) in &arrivals {
+            for &(arrived, probability) in &arrivals {
                 let lengths: [usize; 4] =
                     std::array::from_fn(|q| (before[q] + (arrived >> q & 1)).min(buffer));
                 let waiting: Queues = (0..4).map(|q| usize::from(lengths[q] > 0) << q).sum();
                 for &(sent, odds) in &served[waiting] {
                     let [next, a, b, c] = std::array::from_fn(|q| lengths[q] - (sent >> q & 1));
-                    blocks[next + 1 - level][[phase, (a * base + b) * base + c]] += chance * odds;
+                    blocks[next + 1 - level][[phase, (a * base + b) * base + c]] +=
+                        probability * odds;
                 }
             }
         }

@@ -8,8 +8,8 @@ use crate::tagged::{Later, Pascal, Requests, Round, Tables};
 /// Iterations that match so few inputs are left out: beside 1, no `f64` would show them.
 const UNLIKELY: f64 = 1e-20;
 
-/// `[[fate, a, f]]` for a whole slot. `q` is 1 − `p`.
-pub(super) fn fates(ports: usize, iterations: usize, p: f64, q: f64) -> Array3<f64> {
+/// `[[outcome, a, f]]` for a whole slot. `q` is 1 − `p`.
+pub(super) fn outcomes(ports: usize, iterations: usize, p: f64, q: f64) -> Array3<f64> {
     let pascal = Pascal::up_to(ports + 1);
     let rounds: Vec<Round> =
         (0..=ports).map(|n| Round::new(n, requests(n, p, q), &pascal)).collect();
@@ -43,7 +43,7 @@ mod tests {
     use markov_core::simulation::Stream;
 
     use super::*;
-    use crate::tagged::fate::{FATES, NEITHER, SENT};
+    use crate::tagged::outcome::{NEITHER, OUTCOMES, SENT};
 
     /// One slot of mirrored PIM, with the tagged queue at input 0 for output 0.
     fn play(
@@ -90,14 +90,14 @@ mod tests {
             (6, 3, 0.4, 5, 0),
             (8, 4, 0.1, 6, 7),
         ] {
-            let mut seen = [0.0; FATES];
+            let mut seen = [0.0; OUTCOMES];
             (0..runs).for_each(|_| seen[play(ports, iterations, p, a, f, stream)] += 1.0);
-            let law = fates(ports, iterations, p, 1.0 - p);
-            for fate in 0..FATES {
-                let expected = law[[fate, a, f]] * runs as f64;
+            let law = outcomes(ports, iterations, p, 1.0 - p);
+            for outcome in 0..OUTCOMES {
+                let expected = law[[outcome, a, f]] * runs as f64;
                 assert!(
-                    (seen[fate] - expected).abs() <= 4.0 * expected.sqrt(),
-                    "{ports} ports, outcome {fate}"
+                    (seen[outcome] - expected).abs() <= 4.0 * expected.sqrt(),
+                    "{ports} ports, outcome {outcome}"
                 );
             }
         }
@@ -106,7 +106,7 @@ mod tests {
     #[test]
     fn every_law_sums_to_one() {
         for (ports, iterations, p) in [(2, 1, 0.0), (7, 7, 0.6), (9, 3, 1.0), (20, 4, 0.9)] {
-            let sums = fates(ports, iterations, p, 1.0 - p).sum_axis(ndarray::Axis(0));
+            let sums = outcomes(ports, iterations, p, 1.0 - p).sum_axis(ndarray::Axis(0));
             assert!(sums.iter().all(|sum| (sum - 1.0).abs() < 1e-13), "{ports} ports");
         }
     }

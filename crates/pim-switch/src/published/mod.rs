@@ -63,7 +63,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     // The error of each level's ratio adds up in the unknowns.
     let tolerance = 1e-11 + 2.0 * levels::TOLERANCE * buffer as f64;
     let start = guess(ports, switch.iterations, buffer, load).0;
-    let (_, log_lengths) = settle(start, ports, switch.iterations, buffer, load, tolerance)?;
+    let (_, log_lengths) = converge(start, ports, switch.iterations, buffer, load, tolerance)?;
     let total = log_sum(&log_lengths);
     let mut lengths: Vec<f64> = log_lengths.iter().map(|log| (log - total).exp()).collect();
     normalize(&mut lengths);
@@ -98,7 +98,7 @@ fn guess(ports: usize, iterations: usize, buffer: usize, load: f64) -> (Trail, O
     let from_half = || {
         let (start, plain) = guess(ports / 2, iterations, buffer, load);
         let (Trail { z, mixer }, _) =
-            settle(start, ports / 2, iterations, buffer, load, ROUGH).ok()?;
+            converge(start, ports / 2, iterations, buffer, load, ROUGH).ok()?;
         let missed = plain.map_or([0.0; 2], |plain| [z[0] - plain[0], z[1] - plain[1]]);
         let scaled = z.map(|odds| odds + ((ports / 2) as f64 / ports as f64).ln());
         (z[0] < 0.0).then(|| {
@@ -110,7 +110,7 @@ fn guess(ports: usize, iterations: usize, buffer: usize, load: f64) -> (Trail, O
 }
 
 /// The fixed point, and ln(π_l / π_0) there.
-fn settle(
+fn converge(
     start: Trail,
     ports: usize,
     iterations: usize,

@@ -4,7 +4,7 @@ use markov_core::{Result, check};
 use serde::{Deserialize, Serialize};
 
 use super::{MAX_PORTS, matching};
-use crate::tagged::fate::{BOTH, NEITHER, ONLY_INPUT, ONLY_OUTPUT, SENT};
+use crate::tagged::outcome::{BOTH, NEITHER, ONLY_INPUT, ONLY_OUTPUT, SENT};
 
 /// What the matching of one slot does to the tagged cell, which waits at input i for output j.
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
@@ -50,7 +50,7 @@ pub fn outcomes(
     check::within("empty", empty, 0.0..=1.0)?;
     check::within("at_input", at_input, 0..=ports - 1)?;
     check::within("for_output", for_output, 0..=ports - 1)?;
-    let all = matching::fates(ports, iterations.min(ports), empty, 1.0 - empty);
+    let all = matching::outcomes(ports, iterations.min(ports), empty, 1.0 - empty);
     let of = |outcome: usize| all[[outcome, at_input, for_output]];
     Ok(Outcomes {
         sent: of(SENT),

@@ -3,8 +3,8 @@
 
 use markov_core::math::{binomial, share};
 
-use super::matching::fates;
-use crate::tagged::fate::{BOTH, NEITHER, ONLY_INPUT, ONLY_OUTPUT, SENT};
+use super::matching::outcomes;
+use crate::tagged::outcome::{BOTH, NEITHER, ONLY_INPUT, ONLY_OUTPUT, SENT};
 use crate::tagged::{Band, flushed};
 
 /// What the tagged queue assumes of every other. Each probability comes with its complement.
@@ -27,13 +27,13 @@ impl Background {
 
 /// The competitors on one side after the arrivals.
 #[derive(Clone, Copy)]
-struct Rivals {
+struct Competitors {
     count: usize,
     /// The probabilities that a served one empties, and not.
     empties: (f64, f64),
 }
 
-impl Rivals {
+impl Competitors {
     /// From the mean numbers with one cell and with more.
     fn new(count: usize, single: f64, longer: f64) -> Self {
         Self { count, empties: (share(single, single + longer), share(longer, single + longer)) }
@@ -61,11 +61,11 @@ impl Slot {
         let rate = load / n as f64;
         // After the arrivals a queue is empty with probability p, and not with q.
         let (p, q) = ((1.0 - rate) * empty, busy + rate * empty);
-        let fates = fates(n, iterations, p, q);
-        let block = |row: Rivals, column: Rivals, add: &mut dyn FnMut(usize, f64)| {
+        let outcomes = outcomes(n, iterations, p, q);
+        let block = |row: Competitors, column: Competitors, add: &mut dyn FnMut(usize, f64)| {
             let (a, f) = (row.count, column.count);
             let [neither, output, input, both] =
-                [NEITHER, ONLY_OUTPUT, ONLY_INPUT, BOTH].map(|fate| fates[[fate, a, f]]);
+                [NEITHER, ONLY_OUTPUT, ONLY_INPUT, BOTH].map(|outcome| outcomes[[outcome, a, f]]);
             let ((row_goes, row_stays), (column_goes, column_stays)) =
                 (row.empties, column.empties);
             add(
@@ -88,42 +88,47 @@ impl Slot {
         let columns = binomial(n - 1, q, p);
         for (a, in_row) in binomial(n - 1, busy, empty).into_iter().enumerate() {
             for (f, in_column) in columns.iter().enumerate() {
-                let column = Rivals::new(f, rate * empty + busy * stays_single, busy * is_longer);
-                block(Rivals::new(a, single, longer), column, &mut |to, chance| {
-                    entry[to] += flushed(rate * in_row * in_column * chance);
+                let column =
+                    Competitors::new(f, rate * empty + busy * stays_single, busy * is_longer);
+                block(Competitors::new(a, single, longer), column, &mut |to, probability| {
+                    entry[to] += flushed(rate * in_row * in_column * probability);
                 });
             }
         }
 
         let zeros = || Band::zeros(n * n, n + 1, 2 * n - 1);
         let (mut with_arrival, mut without) = ([zeros(), zeros()], [zeros(), zeros()]);
-        let new_rivals: Vec<_> = (0..n).map(|y| binomial(n - 1 - y, rate, 1.0 - rate)).collect();
+        let new_competitors: Vec<_> =
+            (0..n).map(|y| binomial(n - 1 - y, rate, 1.0 - rate)).collect();
         for (x, y) in (0..n).flat_map(|x| (0..n).map(move |y| (x, y))) {
             let (rows, columns, from) = (x as f64, y as f64, x * n + y);
-            let unchanged = Rivals::new(x, single, longer);
+            let unchanged = Competitors::new(x, single, longer);
             // The input's cell goes to the tagged queue, an empty one, a competitor, or does not come.
             let events = [
                 (true, rate, unchanged),
                 (
                     false,
                     (n - 1 - x) as f64 * rate,
-                    Rivals::new(x + 1, 1.0 + rows * single, rows * longer),
+                    Competitors::new(x + 1, 1.0 + rows * single, rows * longer),
                 ),
                 (
                     false,
                     rows * rate,
-                    Rivals::new(x, (rows - 1.0) * single, 1.0 + (rows - 1.0) * longer),
+                    Competitors::new(x, (rows - 1.0) * single, 1.0 + (rows - 1.0) * longer),
                 ),
                 (false, 1.0 - load, unchanged),
             ];
-            for (is_tagged, chance, row) in events.into_iter().filter(|event| event.1 > 0.0) {
+            for (is_tagged, probability, row) in events.into_iter().filter(|event| event.1 > 0.0) {
                 let [blocked, sent] = if is_tagged { &mut with_arrival } else { &mut without };
-                for (k, odds) in new_rivals[y].iter().enumerate() {
-                    let column =
-                        Rivals::new(y + k, k as f64 + columns * stays_single, columns * is_longer);
-                    let (a, f, weight) = (row.count, column.count, chance * odds);
-                    sent.add(from, a * n + f, weight * fates[[SENT, a, f]]);
-                    block(row, column, &mut |to, fate| blocked.add(from, to, weight * fate));
+                for (k, odds) in new_competitors[y].iter().enumerate() {
+                    let column = Competitors::new(
+                        y + k,
+                        k as f64 + columns * stays_single,
+                        columns * is_longer,
+                    );
+                    let (a, f, weight) = (row.count, column.count, probability * odds);
+                    sent.add(from, a * n + f, weight * outcomes[[SENT, a, f]]);
+                    block(row, column, &mut |to, outcome| blocked.add(from, to, weight * outcome));
                 }
             }
         }

@@ -43,16 +43,16 @@ impl Shares {
         Self(shares)
     }
 
-    /// The backlog of so many `rivals`, from E z and E z(z − 1).
-    pub(super) fn backlog(&self, rivals: usize, mean: f64, pairs: f64) -> Backlog {
-        let room = (self.0[rivals].len() - 1) as f64;
+    /// The backlog of so many `competitors`, from E z and E z(z − 1).
+    pub(super) fn backlog(&self, competitors: usize, mean: f64, pairs: f64) -> Backlog {
+        let room = (self.0[competitors].len() - 1) as f64;
         let p = (mean / room.max(1.0)).clamp(FILLED.0, FILLED.1);
         let excess = if room > 1.0 { pairs / (room * (room - 1.0)) - p * p } else { 0.0 };
         let correlation = (excess / (p * (1.0 - p))).clamp(0.0, MAX_CORRELATION);
         let spread = correlation / (1.0 - correlation);
         let (mut sums, mut term) = ([[0.0; 3]; 4], 1.0);
         let falling = |z: f64| [1.0, z, z * (z - 1.0)];
-        for (z, &(single, full)) in (0..).map(f64::from).zip(&self.0[rivals]) {
+        for (z, &(single, full)) in (0..).map(f64::from).zip(&self.0[competitors]) {
             add_scaled(&mut sums[0], term, &falling(z));
             add_scaled(&mut sums[1], term * single, &falling(z));
             add_scaled(&mut sums[2], term * (1.0 - single), &falling(z - 1.0));

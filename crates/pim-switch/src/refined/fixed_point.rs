@@ -26,7 +26,7 @@ const MAX_LOAD: f64 = 1.0 - 1e-9;
 
 /// The unknowns of one line, by state.
 #[derive(Clone)]
-struct Rivals {
+struct Competitors {
     /// φ_l(y): the distribution of the competitors at each tagged length.
     law: Vec<f64>,
     /// ln(1 + E z) and ln(1 + E z(z − 1)), which vary as little as the probabilities do.
@@ -36,12 +36,12 @@ struct Rivals {
 #[derive(Clone)]
 struct Unknowns {
     /// The row and the column.
-    lines: [Rivals; 2],
+    lines: [Competitors; 2],
     /// β_l: the distribution of the tagged length, given that it is not 0.
     lengths: Vec<f64>,
 }
 
-impl Rivals {
+impl Competitors {
     fn of([masses, cells, pairs]: &[Vec<f64>; 3], ports: usize) -> Self {
         let mut law = masses.clone();
         let levels: Vec<f64> = law.chunks_exact_mut(ports).map(normalize).collect();
@@ -64,12 +64,12 @@ impl Rivals {
         let ports = service.tagged.nrows();
         let state = |at: usize| {
             let (y, across) = (at % ports, aview1(&other.law[at - at % ports..][..ports]));
-            let (tagged, rival) = match at / ports {
-                0 => (0.0, service.rival_alone[y]),
-                _ => (service.tagged.row(y).dot(&across), service.rival.row(y).dot(&across)),
+            let (tagged, competitor) = match at / ports {
+                0 => (0.0, service.competitor_alone[y]),
+                _ => (service.tagged.row(y).dot(&across), service.competitor.row(y).dot(&across)),
             };
             let backlog = shares.backlog(y, self.logs[0][at].exp_m1(), self.logs[1][at].exp_m1());
-            State { tagged, rival: if y > 0 { rival } else { 0.0 }, backlog }
+            State { tagged, competitor: if y > 0 { competitor } else { 0.0 }, backlog }
         };
         (0..self.law.len()).map(state).collect()
     }
@@ -79,7 +79,7 @@ impl Unknowns {
     /// Those of a switch that was empty a slot ago.
     fn first(ports: usize, buffer: usize, rate: f64) -> Self {
         let law = markov_core::math::binomial(ports - 1, rate, 1.0 - rate).repeat(buffer + 1);
-        let line = Rivals { logs: [vec![0.0; law.len()], vec![0.0; law.len()]], law };
+        let line = Competitors { logs: [vec![0.0; law.len()], vec![0.0; law.len()]], law };
         let lengths = (0..=buffer).map(|l| f64::from(l == 1)).collect();
         Self { lines: [line.clone(), line], lengths }
     }
@@ -93,7 +93,7 @@ impl Unknowns {
 
     /// The weight of each entry's residual. The moments of a rare state matter little.
     fn weights(&self) -> Vec<f64> {
-        let of_line = |line: &Rivals| {
+        let of_line = |line: &Competitors| {
             let roots: Vec<f64> = line.law.iter().map(|mass| mass.sqrt()).collect();
             [vec![1.0; roots.len()], roots.repeat(2)].concat()
         };
@@ -101,12 +101,12 @@ impl Unknowns {
     }
 
     /// The distribution of a line's competitors beside a non-empty queue.
-    fn rivals(&self, line: &Rivals, ports: usize) -> Vec<f64> {
-        let mut rivals = vec![0.0; ports];
+    fn competitors(&self, line: &Competitors, ports: usize) -> Vec<f64> {
+        let mut competitors = vec![0.0; ports];
         for (&mass, law) in self.lengths.iter().zip(line.law.chunks_exact(ports)) {
-            add_scaled(&mut rivals, mass, law);
+            add_scaled(&mut competitors, mass, law);
         }
-        rivals
+        competitors
     }
 }
 
@@ -122,7 +122,7 @@ pub(super) fn lengths(
     let (mut old, mut mixer) = (Unknowns::first(ports, buffer, rate), Mixer::new(MIXED));
     for pass in 1..=MAX_PASSES {
         let services =
-            services(iterations, old.lines.each_ref().map(|line| old.rivals(line, ports)));
+            services(iterations, old.lines.each_ref().map(|line| old.competitors(line, ports)));
         let states = [0, 1].map(|i| old.lines[i].states(&old.lines[1 - i], &services[i], &shares));
         let solved = [0, 1].map(|i| lines[i].solve(&states[i]));
         let column = &solved[1][0];
@@ -131,7 +131,7 @@ pub(super) fn lengths(
         lengths[0] = 0.0;
         normalize(&mut lengths);
         let mut new =
-            Unknowns { lines: solved.each_ref().map(|line| Rivals::of(line, ports)), lengths };
+            Unknowns { lines: solved.each_ref().map(|line| Competitors::of(line, ports)), lengths };
 
         let image: Vec<f64> = new.entries().map(|x| *x).collect();
         let moves = image.iter().zip(old.entries()).map(|(new, old)| new - *old);

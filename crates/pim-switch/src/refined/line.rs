@@ -29,7 +29,7 @@ pub(super) struct State {
     /// μ: the probability that the tagged queue is served.
     pub(super) tagged: f64,
     /// ν: the probability that a competitor is.
-    pub(super) rival: f64,
+    pub(super) competitor: f64,
     pub(super) backlog: Backlog,
 }
 
@@ -66,17 +66,21 @@ impl Line {
     }
 
     /// J: the mean cells that join other competitors in a slot in which one of them gets a cell.
-    fn others_joining(&self, rivals: usize) -> f64 {
-        if self.newcomers.is_some() { rivals.saturating_sub(1) as f64 * self.rate } else { 0.0 }
+    fn others_joining(&self, competitors: usize) -> f64 {
+        if self.newcomers.is_some() {
+            competitors.saturating_sub(1) as f64 * self.rate
+        } else {
+            0.0
+        }
     }
 
     /// 1 − κ_k: the share of moment k that is lost because full competitors refuse cells.
     fn refused(&self, at: usize, state: &State, k: usize) -> f64 {
-        let (rivals, Backlog { moments, full, .. }) = (at % self.ports, &state.backlog);
-        let cells = rivals as f64 * self.rate;
+        let (competitors, Backlog { moments, full, .. }) = (at % self.ports, &state.backlog);
+        let cells = competitors as f64 * self.rate;
         let (pairs, unserved) =
-            (cells * self.others_joining(rivals), 1.0 - state.rival / rivals as f64);
-        match (k, rivals) {
+            (cells * self.others_joining(competitors), 1.0 - state.competitor / competitors as f64);
+        match (k, competitors) {
             (0, _) | (_, 0) => 0.0,
             (1, _) => unserved * cells * full[0] / (moments[1] + cells),
             _ => {
@@ -93,18 +97,18 @@ impl Line {
             return 1.0;
         }
         // z_k − (z − 1)_k = k·(z − 1)_(k−1).
-        let sent = state.rival * k as f64 * backlog.shortened[k - 1] / backlog.moments[k];
+        let sent = state.competitor * k as f64 * backlog.shortened[k - 1] / backlog.moments[k];
         refused + (1.0 - refused) * sent
     }
 
     /// W_k: where service takes moment k from the state `at`.
     fn service(&self, at: usize, state: &State, k: usize) -> impl Iterator<Item = (usize, f64)> {
-        let State { tagged, rival, backlog } = state;
-        let (moment, idle) = (backlog.moments[k], (1.0 - tagged - rival).max(LEAST_IDLE));
+        let State { tagged, competitor, backlog } = state;
+        let (moment, idle) = (backlog.moments[k], (1.0 - tagged - competitor).max(LEAST_IDLE));
         let moves = [
             (at.saturating_sub(self.ports), *tagged),
-            (at.saturating_sub(1), rival * backlog.single[k] / moment),
-            (at, idle + rival * backlog.shortened[k] / moment),
+            (at.saturating_sub(1), competitor * backlog.single[k] / moment),
+            (at, idle + competitor * backlog.shortened[k] / moment),
         ];
         moves.into_iter().filter(move |&(_, weight)| moment > 0.0 && weight > 0.0)
     }
@@ -121,16 +125,16 @@ impl Line {
 
     /// A: tells `add` each state that the arrivals lead to from `at`, and its probability.
     fn arrivals(&self, at: usize, mut add: impl FnMut(usize, f64)) {
-        let (rivals, rate) = (at % self.ports, self.rate);
+        let (competitors, rate) = (at % self.ports, self.rate);
         let longer = if at / self.ports < self.buffer { at + self.ports } else { at };
         if let Some(newcomers) = &self.newcomers {
-            for (new, chance) in newcomers[rivals].iter().enumerate() {
-                add(at + new, (1.0 - rate) * chance);
-                add(longer + new, rate * chance);
+            for (new, probability) in newcomers[competitors].iter().enumerate() {
+                add(at + new, (1.0 - rate) * probability);
+                add(longer + new, rate * probability);
             }
             return;
         }
-        let empty = (self.ports - 1 - rivals) as f64;
+        let empty = (self.ports - 1 - competitors) as f64;
         add(longer, rate);
         add(at, 1.0 - (empty + 1.0) * rate);
         if empty > 0.0 {
@@ -144,7 +148,7 @@ impl Line {
         for (at, mass) in masses.iter().enumerate() {
             let cells = mass * (at % self.ports) as f64 * self.rate;
             match self.newcomers {
-                Some(_) => self.arrivals(at, |to, chance| after[to] += cells * chance),
+                Some(_) => self.arrivals(at, |to, probability| after[to] += cells * probability),
                 None => after[at] += cells,
             }
         }
@@ -158,7 +162,9 @@ impl Line {
         for (at, state) in states.iter().enumerate() {
             let kept = 1.0 - self.refused(at, state, k);
             for (served, weight) in self.service(at, state, k) {
-                self.arrivals(served, |to, chance| band.add(at, to, kept * weight * chance));
+                self.arrivals(served, |to, probability| {
+                    band.add(at, to, kept * weight * probability)
+                });
             }
         }
         band

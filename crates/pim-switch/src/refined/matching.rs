@@ -7,7 +7,7 @@
 use markov_core::math::{add_scaled, dot, mean, normalize};
 use ndarray::{Array2, Axis};
 
-use crate::tagged::{Later, Pascal, Requests, Round, Tables, fate};
+use crate::tagged::{Later, Pascal, Requests, Round, Tables, outcome};
 
 /// Halving an interval this often leaves a few units of the last digit.
 const BISECTIONS: usize = 50;
@@ -24,32 +24,32 @@ pub(super) struct Service {
     /// μ: the tagged queue is served.
     pub(super) tagged: Array2<f64>,
     /// ν: one of the competitors is.
-    pub(super) rival: Array2<f64>,
+    pub(super) competitor: Array2<f64>,
     /// ν when the tagged queue is empty.
-    pub(super) rival_alone: Vec<f64>,
+    pub(super) competitor_alone: Vec<f64>,
 }
 
 /// The service of the row and of the column, from the distributions of their competitors beside a
 /// non-empty queue.
-pub(super) fn services(iterations: usize, rivals: [Vec<f64>; 2]) -> [Service; 2] {
-    let ports = rivals[0].len();
+pub(super) fn services(iterations: usize, competitors: [Vec<f64>; 2]) -> [Service; 2] {
+    let ports = competitors[0].len();
     let pascal = Pascal::up_to(ports + 1);
-    let rounds = rounds(iterations, rivals, &pascal);
+    let rounds = rounds(iterations, competitors, &pascal);
     let later: Vec<Later> =
         rounds[1..].iter().map(|&(ref rounds, most_free)| Later { rounds, most_free }).collect();
     let (first, next) = (&rounds[0].0[ports], Tables::after_first(ports, &later));
-    let fates = first.both_free(&next);
-    let of = |fate| fates.index_axis(Axis(0), fate);
+    let outcomes = first.both_free(&next);
+    let of = |outcome| outcomes.index_axis(Axis(0), outcome);
     let matched = |table: Vec<[f64; 2]>| table.iter().map(|ends| ends[1]).collect();
     let row = Service {
-        tagged: of(fate::SENT).t().to_owned(),
-        rival: (&of(fate::ONLY_OUTPUT) + &of(fate::BOTH)).reversed_axes(),
-        rival_alone: matched(first.output_free(&next)),
+        tagged: of(outcome::SENT).t().to_owned(),
+        competitor: (&of(outcome::ONLY_OUTPUT) + &of(outcome::BOTH)).reversed_axes(),
+        competitor_alone: matched(first.output_free(&next)),
     };
     let column = Service {
-        tagged: of(fate::SENT).to_owned(),
-        rival: &of(fate::ONLY_INPUT) + &of(fate::BOTH),
-        rival_alone: matched(first.input_free(&next)),
+        tagged: of(outcome::SENT).to_owned(),
+        competitor: &of(outcome::ONLY_INPUT) + &of(outcome::BOTH),
+        competitor_alone: matched(first.input_free(&next)),
     };
     [row, column]
 }
@@ -58,13 +58,13 @@ pub(super) fn services(iterations: usize, rivals: [Vec<f64>; 2]) -> [Service; 2]
 /// round's requests follow from the competitors that reach it.
 fn rounds(
     iterations: usize,
-    rivals: [Vec<f64>; 2],
+    competitors: [Vec<f64>; 2],
     pascal: &Pascal,
 ) -> Vec<(Vec<Round<'_>>, usize)> {
-    let ports = rivals[0].len();
+    let ports = competitors[0].len();
     let nothing: Vec<[Vec<f64>; 2]> = (0..=ports).map(|n| [vec![0.0; n], vec![0.0; n]]).collect();
     let mut next = nothing.clone();
-    next[ports] = rivals;
+    next[ports] = competitors;
     let iteration = |k: usize| {
         let reaching = std::mem::replace(&mut next, nothing.clone());
         let weights: Vec<f64> = reaching.iter().map(|[row, _]| row.iter().sum()).collect();
@@ -98,7 +98,7 @@ fn wins(enters: f64) -> impl Iterator<Item = f64> {
 
 /// The requests under which any grant is accepted as often as the tagged output's.
 fn requests(row: &[f64], column: &[f64]) -> Requests {
-    let (n, rivals) = (row.len() as f64, mean(row));
+    let (n, competitors) = (row.len() as f64, mean(row));
     let grants: f64 = column.iter().zip(wins(1.0)).map(|(mass, wins)| mass * wins).sum();
     let (grants, accepted) =
         (grants.min(1.0), dot(row, &wins(grants).take(row.len()).collect::<Vec<_>>()));
@@ -109,8 +109,8 @@ fn requests(row: &[f64], column: &[f64]) -> Requests {
     });
     let any: f64 = 0.5 * (low + high);
     // The grants to other inputs, less those from the competitors' outputs, over the outputs left.
-    let elsewhere = any * (n - 1.0).powi(2) / n - rivals * (1.0 - grants);
-    let other = (elsewhere / (n - 1.0 - rivals).max(1e-9)).clamp(0.0, 1.0);
+    let elsewhere = any * (n - 1.0).powi(2) / n - competitors * (1.0 - grants);
+    let other = (elsewhere / (n - 1.0 - competitors).max(1e-9)).clamp(0.0, 1.0);
     let odds = |p: f64| (p, 1.0 - p);
     Requests { any: odds(any), other: odds(other), tagged: odds(grants) }
 }
@@ -121,13 +121,13 @@ mod tests {
 
     /// The expected values come from a separate implementation.
     #[test]
-    fn service_among_uneven_rivals() {
+    fn service_among_uneven_competitors() {
         for (iterations, expected) in
             [(1, [0.26666667, 0.33333333, 0.54922560]), (3, [0.32584121, 0.38879917, 0.66816673])]
         {
-            let rivals = [vec![0.4, 0.3, 0.2, 0.1], vec![0.1, 0.2, 0.3, 0.4]];
-            let [row, column] = services(iterations, rivals);
-            let found = [row.tagged[[1, 2]], row.rival[[1, 2]], column.rival[[2, 1]]];
+            let competitors = [vec![0.4, 0.3, 0.2, 0.1], vec![0.1, 0.2, 0.3, 0.4]];
+            let [row, column] = services(iterations, competitors);
+            let found = [row.tagged[[1, 2]], row.competitor[[1, 2]], column.competitor[[2, 1]]];
             assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-8), "{found:?}");
         }
     }

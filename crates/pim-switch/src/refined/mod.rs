@@ -51,7 +51,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     }
     let capacity = saturation::solve(model)?.throughput;
     let lengths = fixed_point::lengths(ports, switch.iterations, buffer, load)
-        .ok_or_else(|| unsettled(load, capacity))?;
+        .ok_or_else(|| not_converged(load, capacity))?;
     let mut metrics = Metrics::of(&lengths, ports, load);
     metrics.loss = corrected_loss(&lengths, switch.iterations);
     metrics.throughput = load * (1.0 - metrics.loss);
@@ -91,7 +91,7 @@ fn corrected_loss(lengths: &[f64], iterations: usize) -> f64 {
     full.powf(1.0 - exponent) * lengths[1].max(full).powf(exponent)
 }
 
-fn unsettled(load: f64, capacity: f64) -> Error {
+fn not_converged(load: f64, capacity: f64) -> Error {
     let overload = format!(
         " at a load above the saturation throughput of {capacity:.3}, where the loss is about {:.2e}",
         1.0 - capacity / load

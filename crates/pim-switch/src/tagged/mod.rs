@@ -3,7 +3,7 @@
 mod band;
 mod columns;
 mod counting;
-pub(crate) mod fate;
+pub(crate) mod outcome;
 mod recursion;
 
 pub(crate) use band::{Band, flushed};

@@ -7,7 +7,7 @@ use ndarray::linalg::general_mat_mul;
 use ndarray::{Array2, Array3, Axis, s};
 
 use super::counting::{Pascal, occupancy};
-use super::fate::{BOTH, FATES, NEITHER, ONLY_INPUT, ONLY_OUTPUT, SENT};
+use super::outcome::{BOTH, NEITHER, ONLY_INPUT, ONLY_OUTPUT, OUTCOMES, SENT};
 
 /// Ways for an iteration to go that are rarer than this are left out. They sum to under 1e-20,
 /// while a cell with a competitor is sent, and blocked, with a probability of 1/N² or more.
@@ -18,7 +18,7 @@ type Pending = [f64; 2];
 
 /// The distribution of the outcome with so many iterations left, by n.
 pub(crate) struct Tables {
-    /// Both ports free: `[n][[fate, a, f]]`.
+    /// Both ports free: `[n][[outcome, a, f]]`.
     free: Vec<Array3<f64>>,
     /// Only i free: `[n][a]`.
     input: Vec<Vec<Pending>>,
@@ -38,7 +38,7 @@ impl Tables {
     /// The tables after the first iteration.
     pub(crate) fn after_first(ports: usize, later: &[Later]) -> Self {
         let unmatched = |n| {
-            let mut table = Array3::zeros((FATES, n, n));
+            let mut table = Array3::zeros((OUTCOMES, n, n));
             table.index_axis_mut(Axis(0), NEITHER).fill(1.0);
             table
         };
@@ -103,14 +103,14 @@ impl<'a> Round<'a> {
         }
     }
 
-    /// The outputs that get matched if j stays free, but for a `chance` of fewer. Competitors only
+    /// The outputs that get matched if j stays free, but for a `probability` of fewer. Competitors only
     /// add to them.
-    pub(crate) fn least_matched(&self, chance: f64) -> usize {
+    pub(crate) fn least_matched(&self, probability: f64) -> usize {
         let (askers, mut fewer) = (&self.ask_others[self.n.saturating_sub(1)], 0.0);
         let is_unlikely = |&m: &usize| {
             fewer +=
                 askers.iter().zip(&self.fill_others).map(|(p, filled)| p * filled[m]).sum::<f64>();
-            fewer < chance
+            fewer < probability
         };
         (0..self.n).take_while(is_unlikely).count()
     }
@@ -124,7 +124,9 @@ impl<'a> Round<'a> {
             let elsewhere = by_a[a] * a as f64 / (a + 1) as f64;
             self.pascal.add_remaining(&mut row, elsewhere, n - 2, a - 1, m - 1);
         }
-        (0..n).for_each(|f| self.add_rivals_left(&mut column, by_f[f], f, n - 1, m, |t| lose[t]));
+        (0..n).for_each(|f| {
+            self.add_competitors_left(&mut column, by_f[f], f, n - 1, m, |t| lose[t])
+        });
         [row, column]
     }
 
@@ -167,23 +169,23 @@ impl<'a> Round<'a> {
     /// By f, likewise.
     pub(crate) fn output_free(&self, next: &Tables) -> Vec<Pending> {
         let n = self.n;
-        let of_rivals = |f: usize| {
+        let of_competitors = |f: usize| {
             let mut pending = [0.0, self.ask_j[f][1..].iter().sum()];
             let mut left = vec![0.0; f + 1];
             for m in 0..n {
                 left.fill(0.0);
-                self.add_rivals_left(&mut left, 1.0, f, n, m, |t| self.fill_others[t][m]);
+                self.add_competitors_left(&mut left, 1.0, f, n, m, |t| self.fill_others[t][m]);
                 add_scaled(&mut pending, 1.0, &mix(&left, &next.output[n - m]));
             }
             pending
         };
-        (0..=n).map(|f| if f == 0 { [1.0, 0.0] } else { of_rivals(f) }).collect()
+        (0..=n).map(|f| if f == 0 { [1.0, 0.0] } else { of_competitors(f) }).collect()
     }
 
     /// None of the f column competitors among so many `inputs` asks for j, and `matched` of the t that
     /// ask elsewhere succeed, with probability `success(t)`. Adds `weight` times the distribution of the
     /// competitors left.
-    fn add_rivals_left(
+    fn add_competitors_left(
         &self,
         law: &mut [f64],
         weight: f64,
@@ -197,30 +199,34 @@ impl<'a> Round<'a> {
             || {
                 let (none_for_j, askers) = (self.ask_j[f][0], &self.ask_others[inputs - f]);
                 for t in f.max(matched)..=inputs {
-                    let chance = none_for_j * askers[t - f] * success(t);
-                    if chance > RARE {
-                        self.pascal.add_remaining(law, weight * chance, t, f, matched);
+                    let probability = none_for_j * askers[t - f] * success(t);
+                    if probability > RARE {
+                        self.pascal.add_remaining(law, weight * probability, t, f, matched);
                     }
                 }
             },
         );
     }
 
-    /// `[[fate, a, f]]`.
+    /// `[[outcome, a, f]]`.
     pub(crate) fn both_free(&self, next: &Tables) -> Array3<f64> {
         let n = self.n;
         // Row a is the distribution if i asks for j, or a times the distribution if it asks
         // elsewhere, summed.
-        let mut table = Array3::zeros((FATES, n, n));
+        let mut table = Array3::zeros((OUTCOMES, n, n));
         // By f and t: some competitor asks for j, and the same with i asking for j too and losing.
         let (mut j_taken, mut j_lost) = (vec![vec![0.0; n]; n], vec![vec![0.0; n]; n]);
         for f in 0..n {
             let mut sent = 0.0;
-            for (u, &chance) in self.ask_j[f].iter().enumerate() {
-                let (askers, rivals) = (&self.ask_others[n - 1 - f], u as f64);
-                sent += chance / (rivals + 1.0);
-                add_scaled(&mut j_taken[f][f - u..], chance * rivals.min(1.0), askers);
-                add_scaled(&mut j_lost[f][f - u..], chance * rivals / (rivals + 1.0), askers);
+            for (u, &probability) in self.ask_j[f].iter().enumerate() {
+                let (askers, competitors) = (&self.ask_others[n - 1 - f], u as f64);
+                sent += probability / (competitors + 1.0);
+                add_scaled(&mut j_taken[f][f - u..], probability * competitors.min(1.0), askers);
+                add_scaled(
+                    &mut j_lost[f][f - u..],
+                    probability * competitors / (competitors + 1.0),
+                    askers,
+                );
             }
             table.slice_mut(s![SENT, .., f]).fill(sent);
         }
@@ -228,7 +234,7 @@ impl<'a> Round<'a> {
         for m in 0..n {
             let filled: Vec<f64> = (0..n).map(|t| self.fill_others[t][m]).collect();
             let by_f: Vec<f64> = j_lost.iter().map(|by_t| dot(by_t, &filled)).collect();
-            if by_f.iter().any(|&chance| chance > RARE) {
+            if by_f.iter().any(|&probability| probability > RARE) {
                 for a in 0..n {
                     let later = mix(self.remaining(space, n - 1, a, m), &next.input[n - 1 - m]);
                     add_row(&mut table, ONLY_OUTPUT, a, later[0], &by_f);
@@ -263,8 +269,8 @@ impl<'a> Round<'a> {
         for (f, after_loss) in column.chunks_mut(left).enumerate() {
             let after_win = &mut space[..=left];
             after_win.fill(0.0);
-            self.add_rivals_left(after_win, 1.0, f, n - 1, m - 1, |t| win[t]);
-            self.add_rivals_left(after_loss, 1.0, f, n - 1, m, |t| lose[t]);
+            self.add_competitors_left(after_win, 1.0, f, n - 1, m - 1, |t| win[t]);
+            self.add_competitors_left(after_loss, 1.0, f, n - 1, m, |t| lose[t]);
             let later = mix(after_win, &next.output[left]);
             only_input[f] = later[0];
             both[f] += later[1];
@@ -274,20 +280,20 @@ impl<'a> Round<'a> {
         }
         let mut row = vec![0.0; n * left];
         for a in 1..n {
-            let (rivals, weight) = (self.remaining(space, n - 2, a - 1, m - 1), a as f64);
-            let later = mix(rivals, &next.input[left - 1]);
+            let (competitors, weight) = (self.remaining(space, n - 2, a - 1, m - 1), a as f64);
+            let later = mix(competitors, &next.input[left - 1]);
             add_row(table, ONLY_INPUT, a, weight, &only_input);
             add_row(table, BOTH, a, weight, &both);
             add_row(table, ONLY_OUTPUT, a, weight * later[0], &lost_both);
             add_row(table, BOTH, a, weight * later[1], &lost_both);
-            add_scaled(&mut row[a * left..], weight, rivals);
+            add_scaled(&mut row[a * left..], weight, competitors);
         }
         let [row, column] = [row, column]
             .map(|by_rows| Array2::from_shape_vec((n, left), by_rows).expect("n rows"));
         // Both stay free. Row and column thin out independently, so this is a matrix product.
         for (mut sum, later) in table.outer_iter_mut().zip(next.free[left].outer_iter()) {
             // After the last iteration, all outcomes but one have probability 0.
-            if later.iter().any(|&chance| chance > 0.0) {
+            if later.iter().any(|&probability| probability > 0.0) {
                 general_mat_mul(1.0, &row, &later.dot(&column.t()), 1.0, &mut sum);
             }
         }
@@ -304,8 +310,8 @@ fn contest(fill: &[Vec<f64>], m: usize) -> [Vec<f64>; 2] {
     [by_t(&|_| m), by_t(&|askers| askers.saturating_sub(m))]
 }
 
-fn add_row(table: &mut Array3<f64>, fate: usize, a: usize, weight: f64, by_f: &[f64]) {
+fn add_row(table: &mut Array3<f64>, outcome: usize, a: usize, weight: f64, by_f: &[f64]) {
     let n = by_f.len();
     let entries = table.as_slice_mut().expect("the table is contiguous");
-    add_scaled(&mut entries[(fate * n + a) * n..], weight, by_f);
+    add_scaled(&mut entries[(outcome * n + a) * n..], weight, by_f);
 }

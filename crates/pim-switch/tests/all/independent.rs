@@ -143,7 +143,7 @@ proptest! {
     #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
-    fn the_model_settles_and_more_load_means_more_loss(
+    fn the_model_converges_and_more_load_means_more_loss(
         ports in 2..8usize, iterations in 1..5usize, buffer in prop_oneof![1..12usize, 12..200usize],
         load in prop_oneof![0.5..=1.0, (-11.0..0.0f64).prop_map(|x| 10f64.powf(x))],
     ) {

@@ -18,7 +18,7 @@ fn waits(model: &Model, bursts: Bursts) -> (f64, Decay) {
 }
 
 /// P(Q = 0), P(Q > 0), and the decay of the geometric distribution beyond 0.
-pub(super) fn content(model: &Model, bursts: Bursts) -> (f64, f64, Decay) {
+pub(super) fn occupancy(model: &Model, bursts: Bursts) -> (f64, f64, Decay) {
     let ((delay, waits), load, service) = (waits(model, bursts), model.load, model.params.service);
     let empty = ((service - load + load * waits.complement) / service).min(1.0);
     (empty, load * waits.rate / service, bursts.decay(1.0, delay))
@@ -26,7 +26,7 @@ pub(super) fn content(model: &Model, bursts: Bursts) -> (f64, f64, Decay) {
 
 pub(super) fn solve(model: &Model, bursts: Bursts) -> Result<Metrics> {
     let ((delay, waits), (empty, busy, decay), load) =
-        (waits(model, bursts), content(model, bursts), model.load);
+        (waits(model, bursts), occupancy(model, bursts), model.load);
     let mut metrics = Metrics::of_means(0.0, load, load * delay);
     (metrics.empty, metrics.queue_decay) = (Some(empty), Some(decay.rate));
     (metrics.queue_tail, metrics.queue_quantile) =

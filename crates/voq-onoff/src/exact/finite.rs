@@ -10,7 +10,7 @@ use crate::model::MAX_BUFFER;
 
 /// By occupancy n: its probability, and the rate of the arrivals that find it.
 struct Law {
-    content: Vec<f64>,
+    occupancy: Vec<f64>,
     arrivals: Vec<f64>,
 }
 
@@ -42,7 +42,7 @@ impl Law {
             })
         })?;
         Ok(Self {
-            content: levels.iter().map(|level| level.sum()).collect(),
+            occupancy: levels.iter().map(|level| level.sum()).collect(),
             arrivals: levels.iter().map(|level| level.dot(model.source.phase_rates())).collect(),
         })
     }
@@ -52,18 +52,18 @@ impl Law {
     }
 }
 
-pub(super) fn content(model: &Model, buffer: usize) -> Result<Vec<f64>> {
-    Ok(Law::new(model, buffer)?.content)
+pub(super) fn occupancy(model: &Model, buffer: usize) -> Result<Vec<f64>> {
+    Ok(Law::new(model, buffer)?.occupancy)
 }
 
 pub(super) fn solve(model: &Model, buffer: usize) -> Result<Metrics> {
     let law = Law::new(model, buffer)?;
     let accepted = &law.arrivals[..buffer];
     let throughput = accepted.iter().sum();
-    let tails = markov_core::law::tails(&law.content);
+    let tails = markov_core::law::tails(&law.occupancy);
 
-    let mut metrics = Metrics::of_means(law.loss(), throughput, mean(&law.content));
-    metrics.empty = Some(law.content[0].min(1.0));
+    let mut metrics = Metrics::of_means(law.loss(), throughput, mean(&law.occupancy));
+    metrics.empty = Some(law.occupancy[0].min(1.0));
     (metrics.queue_tail, metrics.queue_quantile) =
         model.tail_and_quantile(|k| tails[k.min(buffer as u64) as usize])?;
     if model.is_fifo() {

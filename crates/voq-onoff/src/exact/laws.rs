@@ -29,9 +29,9 @@ pub struct Laws {
 /// ```
 pub fn laws(model: &Model) -> Result<Laws> {
     let queue_law = match (model.params.buffer, Bursts::unlimited(model)) {
-        (Some(buffer), _) => finite::content(model, buffer)?,
+        (Some(buffer), _) => finite::occupancy(model, buffer)?,
         (None, Some(source)) => {
-            let (empty, busy, decay) = bursts::content(model, source);
+            let (empty, busy, decay) = bursts::occupancy(model, source);
             let beyond_0 = (0..length(|k| busy * decay.power(k))?)
                 .map(|k| busy * decay.complement * decay.power(k));
             [empty].into_iter().chain(beyond_0).collect()

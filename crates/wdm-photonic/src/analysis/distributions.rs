@@ -130,12 +130,12 @@ impl Distributions {
         let (mut late, mut all) = (0.0, 0.0);
         for (output, law) in (0..self.receivers.len()).filter_map(|j| self.output(j)) {
             let reaching = output.reaching(&self.inputs);
-            for feeder in &output.feeders {
-                let weight = share(feeder.share.0 * self.inputs[feeder.queue].accepted, reaching);
+            for sender in &output.senders {
+                let weight = share(sender.share.0 * self.inputs[sender.queue].accepted, reaching);
                 for (wait, mass) in law.lengths.iter().enumerate().skip(1) {
                     let needed = bound.saturating_add(1).saturating_sub(wait as u64);
                     late +=
-                        weight * mass * at_least[feeder.queue].get(needed as usize).unwrap_or(&0.0);
+                        weight * mass * at_least[sender.queue].get(needed as usize).unwrap_or(&0.0);
                     all += weight * mass;
                 }
             }
@@ -214,9 +214,9 @@ impl Distributions {
     pub(crate) fn can_overload_an_output(&self) -> bool {
         let blocks = |output: &Output| {
             output
-                .feeders
+                .senders
                 .iter()
-                .map(|feeder| self.layout.queues[feeder.queue].count)
+                .map(|sender| self.layout.queues[sender.queue].count)
                 .sum::<usize>()
         };
         self.layout.outputs.iter().any(|output| blocks(output) > self.layout.clock.frame)
@@ -226,6 +226,6 @@ impl Distributions {
 impl Output {
     /// The cells per slot that reach it.
     pub(crate) fn reaching(&self, inputs: &[Input]) -> f64 {
-        self.feeders.iter().map(|feeder| feeder.share.0 * inputs[feeder.queue].accepted).sum()
+        self.senders.iter().map(|sender| sender.share.0 * inputs[sender.queue].accepted).sum()
     }
 }

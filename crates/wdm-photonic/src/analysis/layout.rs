@@ -11,7 +11,7 @@ use crate::schedule::Clock;
 
 /// An input queue as an output sees it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Feeder {
+pub(crate) struct Sender {
     /// Its place in [`Layout::queues`].
     pub(crate) queue: usize,
     /// The start of its block, on the output's own clock.
@@ -24,7 +24,7 @@ pub(crate) struct Feeder {
 pub(crate) struct Output {
     pub(crate) buffer: usize,
     /// In the order of their blocks.
-    pub(crate) feeders: Vec<Feeder>,
+    pub(crate) senders: Vec<Sender>,
 }
 
 #[derive(Clone, Debug)]
@@ -86,19 +86,19 @@ impl Layout {
 
     fn output(&self, model: &Model, j: usize) -> Option<Output> {
         let (c, slots) = (model.receivers[j], self.clock.service_slots());
-        let feeder = |i: usize| {
+        let sender = |i: usize| {
             let (queue, row) = (self.queue_of[i][c]?, model.routes.from(i));
             let whole = self.queues[queue].share.0;
             let others =
                 model.listeners[c].iter().filter(|&&other| other != j).map(|&other| row[other]);
             let p = (row[j] / whole).min(1.0);
             let share = (p, if p > 0.5 { others.sum::<f64>() / whole } else { 1.0 - p });
-            (p > 0.0).then_some(Feeder { queue, first: model.schedule.block(i, c).0, share })
+            (p > 0.0).then_some(Sender { queue, first: model.schedule.block(i, c).0, share })
         };
-        let mut feeders: Vec<Feeder> = (0..self.clock.ports).filter_map(feeder).collect();
-        let shift = feeders.first()?.first / self.clock.unit() * self.clock.unit();
-        feeders.iter_mut().for_each(|feeder| feeder.first = (feeder.first + slots - shift) % slots);
-        feeders.sort_by_key(|feeder| feeder.first);
-        Some(Output { buffer: model.output_buffers[j], feeders })
+        let mut senders: Vec<Sender> = (0..self.clock.ports).filter_map(sender).collect();
+        let shift = senders.first()?.first / self.clock.unit() * self.clock.unit();
+        senders.iter_mut().for_each(|sender| sender.first = (sender.first + slots - shift) % slots);
+        senders.sort_by_key(|sender| sender.first);
+        Some(Output { buffer: model.output_buffers[j], senders })
     }
 }

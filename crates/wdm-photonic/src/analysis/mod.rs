@@ -9,8 +9,8 @@ mod turn;
 pub use distributions::{Distributions, Metrics};
 pub(crate) use input::{Input, Queue};
 pub use laws::Laws;
-pub(crate) use layout::{Feeder, Layout, Output};
-pub(crate) use turn::{Frame, Turn, settle};
+pub(crate) use layout::{Layout, Output, Sender};
+pub(crate) use turn::{Frame, Turn, converge};
 
 /// The long run of one output queue.
 #[derive(Clone, Debug)]

@@ -58,14 +58,14 @@ impl Frame {
 
 impl Turn {
     pub(crate) fn all_of(output: &Output, layout: &Layout) -> Vec<Self> {
-        let ends = output.feeders[1..].iter().map(|next| next.first);
-        let ends = ends.chain([output.feeders[0].first + layout.clock.service_slots()]);
-        let turns = output.feeders.iter().zip(ends);
+        let ends = output.senders[1..].iter().map(|next| next.first);
+        let ends = ends.chain([output.senders[0].first + layout.clock.service_slots()]);
+        let turns = output.senders.iter().zip(ends);
         turns
-            .map(|(feeder, end)| Self {
-                queue: feeder.queue,
-                share: feeder.share,
-                service_slots: end - feeder.first,
+            .map(|(sender, end)| Self {
+                queue: sender.queue,
+                share: sender.share,
+                service_slots: end - sender.first,
             })
             .collect()
     }
@@ -156,7 +156,7 @@ impl Turn {
 
 /// Calls `frame`, which returns the distribution of the output's length, until no entry is further than
 /// `tolerance` of itself from its limit.
-pub(crate) fn settle(
+pub(crate) fn converge(
     tolerance: f64,
     affordable_frames: f64,
     mut frame: impl FnMut() -> Vec<f64>,

@@ -3,9 +3,9 @@
 use markov_core::Result;
 
 use super::Switch;
+use super::convergence::{Limits, converge_quickly};
 use super::frames::Frames;
 use super::levels::Levels;
-use super::settling::{Limits, settle_quickly};
 use super::shape::stretched;
 use crate::analysis::{Layout, Output, OutputLaw, Turn};
 
@@ -15,12 +15,12 @@ pub(super) fn frame_work(output: &Output, layout: &Layout, levels: usize, buffer
         (layout.queues[turn.queue].count + turn.slots(layout)).min(buffer) as f64 + 2.0
     };
     let bands: f64 = Turn::all_of(output, layout).iter().map(band).sum();
-    let (sums, levels) = ((output.feeders.len() * levels + 1) as f64, (levels + 1) as f64);
+    let (sums, levels) = ((output.senders.len() * levels + 1) as f64, (levels + 1) as f64);
     bands * (buffer + 1) as f64 * (sums * levels * levels.max(8.0) + 2000.0)
 }
 
 /// The distribution by length and H, from the empty queue or from the distribution with a `shorter` buffer.
-pub(super) fn settled(
+pub(super) fn converged(
     levels: &Levels,
     shorter: Option<&[f64]>,
     limits: Limits,
@@ -31,11 +31,11 @@ pub(super) fn settled(
     let is_guessed = guess.is_some();
     let mut law = guess.unwrap_or_else(|| shorter.unwrap_or(&levels.sums).to_vec());
     law.resize(sums * lengths, 0.0);
-    settle_quickly(&mut law, sums, is_guessed, limits, |law| frames.frame(law))?;
+    converge_quickly(&mut law, sums, is_guessed, limits, |law| frames.frame(law))?;
     Ok(law)
 }
 
-/// The lengths and the losses over one frame from a [`settled`] `law`.
+/// The lengths and the losses over one frame from a [`converged`] `law`.
 pub(super) fn observed(switch: &Switch, levels: &Levels, mut law: Vec<f64>) -> OutputLaw {
     let (mut frames, lengths) = (Frames::new(levels), levels.kernels[0].into.len());
     let mut totals = OutputLaw::zeros(lengths - 1);

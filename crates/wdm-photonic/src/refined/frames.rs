@@ -56,10 +56,11 @@ pub(super) fn take_apart(
     parts: &mut [f64],
     width: usize,
 ) {
-    for (level, chances) in split.chunks_exact(others).enumerate() {
+    for (level, probabilities) in split.chunks_exact(others).enumerate() {
         let part = &mut parts[level * width..][..others];
-        for ((part, chance), mass) in part.iter_mut().zip(chances).zip(&by_sum[level..]) {
-            *part = flushed(chance * mass, NEGLIGIBLE);
+        for ((part, probability), mass) in part.iter_mut().zip(probabilities).zip(&by_sum[level..])
+        {
+            *part = flushed(probability * mass, NEGLIGIBLE);
         }
     }
 }
@@ -93,7 +94,7 @@ impl WithSimd for Turn<'_> {
         let start = slack(parts);
         let (parts, split) = (&mut parts[start..], split.as_slice().expect("it is contiguous"));
         let (mut rows, mut taken_apart) = (vec![0.0; ROWS * width], 0);
-        for (after, Inflow { longest, chances }) in kernel.into.iter().enumerate() {
+        for (after, Inflow { longest, probabilities }) in kernel.into.iter().enumerate() {
             // Just in time, while it is in the cache, and before its row of the distribution is
             // overwritten.
             for length in std::mem::replace(&mut taken_apart, longest + 1)..=*longest {
@@ -102,8 +103,8 @@ impl WithSimd for Turn<'_> {
             }
             let by_sum = &mut law[after * sums..][..sums];
             by_sum.fill(0.0);
-            for (first, chances) in (0..).step_by(ROWS).zip(chances) {
-                multiply(simd, &mut rows, chances, parts, others);
+            for (first, probabilities) in (0..).step_by(ROWS).zip(probabilities) {
+                multiply(simd, &mut rows, probabilities, parts, others);
                 for (level, row) in (first..count).zip(rows.chunks_exact(width)) {
                     add_scaled(&mut by_sum[level..], 1.0, &row[..others]);
                 }

@@ -45,7 +45,7 @@ pub(super) struct Inflow {
     pub(super) longest: usize,
     /// For each [`ROWS`] levels after: the pairs of length and level before that lead to any of them,
     /// by their number, with the probabilities.
-    pub(super) chances: Vec<Vec<(usize, [f64; ROWS])>>,
+    pub(super) probabilities: Vec<Vec<(usize, [f64; ROWS])>>,
 }
 
 impl Kernel {
@@ -99,18 +99,18 @@ impl Kernel {
         );
         let into = (0..=buffer).map(|after| {
             let before = after.saturating_sub(rise)..(after + fall).min(buffer) + 1;
-            let chance = |level: usize, from: usize| {
+            let probability = |level: usize, from: usize| {
                 moved.get((level, place(after, from / count, from % count))).copied().unwrap_or(0.0)
             };
             let rows = |first: usize| {
                 let pairs = before.start * count..before.end * count;
-                let all =
-                    pairs.map(|from| (from, std::array::from_fn(|row| chance(first + row, from))));
-                all.filter(|(_, chances)| *chances != [0.0; ROWS]).collect()
+                let all = pairs
+                    .map(|from| (from, std::array::from_fn(|row| probability(first + row, from))));
+                all.filter(|(_, probabilities)| *probabilities != [0.0; ROWS]).collect()
             };
             Inflow {
                 longest: before.end - 1,
-                chances: (0..count).step_by(ROWS).map(rows).collect(),
+                probabilities: (0..count).step_by(ROWS).map(rows).collect(),
             }
         });
         Ok(Self { turn, into: into.collect(), level_of, given_level, levels })
@@ -128,8 +128,8 @@ impl Kernel {
     /// Adds to `sums` what a turn does from this distribution of the output's length (row) and the level.
     pub(super) fn observe(&self, switch: &Switch, law: &Array2<f64>, sums: &mut OutputLaw) {
         let by_state = self.level_of.iter().zip(&self.given_level);
-        let joint = by_state.flat_map(|(&level, chance)| {
-            law.column(level).into_iter().map(move |mass| mass * chance)
+        let joint = by_state.flat_map(|(&level, probability)| {
+            law.column(level).into_iter().map(move |mass| mass * probability)
         });
         self.turn.observe(
             &switch.inputs[self.turn.queue],

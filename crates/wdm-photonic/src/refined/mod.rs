@@ -5,12 +5,12 @@
 //! the exact chains too, and gives their result if its own output loss is off by over 25%.
 
 mod chain;
+mod convergence;
 mod frames;
 mod kernel;
 mod levels;
 mod output;
 mod region;
-mod settling;
 mod shape;
 mod windows;
 

@@ -5,8 +5,8 @@ use std::iter::successors;
 use markov_core::{Result, check};
 
 use super::chain;
+use super::convergence::Limits;
 use super::levels::Levels;
-use super::settling::Limits;
 use super::{Switch, TOLERANCE, windows};
 use crate::analysis::{Layout, Output, OutputLaw};
 
@@ -47,7 +47,7 @@ impl Solved {
         for buffer in halves.collect::<Vec<_>>().into_iter().rev() {
             let levels = Levels::new(switch, output, levels, buffer)?;
             let tolerance = if buffer < output.buffer.min(longest) { ROUGH } else { tolerance };
-            let law = chain::settled(
+            let law = chain::converged(
                 &levels,
                 last.as_ref().map(|last| &last.1[..]),
                 Limits { tolerance, frames },

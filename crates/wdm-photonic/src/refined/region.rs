@@ -5,7 +5,7 @@ use markov_core::warnings::{APPROXIMATION, UNMEASURED_RANGE};
 
 use super::Switch;
 use crate::Model;
-use crate::analysis::{Feeder, Output};
+use crate::analysis::{Output, Sender};
 
 /// The error inside the region.
 const FACTOR: f64 = 2.5;
@@ -23,14 +23,14 @@ const LEAST_BUFFER: usize = 5;
 /// Whether some buffer is too short for the estimate to see the error. It must hold two blocks of a
 /// bursty sender, and three of a sparse one.
 pub(super) fn has_short_buffer(model: &Model, switch: &Switch) -> bool {
-    let needed = |feeder: &Feeder| {
-        let queue = &switch.layout.queues[feeder.queue];
+    let needed = |sender: &Sender| {
+        let queue = &switch.layout.queues[sender.queue];
         let source = &model.sources[queue.source];
         let is_sparse = source.phase_rates().iter().any(|&peak| peak > SPARSE * source.rate());
         let blocks = queue.count * (2 + usize::from(is_sparse));
         if source.order() == 1 { 0 } else { blocks.max(LEAST_BUFFER) }
     };
-    let is_short = |output: &Output| output.feeders.iter().any(|f| output.buffer < needed(f));
+    let is_short = |output: &Output| output.senders.iter().any(|f| output.buffer < needed(f));
     switch.layout.outputs.iter().any(is_short)
 }
 

@@ -111,14 +111,14 @@ impl Builder<'_> {
         let mut starts = vec![0; ports * wavelengths];
         // A longest path takes each wrap at most once, unless a cycle makes the frame too short.
         for _ in 0..ports + wavelengths + 2 {
-            let mut is_settled = true;
+            let mut has_converged = true;
             for &Constraint { from, to, lead, wraps } in &constraints {
                 let earliest = (starts[from] + lead).saturating_sub(if wraps { slots } else { 0 });
-                is_settled &= starts[to] >= earliest;
+                has_converged &= starts[to] >= earliest;
                 starts[to] = starts[to].max(earliest);
             }
             self.effort += constraints.len() + ports;
-            if is_settled {
+            if has_converged {
                 return Some(starts);
             }
         }

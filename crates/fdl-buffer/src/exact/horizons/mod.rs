@@ -78,16 +78,19 @@ impl<'a> Chain<'a> {
     pub(super) fn lost(&mut self) -> Result<f64> {
         let (nothing, mut losses) = (vec![0.0; self.sweep.len()], vec![0.0; self.sweep.len()]);
         self.sweep.apply(&nothing, 1.0, &mut losses);
-        self.settle("the loss", losses)
+        self.converge("the loss", losses)
     }
 
     /// The mean over the accepted bursts of something `of` their line.
     pub(super) fn mean(&mut self, of: impl Fn(usize) -> f64) -> Result<f64> {
         let (m, lines) = (self.model.arrivals.order(), self.model.delays.len());
-        self.settle("the delay", (0..self.sweep.len()).map(|place| of(place / m % lines)).collect())
+        self.converge(
+            "the delay",
+            (0..self.sweep.len()).map(|place| of(place / m % lines)).collect(),
+        )
     }
 
-    fn settle(&mut self, what: &str, mut values: Vec<f64>) -> Result<f64> {
+    fn converge(&mut self, what: &str, mut values: Vec<f64>) -> Result<f64> {
         let (mut next, mut least, mut most) = (values.clone(), 0.0, f64::MAX);
         for sweeps in 1..=self.affordable_sweeps {
             self.watch.check()?;

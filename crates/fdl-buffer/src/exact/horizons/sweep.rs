@@ -102,8 +102,14 @@ impl<'a> Sweep<'a> {
         let (width, mut ticks) = (self.model.delays.len() * m, self.others.next.iter());
         for (row, &overs) in next.chunks_exact_mut(width).zip(&self.others.overs) {
             row.fill(0.0);
-            for (chance, &later) in self.returning[usize::from(overs)].iter().zip(ticks.by_ref()) {
-                add_scaled(row, *chance, &self.at_next_slot[later as usize * width..][..width]);
+            for (probability, &later) in
+                self.returning[usize::from(overs)].iter().zip(ticks.by_ref())
+            {
+                add_scaled(
+                    row,
+                    *probability,
+                    &self.at_next_slot[later as usize * width..][..width],
+                );
             }
         }
     }
@@ -125,9 +131,11 @@ impl<'a> Sweep<'a> {
             let (below, own) = self.at_slot.split_at_mut(h * m);
             let mut can_stay = false;
             later.fill(0.0);
-            for (chance, &next) in self.returning[usize::from(overs)].iter().zip(ticks.by_ref()) {
+            for (probability, &next) in
+                self.returning[usize::from(overs)].iter().zip(ticks.by_ref())
+            {
                 match below.get(next as usize * m..(next as usize + 1) * m) {
-                    Some(value) => add_scaled(later, *chance, value),
+                    Some(value) => add_scaled(later, *probability, value),
                     None => can_stay = true,
                 }
             }
@@ -168,7 +176,7 @@ impl<'a> Sweep<'a> {
                         mean = self
                             .sizes
                             .iter()
-                            .map(|&(size, chance)| chance * value(delay + size - 1))
+                            .map(|&(size, probability)| probability * value(delay + size - 1))
                             .sum();
                     }
                     row[line * m + i] = mean;

@@ -7,4 +7,4 @@ pub(crate) const NEITHER: usize = 1;
 pub(crate) const ONLY_OUTPUT: usize = 2;
 pub(crate) const ONLY_INPUT: usize = 3;
 pub(crate) const BOTH: usize = 4;
-pub(crate) const FATES: usize = 5;
+pub(crate) const OUTCOMES: usize = 5;

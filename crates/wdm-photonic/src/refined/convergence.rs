@@ -11,7 +11,7 @@ use markov_core::math::normalize;
 use markov_core::{Mixer, Result};
 
 use super::shape::{Shape, by_length, seen_lengths};
-use crate::analysis::settle;
+use crate::analysis::converge;
 
 /// The frames in a pass, over which the senders' levels forget much of their past.
 const PASS: usize = 4;
@@ -37,9 +37,9 @@ pub(super) struct Limits {
     pub(super) frames: f64,
 }
 
-/// As [`settle`], for a `law` with so many `sums` to a length, which `frame` moves on. A
+/// As [`converge`], for a `law` with so many `sums` to a length, which `frame` moves on. A
 /// guessed distribution has no need of the first plain frames.
-pub(super) fn settle_quickly(
+pub(super) fn converge_quickly(
     law: &mut Vec<f64>,
     sums: usize,
     is_guessed: bool,
@@ -47,7 +47,7 @@ pub(super) fn settle_quickly(
     mut frame: impl FnMut(&mut [f64]),
 ) -> Result<()> {
     let plainly = |law: &mut [f64], frames: f64, frame: &mut dyn FnMut(&mut [f64])| {
-        settle(tolerance, frames, || {
+        converge(tolerance, frames, || {
             frame(law);
             by_length(law, sums)
         })
@@ -217,7 +217,7 @@ mod tests {
 
     /// Plain frames would take many thousands, and near `up` = 0.9 some millions.
     #[test]
-    fn a_long_queue_settles_within_a_few_frames_to_what_elimination_gives() {
+    fn a_long_queue_converges_within_a_few_frames_to_what_elimination_gives() {
         for up in [0.6, 0.88, 0.9, 0.97] {
             let mut shorter: Option<Vec<f64>> = None;
             for lengths in [100, 200] {
@@ -233,7 +233,7 @@ mod tests {
                     law.iter_mut().zip(next).for_each(|(mass, next)| *mass = next);
                 };
                 let limits = Limits { tolerance: 1e-10, frames: 1e4 };
-                settle_quickly(&mut law, 2, is_guessed, limits, frame).unwrap();
+                converge_quickly(&mut law, 2, is_guessed, limits, frame).unwrap();
                 assert!(frames < 1500, "{frames} frames at {up}");
                 for (found, exact) in
                     law.iter().zip(StochasticMatrix::new(moves).unwrap().stationary().unwrap())
