@@ -75,7 +75,7 @@ impl<T> Batches<T> {
         {
             warnings.push(warnings::SHORT_RUN.raise(
                 "the system remembers its state for a good part of the run, so it may not have \
-                 converged and the intervals may be too narrow: run longer",
+                 reached steady state and the intervals may be too narrow: run longer",
             ));
         }
         warnings
