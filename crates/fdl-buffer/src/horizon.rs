@@ -17,19 +17,22 @@ pub struct Laws {
 /// Geometric sizes are followed over so many means, to a tail of 1e-30.
 const MEANS: f64 = 69.0;
 
-pub(crate) fn law(model: &Model) -> Result<Vec<f64>> {
+pub(crate) fn distribution(model: &Model) -> Result<Vec<f64>> {
     let (p, longest) = (model.arrivals.rate(), model.longest_delay());
     let greatest = model.sizes.max().map_or(MEANS * model.sizes.mean(), |max| max as f64);
-    let ends =
-        ends(model, &bernoulli::line_law(model)?, law::check_length(longest as f64 + greatest)?)?;
+    let ends = ends(
+        model,
+        &bernoulli::line_distribution(model)?,
+        law::check_length(longest as f64 + greatest)?,
+    )?;
     // The horizon counts down from an end. It passes h unless an arrival was accepted on the way.
-    let (mut law, mut passing) = (vec![0.0; ends.len()], 0.0);
+    let (mut distribution, mut passing) = (vec![0.0; ends.len()], 0.0);
     for h in (0..ends.len()).rev() {
         passing = ends[h] + if h < longest { (1.0 - p) * passing } else { passing };
-        law[h] = if h == 0 { passing } else { p * passing };
+        distribution[h] = if h == 0 { passing } else { p * passing };
     }
-    normalize(&mut law);
-    Ok(law::cut(law))
+    normalize(&mut distribution);
+    Ok(law::cut(distribution))
 }
 
 /// Entry h is the probability that an accepted burst leaves a horizon of h in the next slot.

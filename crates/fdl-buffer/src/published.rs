@@ -117,7 +117,7 @@ pub fn laws(model: &Model) -> Result<Laws> {
     let step = model.granularity.unwrap_or(1);
     let far =
         Model { delays: (0..=slots.div_ceil(step)).map(|n| n * step).collect(), ..model.clone() };
-    Ok(Laws { horizon_law: Some(horizon::law(&far)?) })
+    Ok(Laws { horizon_law: Some(horizon::distribution(&far)?) })
 }
 
 fn warning(loss: f64, loss_high_load: f64) -> Option<Warning> {

@@ -64,15 +64,15 @@ impl Bench {
         let fade: Vec<f64> = (0..n).map(|i| tail.powf(i as f64 / n as f64)).collect();
         let weights =
             Array2::from_shape_fn((n, n), |(i, j)| (half[[i, j]] + half[[j, i]]) * fade[i.max(j)]);
-        let law = weights.sum_axis(Axis(1)) / weights.sum();
+        let distribution = weights.sum_axis(Axis(1)) / weights.sum();
         let chain = StochasticMatrix::new(with_row_sums(weights, 1.0))?;
         let inputs = [chain.as_array().clone()];
         self.time(
             &format!("{name}-{n}"),
             &inputs,
-            &law.to_vec(),
+            &distribution.to_vec(),
             || chain.stationary(),
-            |law| law.to_vec(),
+            |distribution| distribution.to_vec(),
         )
     }
 
@@ -106,7 +106,7 @@ impl Bench {
         let (bottom, top) =
             (Blocks::bottom(blocked(&down), up.clone())?, Blocks::top(down.clone(), blocked(&up))?);
         let inner = Blocks::new(down.clone(), local.clone(), up.clone())?;
-        let law: Array1<f64> =
+        let distribution: Array1<f64> =
             (0..LEVELS).flat_map(|level| &sums * DECAY.powi(level as i32)).collect();
         let solve = || {
             finite_stationary(LEVELS - 1, |level| {
@@ -123,7 +123,7 @@ impl Bench {
         self.time(
             &format!("finite-{n}"),
             &[down, local, up],
-            &(&law / law.sum()).to_vec(),
+            &(&distribution / distribution.sum()).to_vec(),
             solve,
             flat,
         )

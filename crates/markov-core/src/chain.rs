@@ -127,9 +127,9 @@ fn stationary_on(p: ArrayView2<f64>, class: &[usize]) -> Result<Array1<f64>> {
     let size = class.len();
     let on_class =
         dense::stationary(Array2::from_shape_fn((size, size), |(i, j)| p[[class[i], class[j]]]))?;
-    let mut law = Array1::zeros(p.nrows());
-    class.iter().zip(on_class).for_each(|(&state, mass)| law[state] = mass);
-    Ok(law)
+    let mut distribution = Array1::zeros(p.nrows());
+    class.iter().zip(on_class).for_each(|(&state, mass)| distribution[state] = mass);
+    Ok(distribution)
 }
 
 /// The stationary distribution of a matrix that this crate built, and so need not validate.

@@ -103,13 +103,13 @@ pub fn weights(key: &str, weights: &[f64]) -> Result<Vec<f64>> {
     Ok(weights.iter().map(|weight| weight / total).collect())
 }
 
-/// Checks that `law` holds probabilities that sum to 1 within 1e-9, and scales it to sum 1.
+/// Checks that `distribution` holds probabilities that sum to 1 within 1e-9, and scales it to sum 1.
 ///
 /// # Errors
 /// [`ErrorKind::Invalid`] otherwise.
-pub fn law(key: &str, law: &[f64]) -> Result<Vec<f64>> {
-    let scaled = weights(key, law)?;
-    let total: f64 = law.iter().sum();
+pub fn law(key: &str, distribution: &[f64]) -> Result<Vec<f64>> {
+    let scaled = weights(key, distribution)?;
+    let total: f64 = distribution.iter().sum();
     if (total - 1.0).abs() > SUM_TOLERANCE {
         let message = format!("sums to {}, but must sum to 1", crate::math::rounded(total, 12));
         return Err(Error::about(ErrorKind::Invalid, key, message));

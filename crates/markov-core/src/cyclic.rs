@@ -64,10 +64,10 @@ pub fn cyclic_stationary_with(
     let cycle = Array2::from_shape_fn((states, states), |(from, to)| cycle[to * states + from]);
     let mut laws = vec![StochasticMatrix::new(cycle)?.stationary_from(starts)?.to_vec()];
     for time in 1..period {
-        let mut law = vec![0.0; states];
-        step(time - 1, &laws[time - 1], &mut law);
-        normalize(&mut law);
-        laws.push(law);
+        let mut distribution = vec![0.0; states];
+        step(time - 1, &laws[time - 1], &mut distribution);
+        normalize(&mut distribution);
+        laws.push(distribution);
     }
     Ok(laws.into_iter().map(Array1::from).collect())
 }

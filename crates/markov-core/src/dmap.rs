@@ -195,9 +195,12 @@ impl Dmap {
     /// Each recurrent phase but the commonest, with the mean slots from that one to it and back,
     /// and the mean slots of the way back.
     pub(crate) fn excursions(&self) -> Vec<(usize, f64, f64)> {
-        let (p, law) = (self.transitions.as_array(), &self.phases);
-        let home = (0..self.order()).max_by(|&i, &j| law[i].total_cmp(&law[j])).unwrap_or(0);
-        let away: Vec<usize> = (0..self.order()).filter(|&j| j != home && law[j] > 0.0).collect();
+        let (p, distribution) = (self.transitions.as_array(), &self.phases);
+        let home = (0..self.order())
+            .max_by(|&i, &j| distribution[i].total_cmp(&distribution[j]))
+            .unwrap_or(0);
+        let away: Vec<usize> =
+            (0..self.order()).filter(|&j| j != home && distribution[j] > 0.0).collect();
         if away.is_empty() {
             return Vec::new();
         }
@@ -205,7 +208,7 @@ impl Dmap {
         let visits = fundamental(stay, &away.iter().map(|&i| p[[i, home]]).collect());
         // A cycle through j visits it N_jj times, and that is its share π_j of the cycle.
         let excursion = |(n, &j): (usize, &usize)| match &visits {
-            Ok(visits) => (j, visits[[n, n]] / law[j], visits.row(n).sum()),
+            Ok(visits) => (j, visits[[n, n]] / distribution[j], visits.row(n).sum()),
             Err(_) => (j, f64::MAX, f64::MAX),
         };
         away.iter().enumerate().map(excursion).collect()

@@ -27,9 +27,11 @@ pub fn check_length(entries: f64) -> Result<usize> {
 /// ```
 /// assert_eq!(markov_core::law::tails(&[0.5, 0.5, 1e-20]), [0.5, 1e-20, 0.0]);
 /// ```
-pub fn tails(law: &[f64]) -> Vec<f64> {
-    let mut tails = vec![0.0; law.len()];
-    (1..law.len()).rev().for_each(|k| tails[k - 1] = (tails[k] + law[k]).min(1.0));
+pub fn tails(distribution: &[f64]) -> Vec<f64> {
+    let mut tails = vec![0.0; distribution.len()];
+    (1..distribution.len())
+        .rev()
+        .for_each(|k| tails[k - 1] = (tails[k] + distribution[k]).min(1.0));
     tails
 }
 
@@ -40,15 +42,15 @@ pub fn tails(law: &[f64]) -> Vec<f64> {
 /// assert_eq!(markov_core::law::from_shares(&[(0.0, 1.0), (0.5, 0.5), (0.8, 0.2)]), [0.4, 0.4, 0.2]);
 /// ```
 pub fn from_shares(shares: &[(f64, f64)]) -> Vec<f64> {
-    let (mut law, mut left) = (vec![0.0; shares.len()], 1.0);
-    for (mass, (old, new)) in law.iter_mut().zip(shares).rev() {
+    let (mut distribution, mut left) = (vec![0.0; shares.len()], 1.0);
+    for (mass, (old, new)) in distribution.iter_mut().zip(shares).rev() {
         (*mass, left) = (left * new, left * old);
     }
-    law
+    distribution
 }
 
 /// The distribution up to the first entry beyond which at most [`CUT`] is left.
-pub fn cut(mut law: Vec<f64>) -> Vec<f64> {
-    law.truncate(tails(&law).partition_point(|&tail| tail > CUT) + 1);
-    law
+pub fn cut(mut distribution: Vec<f64>) -> Vec<f64> {
+    distribution.truncate(tails(&distribution).partition_point(|&tail| tail > CUT) + 1);
+    distribution
 }

@@ -29,16 +29,16 @@ pub fn any_of(p: f64, n: f64) -> f64 {
 pub fn binomial(n: usize, p: f64, q: f64) -> Vec<f64> {
     // Outwards from the mode, so that nothing overflows and only negligible terms underflow.
     let mode = (((n + 1) as f64 * p) as usize).min(n);
-    let mut law = vec![0.0; n + 1];
-    law[mode] = 1.0;
+    let mut distribution = vec![0.0; n + 1];
+    distribution[mode] = 1.0;
     for k in mode..n {
-        law[k + 1] = law[k] * ((n - k) as f64 * p) / ((k + 1) as f64 * q);
+        distribution[k + 1] = distribution[k] * ((n - k) as f64 * p) / ((k + 1) as f64 * q);
     }
     for k in (0..mode).rev() {
-        law[k] = law[k + 1] * ((k + 1) as f64 * q) / ((n - k) as f64 * p);
+        distribution[k] = distribution[k + 1] * ((k + 1) as f64 * q) / ((n - k) as f64 * p);
     }
-    normalize(&mut law);
-    law
+    normalize(&mut distribution);
+    distribution
 }
 
 /// The distribution of the sum of two independent counts. Both distributions must have an entry.
@@ -50,9 +50,9 @@ pub fn convolve(a: &[f64], b: &[f64]) -> Vec<f64> {
     sum
 }
 
-/// Σ k · `law[k]`.
-pub fn mean(law: &[f64]) -> f64 {
-    law.iter().enumerate().map(|(k, p)| k as f64 * p).sum()
+/// Σ k · `distribution[k]`.
+pub fn mean(distribution: &[f64]) -> f64 {
+    distribution.iter().enumerate().map(|(k, p)| k as f64 * p).sum()
 }
 
 /// Scales `values` to sum 1, unless they sum to 0, and returns their former sum.

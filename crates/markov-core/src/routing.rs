@@ -75,12 +75,12 @@ impl Routing {
             }
             Self::Matrix { ref rows } => {
                 check::length("routing.rows", rows.len(), ports, "input")?;
-                let law = |(i, row): (usize, &Vec<f64>)| {
+                let distribution = |(i, row): (usize, &Vec<f64>)| {
                     let key = format!("routing.rows.{i}");
                     check::length(&key, row.len(), ports, "output")?;
                     check::law(&key, row)
                 };
-                rows.iter().enumerate().map(law).collect::<Result<_>>()?
+                rows.iter().enumerate().map(distribution).collect::<Result<_>>()?
             }
         };
         Ok(Routes { rows, rotates: false })

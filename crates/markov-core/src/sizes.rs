@@ -70,8 +70,8 @@ impl Sizes {
 /// A validated distribution of a size B ≥ 1. A geometric distribution is never truncated.
 ///
 /// ```
-/// let law = markov_core::Sizes::Uniform { min: 5, max: 8 }.law()?;
-/// assert_eq!((law.mean(), law.tail(6), law.max()), (6.5, 0.5, Some(8)));
+/// let distribution = markov_core::Sizes::Uniform { min: 5, max: 8 }.law()?;
+/// assert_eq!((distribution.mean(), distribution.tail(6), distribution.max()), (6.5, 0.5, Some(8)));
 /// # Ok::<(), markov_core::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]

@@ -99,7 +99,7 @@ pub fn laws(model: &Model) -> Result<Laws> {
     };
     let length = law::check_length(model.classes.iter().map(longest).fold(0.0, f64::max))?;
     // In balance, as many have h slots to go as start in a slot with a size above h.
-    let law = |starts: Vec<f64>| {
+    let distribution = |starts: Vec<f64>| {
         let at = |h| {
             model.classes.iter().zip(&starts).map(|(class, rate)| rate * class.sizes.tail(h)).sum()
         };
@@ -110,8 +110,10 @@ pub fn laws(model: &Model) -> Result<Laws> {
         (own + flow.converted) * class.count as f64 / model.ports() as f64
     };
     Ok(Laws {
-        converter_horizon_law: converter_starts(model, &flows).map(law),
-        wavelength_horizon_law: law(model.classes.iter().zip(&flows).map(accepted).collect()),
+        converter_horizon_law: converter_starts(model, &flows).map(distribution),
+        wavelength_horizon_law: distribution(
+            model.classes.iter().zip(&flows).map(accepted).collect(),
+        ),
     })
 }
 

@@ -6,7 +6,7 @@ use markov_core::{Result, Run, check};
 use ndarray::{Array2, ArrayView2, ArrayView3};
 
 pub use crate::analysis::Metrics;
-use crate::analysis::{Frame, Input, Layout, Output, OutputLaw, Turn, converge};
+use crate::analysis::{Frame, Input, Layout, Output, OutputDistribution, Turn, converge};
 use crate::{Distributions, Laws, Model};
 
 const MAX_STATES: f64 = 1e7;
@@ -103,7 +103,7 @@ pub(crate) fn solve_output(
     layout: &Layout,
     tolerance: f64,
     work: f64,
-) -> Result<OutputLaw> {
+) -> Result<OutputDistribution> {
     let (turns, lengths) = (Turn::all_of(output, layout), output.buffer + 1);
     let rests: Vec<Array2<f64>> = turns
         .iter()
@@ -113,18 +113,18 @@ pub(crate) fn solve_output(
     empty[0] = 1.0;
     // Indexed by the sender whose turn is next, the output's length, and the later senders.
     let mut factors: Vec<Vec<f64>> =
-        turns.iter().map(|turn| frames[turn.queue].law.to_vec()).collect();
+        turns.iter().map(|turn| frames[turn.queue].distribution.to_vec()).collect();
     factors.insert(1, empty);
-    let mut joint = factors.iter().fold(vec![1.0], |joint, law| {
-        joint.iter().flat_map(|a| law.iter().map(move |b| a * b)).collect()
+    let mut joint = factors.iter().fold(vec![1.0], |joint, distribution| {
+        joint.iter().flat_map(|a| distribution.iter().map(move |b| a * b)).collect()
     });
 
-    let mut sums = OutputLaw::zeros(output.buffer);
+    let mut sums = OutputDistribution::zeros(output.buffer);
     let passes: usize = rests.iter().map(|rest| 4 + rest.nrows() / 16).sum::<usize>()
         + 2 * layout.clock.service_slots();
     let affordable = work / (passes * (joint.len() + STATES_PER_PASS)) as f64;
     converge(tolerance, affordable, || {
-        sums = OutputLaw::zeros(output.buffer);
+        sums = OutputDistribution::zeros(output.buffer);
         normalize(&mut joint);
         for (i, (turn, rest)) in turns.iter().zip(&rests).enumerate() {
             let (input, states) = (&inputs[turn.queue], rest.nrows());

@@ -9,7 +9,7 @@ use markov_core::math::{add_scaled, binomial, convolve};
 use markov_core::{Result, Run, check, cyclic_stationary_with};
 
 pub use crate::analysis::Metrics;
-use crate::analysis::{Input, Layout, Output, OutputLaw};
+use crate::analysis::{Input, Layout, Output, OutputDistribution};
 use crate::schedule::Clock;
 use crate::{Distributions, Laws, Model};
 
@@ -106,7 +106,7 @@ fn batches(output: &Output, inputs: &[Input], clock: Clock) -> Vec<Vec<f64>> {
     batches
 }
 
-fn solve_output(output: &Output, inputs: &[Input], clock: Clock) -> Result<OutputLaw> {
+fn solve_output(output: &Output, inputs: &[Input], clock: Clock) -> Result<OutputDistribution> {
     let (buffer, batches) = (output.buffer, batches(output, inputs, clock));
     let laws = cyclic_stationary_with(buffer + 1, clock.frame, &[0], |x, laws, next| {
         let width = laws.len() / (buffer + 1);
@@ -121,9 +121,9 @@ fn solve_output(output: &Output, inputs: &[Input], clock: Clock) -> Result<Outpu
             }
         }
     })?;
-    let mut sums = OutputLaw::zeros(buffer);
-    for (law, batch) in laws.iter().zip(&batches) {
-        for (length, mass) in law.iter().enumerate() {
+    let mut sums = OutputDistribution::zeros(buffer);
+    for (distribution, batch) in laws.iter().zip(&batches) {
+        for (length, mass) in distribution.iter().enumerate() {
             let room = buffer - length.saturating_sub(1);
             sums.lengths[length] += mass;
             sums.lost += mass * markov_core::math::mean(batch.get(room..).unwrap_or(&[]));

@@ -12,7 +12,7 @@ pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
 }
 
 /// The distribution of the line that an accepted burst takes.
-pub(crate) fn line_law(model: &Model) -> Result<Vec<f64>> {
+pub(crate) fn line_distribution(model: &Model) -> Result<Vec<f64>> {
     let mut shares = vec![(0.0, 1.0)];
     add_lines(model, |share| shares.push(share))?;
     Ok(markov_core::law::from_shares(&shares))
@@ -37,7 +37,7 @@ fn add_lines(model: &Model, mut seen: impl FnMut((f64, f64))) -> Result<PerAccep
     let evenly: Option<Vec<f64>> = model
         .granularity
         .map(|d| (0..max_size).step_by(d).map(|x| overlap(sizes, p, x, d)).collect());
-    let (mut law, mut delay) = (vec![1.0], 0.0);
+    let (mut distribution, mut delay) = (vec![1.0], 0.0);
     // Bursts on the lines below `first` end before the top line's delay.
     let mut first = 0;
     for (top, pair) in delays.windows(2).enumerate() {
@@ -48,14 +48,18 @@ fn add_lines(model: &Model, mut seen: impl FnMut((f64, f64))) -> Result<PerAccep
             None => overlap(sizes, p, pair[0] - delays[i], gap),
         };
         let (old, new) =
-            balance((first..=top).map(|i| law[i] * c(i)).sum(), none_of(p, gap as f64));
-        law[first..].iter_mut().for_each(|mass| *mass = flushed(*mass * old));
-        law.push(new);
+            balance((first..=top).map(|i| distribution[i] * c(i)).sum(), none_of(p, gap as f64));
+        distribution[first..].iter_mut().for_each(|mass| *mass = flushed(*mass * old));
+        distribution.push(new);
         seen((old, new));
         delay = old * delay + new * pair[1] as f64;
     }
-    let beyond = |i: usize| law[i] * sizes.excess(model.longest_delay() - delays[i] + 1);
-    Ok(PerAccepted { lost: p * (first..law.len()).map(beyond).sum::<f64>(), delay, lines: None })
+    let beyond = |i: usize| distribution[i] * sizes.excess(model.longest_delay() - delays[i] + 1);
+    Ok(PerAccepted {
+        lost: p * (first..distribution.len()).map(beyond).sum::<f64>(),
+        delay,
+        lines: None,
+    })
 }
 
 /// The shares of the old lines and of a new top line, from the flows up to it and down from it.

@@ -55,7 +55,7 @@ impl PerAccepted {
         let tails = match &self.lines {
             _ if (last_line, epsilon) == (None, None) => Vec::new(),
             Some(lines) => law::tails(lines),
-            None => law::tails(&bernoulli::line_law(model)?),
+            None => law::tails(&bernoulli::line_distribution(model)?),
         };
         let quantile = epsilon.map(|epsilon| tails.partition_point(|&tail| tail > epsilon));
         Ok((self, last_line.map(|line| tails[line as usize]), quantile))
@@ -119,7 +119,7 @@ pub fn solve_watched(model: &Model, watch: &Watch) -> Result<Metrics> {
 pub fn laws(model: &Model) -> Result<Laws> {
     Ok(Laws {
         horizon_law: (model.is_bernoulli() && model.is_single())
-            .then(|| horizon::law(model))
+            .then(|| horizon::distribution(model))
             .transpose()?,
     })
 }

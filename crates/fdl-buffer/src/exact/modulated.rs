@@ -56,12 +56,14 @@ pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
     let chain = Array2::from_shape_fn((states, states), |(i, j)| {
         Some(entry(i, j)).filter(|&p| p > 1e-305).unwrap_or(0.0)
     });
-    let law = StochasticMatrix::new(chain)?.stationary_from(&starts)?;
+    let distribution = StochasticMatrix::new(chain)?.stationary_from(&starts)?;
     Ok(PerAccepted {
-        lost: (0..states).map(|i| law[i] * entry(i, states)).sum(),
-        delay: (0..states).map(|i| law[i] * model.delays[i / m] as f64).sum(),
+        lost: (0..states).map(|i| distribution[i] * entry(i, states)).sum(),
+        delay: (0..states).map(|i| distribution[i] * model.delays[i / m] as f64).sum(),
         lines: Some(
-            (0..=lines).map(|line| law.slice(s![line * m..(line + 1) * m]).sum()).collect(),
+            (0..=lines)
+                .map(|line| distribution.slice(s![line * m..(line + 1) * m]).sum())
+                .collect(),
         ),
     })
 }

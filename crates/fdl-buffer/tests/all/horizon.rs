@@ -7,13 +7,13 @@ use markov_core::ndarray::Array2;
 
 /// The horizon at the start of a slot, for sizes up to `greatest`.
 fn chain(sizes: &Sizes, greatest: usize, load: f64, step: usize, lines: usize) -> Vec<f64> {
-    let (law, longest) = (sizes.law().unwrap(), step * lines);
+    let (distribution, longest) = (sizes.law().unwrap(), step * lines);
     let mut moves = Array2::zeros((longest + greatest, longest + greatest));
     for h in 0..longest + greatest {
-        let accepts = if h <= longest { load / law.mean() } else { 0.0 };
+        let accepts = if h <= longest { load / distribution.mean() } else { 0.0 };
         moves[[h, h.saturating_sub(1)]] += 1.0 - accepts;
         for size in (1..=greatest).filter(|_| h <= longest) {
-            moves[[h, h.next_multiple_of(step) + size - 1]] += accepts * law.pmf(size);
+            moves[[h, h.next_multiple_of(step) + size - 1]] += accepts * distribution.pmf(size);
         }
     }
     StochasticMatrix::new(moves).unwrap().stationary().unwrap().to_vec()
@@ -35,16 +35,19 @@ fn model(sizes: &Sizes, load: f64, step: usize, lines: usize) -> Model {
 }
 
 #[track_caller]
-fn assert_same(law: &[f64], chain: &[f64]) {
-    assert!(law.iter().zip(chain).all(|(a, b)| (a - b).abs() <= 1e-9 * b), "{law:?}\n{chain:?}");
-    assert!(chain[law.len().min(chain.len())..].iter().sum::<f64>() <= 1e-18);
+fn assert_same(distribution: &[f64], chain: &[f64]) {
+    assert!(
+        distribution.iter().zip(chain).all(|(a, b)| (a - b).abs() <= 1e-9 * b),
+        "{distribution:?}\n{chain:?}"
+    );
+    assert!(chain[distribution.len().min(chain.len())..].iter().sum::<f64>() <= 1e-18);
 }
 
 #[test]
 fn the_finite_buffer_has_the_law_of_its_chain() {
     for (sizes, greatest, load, step) in cases() {
-        let law = exact::laws(&model(&sizes, load, step, 3)).unwrap().horizon_law.unwrap();
-        assert_same(&law, &chain(&sizes, greatest, load, step, 3));
+        let distribution = exact::laws(&model(&sizes, load, step, 3)).unwrap().horizon_law.unwrap();
+        assert_same(&distribution, &chain(&sizes, greatest, load, step, 3));
     }
 }
 

@@ -23,9 +23,9 @@ fn slot_chain(params: &Params, delays: &[usize], max_size: usize) -> (f64, f64) 
             }
         }
     }
-    let law = StochasticMatrix::new(p).unwrap().stationary().unwrap();
+    let distribution = StochasticMatrix::new(p).unwrap().stationary().unwrap();
     let (mut lost, mut accepted, mut delay) = (0.0, 0.0, 0.0);
-    for (state, mass) in law.iter().enumerate() {
+    for (state, mass) in distribution.iter().enumerate() {
         let flow = mass * dmap.phase_rates()[state % m];
         match line(state / m) {
             Some(given) => (accepted, delay) = (accepted + flow, delay + flow * given as f64),

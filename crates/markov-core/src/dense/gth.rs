@@ -95,8 +95,8 @@ fn unwind(visits: &Array2<f64>, blocks: &[Range<usize>]) -> Array1<f64> {
     let magnitudes =
         (0..n).filter(|&i| weights[i] > 0.0).map(|i| exponents[i] + libm::frexp(weights[i]).1);
     let top = magnitudes.max().unwrap_or(0);
-    let law = Array1::from_shape_fn(n, |i| libm::scalbn(weights[i], exponents[i] - top));
-    &law / law.sum()
+    let distribution = Array1::from_shape_fn(n, |i| libm::scalbn(weights[i], exponents[i] - top));
+    &distribution / distribution.sum()
 }
 
 #[cfg(test)]
@@ -111,8 +111,8 @@ mod tests {
             let mut p = Array2::from_shape_simple_fn((n, n), || stream.uniform().powi(8));
             p /= &row_sums(p.view()).insert_axis(Axis(1));
             for block in [1, 2, 16, 64, 128] {
-                let law = stationary_in_blocks(p.clone(), block).unwrap();
-                for (after, before) in law.dot(&p).iter().zip(&law) {
+                let distribution = stationary_in_blocks(p.clone(), block).unwrap();
+                for (after, before) in distribution.dot(&p).iter().zip(&distribution) {
                     assert!(
                         (after / before - 1.0).abs() < 1e-14,
                         "{n} states in blocks of {block}"

@@ -259,8 +259,8 @@ mod tests {
     /// Slot by slot, with no tape.
     fn plain_log_likelihood(gaps: &[u64], d: [Matrix<2>; 2]) -> f64 {
         let slots = gaps.iter().flat_map(|&gap| (1..=gap).map(move |slot| slot == gap));
-        let step = |(law, log): ([f64; 2], f64), arrives: bool| {
-            let [a, b] = times(&law, &d[usize::from(arrives)]);
+        let step = |(distribution, log): ([f64; 2], f64), arrives: bool| {
+            let [a, b] = times(&distribution, &d[usize::from(arrives)]);
             ([a / (a + b), b / (a + b)], log + (a + b).ln())
         };
         slots.fold(([0.5; 2], 0.0), step).1

@@ -35,7 +35,7 @@ struct Mmbp<const M: usize> {
     outcomes: [[f64; 2]; M],
 }
 
-fn law<const N: usize>(weights: [f64; N]) -> [f64; N] {
+fn distribution<const N: usize>(weights: [f64; N]) -> [f64; N] {
     let total: f64 = weights.iter().sum();
     let floored = weights.map(|weight| (weight / total).max(FLOOR));
     let total: f64 = floored.iter().sum();
@@ -48,8 +48,8 @@ impl<const M: usize> Mmbp<M> {
         outcomes: impl Fn(usize, usize) -> f64,
     ) -> Self {
         Self {
-            transitions: from_fn(|i| law(from_fn(|j| transitions(i, j)))),
-            outcomes: from_fn(|i| law(from_fn(|n| outcomes(i, n)))),
+            transitions: from_fn(|i| distribution(from_fn(|j| transitions(i, j)))),
+            outcomes: from_fn(|i| distribution(from_fn(|n| outcomes(i, n)))),
         }
     }
 

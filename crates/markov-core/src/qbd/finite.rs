@@ -96,6 +96,6 @@ fn as_one_chain<B: Borrow<Blocks>>(
         p.slice_mut(s![span(n), span(n)]).assign(&level.local);
         p.slice_mut(s![span(n), span(n + 1)]).assign(&level.up);
     }
-    let law = chain::stationary(p.view())?;
-    Ok((0..=top).map(|n| law.slice(s![span(n)]).to_owned()).collect())
+    let distribution = chain::stationary(p.view())?;
+    Ok((0..=top).map(|n| distribution.slice(s![span(n)]).to_owned()).collect())
 }

@@ -129,13 +129,13 @@ fn censored_level(blocks: &Blocks) -> Result<Array2<f64>> {
 /// The distribution that every non-zero row of `matrix` is a multiple of, if there is one up to rounding.
 fn common_row(matrix: &Array2<f64>, sums: &Array1<f64>) -> Option<Array1<f64>> {
     let columns = matrix.sum_axis(Axis(0));
-    let law = &columns / columns.sum();
+    let distribution = &columns / columns.sum();
     // Rounding grows with the length of the sums.
     let noise = (3.0 * (matrix.nrows() as f64).sqrt()).max(16.0) * f64::EPSILON;
     let agrees = |(row, &sum): (ndarray::ArrayView1<f64>, &f64)| {
-        row.iter().zip(&law).all(|(&x, &share)| (x - sum * share).abs() <= noise * x)
+        row.iter().zip(&distribution).all(|(&x, &share)| (x - sum * share).abs() <= noise * x)
     };
-    matrix.rows().into_iter().zip(sums).all(agrees).then_some(law)
+    matrix.rows().into_iter().zip(sums).all(agrees).then_some(distribution)
 }
 
 /// The stationary distribution of a [`Qbd`].

@@ -36,7 +36,7 @@ impl Categorical {
     /// # Errors
     /// [`Invalid`](crate::ErrorKind::Invalid) if a weight is negative or not finite, or all are 0.
     pub fn new(weights: &[f64]) -> Result<Self> {
-        check::weights("weights", weights).map(|law| Self::of_valid(&law))
+        check::weights("weights", weights).map(|distribution| Self::of_valid(&distribution))
     }
 
     pub(super) fn of_valid(weights: &[f64]) -> Self {
@@ -95,7 +95,7 @@ mod tests {
     use super::*;
 
     /// The share of all draws that gives each index, from the ends of each cell's two parts.
-    fn law_of(sampler: &Categorical) -> Vec<f64> {
+    fn distribution_of(sampler: &Categorical) -> Vec<f64> {
         let (room, mut draws) = (1 << sampler.cell_bits, vec![0; sampler.len]);
         for (start, cell) in (0..).step_by(room as usize).zip(&sampler.cells) {
             let middle = cell.bound.max(start);
@@ -115,9 +115,9 @@ mod tests {
             let mut weights: Vec<f64> =
                 (0..len).map(|_| stream.uniform().powi(1 << stream.below(5))).collect();
             weights[stream.below(len)] = 0.0;
-            let law = law_of(&Categorical::new(&weights).unwrap());
+            let distribution = distribution_of(&Categorical::new(&weights).unwrap());
             crate::math::normalize(&mut weights);
-            for (got, weight) in law.iter().zip(&weights) {
+            for (got, weight) in distribution.iter().zip(&weights) {
                 assert!((got - weight).abs() <= 1e-14 * weight + 2e-19, "{got} for {weight}");
                 assert!(*weight > 0.0 || *got == 0.0);
             }

@@ -53,13 +53,15 @@ impl Rarities {
 
     /// The sizes of packets that come at `rate` per slot, by octaves. An octave is like what a run
     /// has seen if the run has seen sizes half as great.
-    pub fn of_sizes(law: &SizeLaw, rate: f64) -> Self {
-        let load_above = |size: usize| law.excess(size) + size as f64 * law.tail(size);
-        let octaves = (1..40).map(|n| 1usize << n).take_while(|&size| law.tail(size) > LEAST_TAIL);
+    pub fn of_sizes(distribution: &SizeLaw, rate: f64) -> Self {
+        let load_above =
+            |size: usize| distribution.excess(size) + size as f64 * distribution.tail(size);
+        let octaves =
+            (1..40).map(|n| 1usize << n).take_while(|&size| distribution.tail(size) > LEAST_TAIL);
         let rarity = |size: usize| Rarity {
-            period: 1.0 / (rate * law.tail(size / 2)),
+            period: 1.0 / (rate * distribution.tail(size / 2)),
             duration: 2.0 * size as f64,
-            share: (load_above(size) - load_above(2 * size)) / law.mean(),
+            share: (load_above(size) - load_above(2 * size)) / distribution.mean(),
         };
         Self(octaves.map(rarity).filter(|rarity| rarity.share > 0.0).collect())
     }

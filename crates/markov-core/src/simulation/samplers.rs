@@ -60,12 +60,13 @@ enum SizeDraw {
 }
 
 impl SizeSampler {
-    /// A sampler of `law`.
-    pub fn new(law: &SizeLaw) -> Self {
-        let Some(max) = law.max() else {
-            return Self(SizeDraw::Geometric(Geometric::new(1.0 / law.mean())));
+    /// A sampler of `distribution`.
+    pub fn new(distribution: &SizeLaw) -> Self {
+        let Some(max) = distribution.max() else {
+            return Self(SizeDraw::Geometric(Geometric::new(1.0 / distribution.mean())));
         };
-        let listed = (1..=max).map(|size| (size as u64, law.pmf(size))).filter(|&(_, p)| p > 0.0);
+        let listed =
+            (1..=max).map(|size| (size as u64, distribution.pmf(size))).filter(|&(_, p)| p > 0.0);
         let (sizes, weights): (Vec<u64>, Vec<f64>) = listed.unzip();
         Self(SizeDraw::Listed(sizes, Categorical::of_valid(&weights)))
     }

@@ -59,8 +59,8 @@ fn two_wells_keep_their_weights_across_a_barrier_below_the_range_of_f64() {
         std::cmp::Ordering::Equal => (0.5, 0.5),
         std::cmp::Ordering::Greater => (0.5, 0.05),
     };
-    let law = stationary(birth_death(801, rates));
-    assert_close(&array![law[0], law[800]], &array![0.45, 0.45]);
+    let distribution = stationary(birth_death(801, rates));
+    assert_close(&array![distribution[0], distribution[800]], &array![0.45, 0.45]);
 }
 
 #[test]
@@ -159,8 +159,8 @@ proptest! {
     fn stationary_laws_balance_entry_by_entry(n in 1..80usize, density in 0.1..1.0, seed: u64) {
         let chain = StochasticMatrix::new(sparse_chain(n, density, &mut Stream::new(seed))).unwrap();
         prop_assume!(chain.classes().closed.len() == 1);
-        let law = chain.stationary().unwrap();
-        assert_close(&law.dot(chain.as_array()), &law);
+        let distribution = chain.stationary().unwrap();
+        assert_close(&distribution.dot(chain.as_array()), &distribution);
     }
 
     #[test]

@@ -91,9 +91,9 @@ fn finite_top_level_keeps_its_digits() {
 
 #[test]
 fn overload_does_not_overflow() {
-    let law = truncated(&array![[0.05]], &array![[0.45]], &array![[0.5]], 1000);
-    assert_relative_eq!(law[1000], 0.9, max_relative = 1e-14);
-    assert_eq!(law[0], 0.0);
+    let distribution = truncated(&array![[0.05]], &array![[0.45]], &array![[0.5]], 1000);
+    assert_relative_eq!(distribution[1000], 0.9, max_relative = 1e-14);
+    assert_eq!(distribution[0], 0.0);
 }
 
 #[test]

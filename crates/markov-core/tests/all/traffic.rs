@@ -93,18 +93,23 @@ fn every_size_law_is_consistent_with_itself_and_its_sampler() {
         Sizes::Uniform { min: 2, max: 6 },
         Sizes::Table { sizes: vec![9, 1, 9, 20], weights: vec![1.0, 5.0, 2.0, 0.0] },
     ] {
-        let law = sizes.law().unwrap();
-        let (sampler, stream) = (SizeSampler::new(&law), &mut Stream::new(2));
+        let distribution = sizes.law().unwrap();
+        let (sampler, stream) = (SizeSampler::new(&distribution), &mut Stream::new(2));
         let draws: Vec<u64> = (0..100_000).map(|_| sampler.sample(stream)).collect();
         for k in 0..25 {
-            let tail: f64 = (k + 1..400).map(|size| law.pmf(size)).sum();
-            let excess: f64 = (k..400).map(|size| law.tail(size)).sum();
-            assert_relative_eq!(law.tail(k), tail, max_relative = 1e-13, epsilon = 0.0);
-            assert_relative_eq!(law.excess(k), excess, max_relative = 1e-13, epsilon = 0.0);
+            let tail: f64 = (k + 1..400).map(|size| distribution.pmf(size)).sum();
+            let excess: f64 = (k..400).map(|size| distribution.tail(size)).sum();
+            assert_relative_eq!(distribution.tail(k), tail, max_relative = 1e-13, epsilon = 0.0);
+            assert_relative_eq!(
+                distribution.excess(k),
+                excess,
+                max_relative = 1e-13,
+                epsilon = 0.0
+            );
             let seen = draws.iter().filter(|&&size| size > k as u64).count() as f64 / 1e5;
             assert_relative_eq!(seen, tail, epsilon = 0.006);
         }
-        assert_relative_eq!(law.tail(0), 1.0, max_relative = 1e-15);
+        assert_relative_eq!(distribution.tail(0), 1.0, max_relative = 1e-15);
     }
 }
 

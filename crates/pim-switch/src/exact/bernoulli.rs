@@ -74,14 +74,17 @@ impl Output {
 
 /// The distribution of A, without the entries that underflow at its top.
 fn arrivals(probabilities: &[f64]) -> Vec<f64> {
-    let mut law = vec![1.0];
+    let mut distribution = vec![1.0];
     for &p in probabilities {
-        law.push(0.0);
-        (1..law.len()).rev().for_each(|k| law[k] = (1.0 - p) * law[k] + p * law[k - 1]);
-        law[0] *= 1.0 - p;
-        law.truncate(law.iter().rposition(|&p| p >= f64::MIN_POSITIVE).unwrap_or(0) + 1);
+        distribution.push(0.0);
+        (1..distribution.len())
+            .rev()
+            .for_each(|k| distribution[k] = (1.0 - p) * distribution[k] + p * distribution[k - 1]);
+        distribution[0] *= 1.0 - p;
+        distribution
+            .truncate(distribution.iter().rposition(|&p| p >= f64::MIN_POSITIVE).unwrap_or(0) + 1);
     }
-    law
+    distribution
 }
 
 /// The distribution of the length after service, below the `buffer`. The queue falls by one at most, and

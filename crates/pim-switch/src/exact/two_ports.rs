@@ -82,15 +82,18 @@ fn matchings(
     if iterations == 0 || waiting == 0 {
         return vec![(0, 1.0)];
     }
-    let mut law = Vec::new();
+    let mut distribution = Vec::new();
     for (picked, first) in choices(waiting, sides.0) {
         for (matched, second) in choices(picked, sides.1) {
             let taken = OF_INPUT.iter().chain(&OF_OUTPUT).filter(|&port| port & matched != 0);
             let free = taken.fold(waiting, |free, port| free & !port);
-            law.extend(both(&[(matched, first * second)], &matchings(free, iterations - 1, sides)));
+            distribution.extend(both(
+                &[(matched, first * second)],
+                &matchings(free, iterations - 1, sides),
+            ));
         }
     }
-    law
+    distribution
 }
 
 /// Each of two ports picks one of its queues in `among`, if it has any.

@@ -57,19 +57,20 @@ impl Levels {
             }
             moved = 0.0;
             for l in 0..=top {
-                let mut law = vec![0.0; entry.len()];
+                let mut distribution = vec![0.0; entry.len()];
                 match l {
-                    0 => add_scaled(&mut law, entering / ratios[0], &entry),
-                    _ => up.add_flow(&mut law, 1.0 / ratios[l], &phases[l - 1]),
+                    0 => add_scaled(&mut distribution, entering / ratios[0], &entry),
+                    _ => up.add_flow(&mut distribution, 1.0 / ratios[l], &phases[l - 1]),
                 }
                 if l < top {
-                    level(l + 1).0.add_flow(&mut law, ratios[l + 1], &phases[l + 1]);
+                    level(l + 1).0.add_flow(&mut distribution, ratios[l + 1], &phases[l + 1]);
                 }
-                level(l).2.solve(&mut law);
-                normalize(&mut law);
-                moved =
-                    moved.max(law.iter().zip(&phases[l]).map(|(new, old)| (new - old).abs()).sum());
-                phases[l] = law.into_iter().map(flushed).collect();
+                level(l).2.solve(&mut distribution);
+                normalize(&mut distribution);
+                moved = moved.max(
+                    distribution.iter().zip(&phases[l]).map(|(new, old)| (new - old).abs()).sum(),
+                );
+                phases[l] = distribution.into_iter().map(flushed).collect();
             }
         }
         Err(Error::new(
@@ -112,10 +113,11 @@ mod tests {
         }
         (0..n).for_each(|j| p[[buffer * n, j]] = slot.entry[j]);
         p[[buffer * n, buffer * n]] = 1.0 - slot.entry.iter().sum::<f64>();
-        let law = StochasticMatrix::new(p).unwrap().stationary().unwrap().to_vec();
-        law.chunks(n)
+        let distribution = StochasticMatrix::new(p).unwrap().stationary().unwrap().to_vec();
+        distribution
+            .chunks(n)
             .take(buffer)
-            .map(|level| (level.iter().sum::<f64>() / law[buffer * n]).ln())
+            .map(|level| (level.iter().sum::<f64>() / distribution[buffer * n]).ln())
             .collect()
     }
 

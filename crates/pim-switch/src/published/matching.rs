@@ -92,9 +92,9 @@ mod tests {
         ] {
             let mut seen = [0.0; OUTCOMES];
             (0..runs).for_each(|_| seen[play(ports, iterations, p, a, f, stream)] += 1.0);
-            let law = outcomes(ports, iterations, p, 1.0 - p);
+            let distribution = outcomes(ports, iterations, p, 1.0 - p);
             for outcome in 0..OUTCOMES {
-                let expected = law[[outcome, a, f]] * runs as f64;
+                let expected = distribution[[outcome, a, f]] * runs as f64;
                 assert!(
                     (seen[outcome] - expected).abs() <= 4.0 * expected.sqrt(),
                     "{ports} ports, outcome {outcome}"

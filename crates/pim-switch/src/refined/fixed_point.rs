@@ -28,7 +28,7 @@ const MAX_LOAD: f64 = 1.0 - 1e-9;
 #[derive(Clone)]
 struct Competitors {
     /// φ_l(y): the distribution of the competitors at each tagged length.
-    law: Vec<f64>,
+    distribution: Vec<f64>,
     /// ln(1 + E z) and ln(1 + E z(z − 1)), which vary as little as the probabilities do.
     logs: [Vec<f64>; 2],
 }
@@ -43,18 +43,18 @@ struct Unknowns {
 
 impl Competitors {
     fn of([masses, cells, pairs]: &[Vec<f64>; 3], ports: usize) -> Self {
-        let mut law = masses.clone();
-        let levels: Vec<f64> = law.chunks_exact_mut(ports).map(normalize).collect();
+        let mut distribution = masses.clone();
+        let levels: Vec<f64> = distribution.chunks_exact_mut(ports).map(normalize).collect();
         let with_mass = || (0..levels.len()).filter(|&l| levels[l] >= LEAST_LEVEL);
         for l in (0..levels.len()).filter(|&l| levels[l] < LEAST_LEVEL) {
             let nearest = with_mass().min_by_key(|other| other.abs_diff(l)).unwrap_or(l);
-            law.copy_within(nearest * ports..(nearest + 1) * ports, l * ports);
+            distribution.copy_within(nearest * ports..(nearest + 1) * ports, l * ports);
         }
         let log = |(weighted, &mass): (&f64, &f64)| {
             if mass < LEAST_STATE { 0.0 } else { (weighted / mass).ln_1p() }
         };
         Self {
-            law,
+            distribution,
             logs: [cells, pairs].map(|moment| moment.iter().zip(masses).map(log).collect()),
         }
     }
@@ -63,7 +63,7 @@ impl Competitors {
     fn states(&self, other: &Self, service: &Service, shares: &Shares) -> Vec<State> {
         let ports = service.tagged.nrows();
         let state = |at: usize| {
-            let (y, across) = (at % ports, aview1(&other.law[at - at % ports..][..ports]));
+            let (y, across) = (at % ports, aview1(&other.distribution[at - at % ports..][..ports]));
             let (tagged, competitor) = match at / ports {
                 0 => (0.0, service.competitor_alone[y]),
                 _ => (service.tagged.row(y).dot(&across), service.competitor.row(y).dot(&across)),
@@ -71,15 +71,19 @@ impl Competitors {
             let backlog = shares.backlog(y, self.logs[0][at].exp_m1(), self.logs[1][at].exp_m1());
             State { tagged, competitor: if y > 0 { competitor } else { 0.0 }, backlog }
         };
-        (0..self.law.len()).map(state).collect()
+        (0..self.distribution.len()).map(state).collect()
     }
 }
 
 impl Unknowns {
     /// Those of a switch that was empty a slot ago.
     fn first(ports: usize, buffer: usize, rate: f64) -> Self {
-        let law = markov_core::math::binomial(ports - 1, rate, 1.0 - rate).repeat(buffer + 1);
-        let line = Competitors { logs: [vec![0.0; law.len()], vec![0.0; law.len()]], law };
+        let distribution =
+            markov_core::math::binomial(ports - 1, rate, 1.0 - rate).repeat(buffer + 1);
+        let line = Competitors {
+            logs: [vec![0.0; distribution.len()], vec![0.0; distribution.len()]],
+            distribution,
+        };
         let lengths = (0..=buffer).map(|l| f64::from(l == 1)).collect();
         Self { lines: [line.clone(), line], lengths }
     }
@@ -87,14 +91,14 @@ impl Unknowns {
     fn entries(&mut self) -> impl Iterator<Item = &mut f64> {
         let lines = self.lines.iter_mut();
         lines
-            .flat_map(|line| line.law.iter_mut().chain(line.logs.iter_mut().flatten()))
+            .flat_map(|line| line.distribution.iter_mut().chain(line.logs.iter_mut().flatten()))
             .chain(&mut self.lengths)
     }
 
     /// The weight of each entry's residual. The moments of a rare state matter little.
     fn weights(&self) -> Vec<f64> {
         let of_line = |line: &Competitors| {
-            let roots: Vec<f64> = line.law.iter().map(|mass| mass.sqrt()).collect();
+            let roots: Vec<f64> = line.distribution.iter().map(|mass| mass.sqrt()).collect();
             [vec![1.0; roots.len()], roots.repeat(2)].concat()
         };
         [of_line(&self.lines[0]), of_line(&self.lines[1]), vec![1.0; self.lengths.len()]].concat()
@@ -103,8 +107,9 @@ impl Unknowns {
     /// The distribution of a line's competitors beside a non-empty queue.
     fn competitors(&self, line: &Competitors, ports: usize) -> Vec<f64> {
         let mut competitors = vec![0.0; ports];
-        for (&mass, law) in self.lengths.iter().zip(line.law.chunks_exact(ports)) {
-            add_scaled(&mut competitors, mass, law);
+        for (&mass, distribution) in self.lengths.iter().zip(line.distribution.chunks_exact(ports))
+        {
+            add_scaled(&mut competitors, mass, distribution);
         }
         competitors
     }
@@ -146,9 +151,9 @@ pub(super) fn lengths(
         old.entries()
             .zip(mixer.next_weighted(image, residual, weights))
             .for_each(|(entry, x)| *entry = x);
-        let laws = old.lines.iter_mut().flat_map(|line| line.law.chunks_exact_mut(ports));
-        for law in laws.chain([&mut old.lengths[..]]) {
-            normalize(law);
+        let laws = old.lines.iter_mut().flat_map(|line| line.distribution.chunks_exact_mut(ports));
+        for distribution in laws.chain([&mut old.lengths[..]]) {
+            normalize(distribution);
         }
     }
     None

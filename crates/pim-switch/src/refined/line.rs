@@ -42,11 +42,11 @@ impl Line {
     /// P_0, P_1 and P_2.
     pub(super) fn solve(&self, states: &[State]) -> [Vec<f64>; 3] {
         let none = || vec![0.0; states.len()];
-        let law = self.slot(states, 0).factor(none()).stationary();
+        let distribution = self.slot(states, 0).factor(none()).stationary();
         if self.buffer == 1 {
-            return [law, none(), none()];
+            return [distribution, none(), none()];
         }
-        let raised: Vec<f64> = law.iter().map(|mass| mass * RAISED).collect();
+        let raised: Vec<f64> = distribution.iter().map(|mass| mass * RAISED).collect();
         let carried = |k: usize, served: Vec<f64>| {
             let mut added = self.joined(&served);
             let leaks = states.iter().enumerate().map(|(at, state)| self.leak(at, state, k));
@@ -62,7 +62,7 @@ impl Line {
         }
         add_scaled(&mut partners, 2.0, &self.served(states, &cells, 1, 2));
         let lowered = |masses: Vec<f64>| masses.iter().map(|mass| mass / RAISED).collect();
-        [law, lowered(cells), lowered(carried(2, partners))]
+        [distribution, lowered(cells), lowered(carried(2, partners))]
     }
 
     /// J: the mean cells that join other competitors in a slot in which one of them gets a cell.

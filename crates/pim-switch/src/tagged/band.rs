@@ -112,19 +112,19 @@ impl Factors {
     /// The stationary distribution of A, if it was factored without a leak.
     pub(crate) fn stationary(&self) -> Vec<f64> {
         let size = self.per_pivot.len();
-        let mut law = padded(&vec![0.0; size]);
-        law[size - 1] = 1.0;
+        let mut distribution = padded(&vec![0.0; size]);
+        distribution[size - 1] = 1.0;
         for j in (0..size - 1).rev() {
-            law[j] = self.lower.inflow(j, &law);
+            distribution[j] = self.lower.inflow(j, &distribution);
             // The last state may be rarer than the first by more than a float can span.
-            if law[j] > OUTGROWN {
-                let shrink = 1.0 / law[j];
-                law.iter_mut().for_each(|mass| *mass *= shrink);
+            if distribution[j] > OUTGROWN {
+                let shrink = 1.0 / distribution[j];
+                distribution.iter_mut().for_each(|mass| *mass *= shrink);
             }
         }
-        law.truncate(size);
-        normalize(&mut law);
-        law
+        distribution.truncate(size);
+        normalize(&mut distribution);
+        distribution
     }
 
     /// Replaces the row vector `v` by v·(I − A)⁻¹.

@@ -59,14 +59,14 @@ impl Columns {
         ((sums[0] + sums[4]) + (sums[2] + sums[6])) + ((sums[1] + sums[5]) + (sums[3] + sums[7]))
     }
 
-    /// `target` += `weight` · `law` · A.
-    pub(crate) fn add_flow(&self, target: &mut [f64], weight: f64, law: &[f64]) {
-        let law = padded(law);
+    /// `target` += `weight` · `distribution` · A.
+    pub(crate) fn add_flow(&self, target: &mut [f64], weight: f64, distribution: &[f64]) {
+        let distribution = padded(distribution);
         vectorized(
             #[inline(always)]
             || {
                 for (j, sum) in target.iter_mut().enumerate() {
-                    *sum += weight * self.inflow(j, &law);
+                    *sum += weight * self.inflow(j, &distribution);
                 }
             },
         );

@@ -14,7 +14,7 @@ impl Pascal {
     #[inline(always)]
     pub(super) fn add_remaining(
         &self,
-        law: &mut [f64],
+        distribution: &mut [f64],
         weight: f64,
         total: usize,
         marked: usize,
@@ -27,7 +27,7 @@ impl Pascal {
         let weight = weight / self.0[total][removed];
         let ways =
             self.0[marked][least..].iter().zip(&self.0[total - marked][removed + least - marked..]);
-        for (p, (stay, go)) in law[least..=most].iter_mut().zip(ways) {
+        for (p, (stay, go)) in distribution[least..=most].iter_mut().zip(ways) {
             *p += weight * stay * go;
         }
     }

@@ -86,8 +86,8 @@ pub(crate) struct Round<'a> {
     fill_others: Vec<Vec<f64>>,
 }
 
-fn mix(law: &[f64], pending: &[Pending]) -> Pending {
-    [0, 1].map(|end| law.iter().zip(pending).map(|(p, next)| p * next[end]).sum())
+fn mix(distribution: &[f64], pending: &[Pending]) -> Pending {
+    [0, 1].map(|end| distribution.iter().zip(pending).map(|(p, next)| p * next[end]).sum())
 }
 
 impl<'a> Round<'a> {
@@ -139,10 +139,10 @@ impl<'a> Round<'a> {
         marked: usize,
         removed: usize,
     ) -> &'s [f64] {
-        let law = &mut space[..=marked.min(total - removed)];
-        law.fill(0.0);
-        self.pascal.add_remaining(law, 1.0, total, marked, removed);
-        law
+        let distribution = &mut space[..=marked.min(total - removed)];
+        distribution.fill(0.0);
+        self.pascal.add_remaining(distribution, 1.0, total, marked, removed);
+        distribution
     }
 
     /// By a, when j is taken or i has no cell for it.
@@ -187,7 +187,7 @@ impl<'a> Round<'a> {
     /// competitors left.
     fn add_competitors_left(
         &self,
-        law: &mut [f64],
+        distribution: &mut [f64],
         weight: f64,
         f: usize,
         inputs: usize,
@@ -201,7 +201,13 @@ impl<'a> Round<'a> {
                 for t in f.max(matched)..=inputs {
                     let probability = none_for_j * askers[t - f] * success(t);
                     if probability > RARE {
-                        self.pascal.add_remaining(law, weight * probability, t, f, matched);
+                        self.pascal.add_remaining(
+                            distribution,
+                            weight * probability,
+                            t,
+                            f,
+                            matched,
+                        );
                     }
                 }
             },

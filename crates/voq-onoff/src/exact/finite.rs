@@ -57,13 +57,14 @@ pub(super) fn occupancy(model: &Model, buffer: usize) -> Result<Vec<f64>> {
 }
 
 pub(super) fn solve(model: &Model, buffer: usize) -> Result<Metrics> {
-    let law = Law::new(model, buffer)?;
-    let accepted = &law.arrivals[..buffer];
+    let distribution = Law::new(model, buffer)?;
+    let accepted = &distribution.arrivals[..buffer];
     let throughput = accepted.iter().sum();
-    let tails = markov_core::law::tails(&law.occupancy);
+    let tails = markov_core::law::tails(&distribution.occupancy);
 
-    let mut metrics = Metrics::of_means(law.loss(), throughput, mean(&law.occupancy));
-    metrics.empty = Some(law.occupancy[0].min(1.0));
+    let mut metrics =
+        Metrics::of_means(distribution.loss(), throughput, mean(&distribution.occupancy));
+    metrics.empty = Some(distribution.occupancy[0].min(1.0));
     (metrics.queue_tail, metrics.queue_quantile) =
         model.tail_and_quantile(|k| tails[k.min(buffer as u64) as usize])?;
     if model.is_fifo() {

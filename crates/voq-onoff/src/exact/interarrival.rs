@@ -14,8 +14,8 @@ use crate::Model;
 /// ```
 /// use voq_onoff::{Model, Params, exact};
 /// let params = Params::new(0.85).with_ports(4).with_load(0.6).with_mean_burst(8.0);
-/// let law = exact::interarrival_law(&Model::new(&params)?)?;
-/// assert!((law[1] - 7.0 / 8.0).abs() < 1e-15); // The burst goes on.
+/// let distribution = exact::interarrival_law(&Model::new(&params)?)?;
+/// assert!((distribution[1] - 7.0 / 8.0).abs() < 1e-15); // The burst goes on.
 /// # Ok::<(), voq_onoff::Error>(())
 /// ```
 pub fn interarrival_law(model: &Model) -> Result<Vec<f64>> {

@@ -23,8 +23,8 @@ pub struct Laws {
 ///
 /// ```
 /// use voq_onoff::{Model, Params, exact};
-/// let law = exact::laws(&Model::new(&Params::new(0.5).with_load(0.25))?)?.queue_law.unwrap();
-/// assert!((law[30] / (2.0 / 3f64.powi(31)) - 1.0).abs() < 1e-12);
+/// let distribution = exact::laws(&Model::new(&Params::new(0.5).with_load(0.25))?)?.queue_law.unwrap();
+/// assert!((distribution[30] / (2.0 / 3f64.powi(31)) - 1.0).abs() < 1e-12);
 /// # Ok::<(), voq_onoff::Error>(())
 /// ```
 pub fn laws(model: &Model) -> Result<Laws> {

@@ -33,8 +33,9 @@ pub fn solve(model: &Model) -> Result<Metrics> {
         metrics.port_mean_delay = Some(port_delays(model, bursts, metrics.mean_delay)?);
         metrics.warnings.extend(region::of_delays(model, bursts));
     } else if solves_one_queue(model) {
-        let law = splits::Law::new(model, bursts.decay(1.0, metrics.mean_delay))?;
-        (metrics.voq_tail, metrics.voq_quantile) = model.tail_and_quantile(|k| law.tail(k))?;
+        let distribution = splits::Law::new(model, bursts.decay(1.0, metrics.mean_delay))?;
+        (metrics.voq_tail, metrics.voq_quantile) =
+            model.tail_and_quantile(|k| distribution.tail(k))?;
         if params.ports <= 8 && params.service < 0.8 {
             let message = "with few ports and a slow server `refined` overstates small tails";
             metrics.warnings.push(TAIL_OVERSTATED.raise(message));

@@ -45,10 +45,10 @@ impl Law {
         let (params, mut smallest) = (&model.params, smallest_tail(model, decay));
         loop {
             let levels = levels_for(smallest, decay);
-            let law = Self::cut_at(model, levels)?;
-            let found = params.threshold.map_or(1.0, |k| law.tail(k)).max(1e-290);
+            let distribution = Self::cut_at(model, levels)?;
+            let found = params.threshold.map_or(1.0, |k| distribution.tail(k)).max(1e-290);
             if found >= smallest {
-                return Ok(law);
+                return Ok(distribution);
             }
             smallest = 0.5 * found;
         }
@@ -62,12 +62,12 @@ impl Law {
     fn cut_at(model: &Model, levels: f64) -> Result<Self> {
         check_size(model, levels)?;
         let top = levels as usize;
-        let law = finite_stationary(top, |n| blocks(model, n, top))?;
+        let distribution = finite_stationary(top, |n| blocks(model, n, top))?;
         let by_queues = |level: &ndarray::Array1<f64>| {
             level.exact_chunks(2).into_iter().map(|pair| pair.sum()).collect()
         };
         Ok(Self {
-            mass: law.iter().map(by_queues).collect(),
+            mass: distribution.iter().map(by_queues).collect(),
             ports: model.params.ports,
             service: model.params.service,
         })

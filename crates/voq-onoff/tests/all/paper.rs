@@ -18,10 +18,10 @@ fn persistence(load: f64, burst: f64) -> (f64, f64) {
 
 #[test]
 fn one_port_has_the_inter_arrival_times_of_equation_7() {
-    let (law, (p, q)) =
+    let (distribution, (p, q)) =
         (exact::interarrival_law(&model(1, 0.6, 8.0)).unwrap(), persistence(0.6, 8.0));
-    assert_eq!(law[..2], [0.0, p]);
-    for (n, &probability) in law.iter().enumerate().skip(2) {
+    assert_eq!(distribution[..2], [0.0, p]);
+    for (n, &probability) in distribution.iter().enumerate().skip(2) {
         assert_relative_eq!(
             probability,
             (1.0 - p) * q.powi(n as i32 - 2) * (1.0 - q),
@@ -33,17 +33,17 @@ fn one_port_has_the_inter_arrival_times_of_equation_7() {
 #[test]
 fn many_ports_have_the_generating_function_of_equation_22() {
     for (ports, load, burst) in [(2, 0.3, 2.0), (32, 0.6, 8.0), (5, 0.8, 40.0)] {
-        let law = exact::interarrival_law(&model(ports, load, burst)).unwrap();
+        let distribution = exact::interarrival_law(&model(ports, load, burst)).unwrap();
         let (n, (p, q)) = (ports as f64, persistence(load, burst));
         let cycle = (1.0 - p) * (1.0 - q);
         for z in [0.1f64, 0.5, 0.99] {
             let above =
                 (p * p * q - p * cycle) * z.powi(3) + (cycle / n - p * q - p * p) * z * z + p * z;
             let below = (p * q - (n - 1.0) * cycle / n) * z * z - (p + q) * z + 1.0;
-            let ours = law.iter().rfold(0.0, |sum, probability| sum * z + probability);
+            let ours = distribution.iter().rfold(0.0, |sum, probability| sum * z + probability);
             assert_relative_eq!(ours, above / below, max_relative = 1e-10);
         }
-        assert_relative_eq!(mean(&law), n / load, max_relative = 1e-10);
+        assert_relative_eq!(mean(&distribution), n / load, max_relative = 1e-10);
     }
 }
 

@@ -4,7 +4,7 @@ use markov_core::math::{convolve, mean, normalize, share};
 use markov_core::{Warning, search};
 use serde::{Deserialize, Serialize};
 
-use super::{Input, Layout, Output, OutputLaw};
+use super::{Input, Layout, Output, OutputDistribution};
 use crate::Model;
 
 /// What an analysis gives. Losses are true probabilities, and times are in arrival slots.
@@ -65,7 +65,7 @@ pub struct Distributions {
     receivers: Vec<usize>,
     layout: Layout,
     inputs: Vec<Input>,
-    outputs: Vec<OutputLaw>,
+    outputs: Vec<OutputDistribution>,
 }
 
 impl Distributions {
@@ -73,7 +73,7 @@ impl Distributions {
         model: &Model,
         layout: Layout,
         inputs: Vec<Input>,
-        outputs: Vec<OutputLaw>,
+        outputs: Vec<OutputDistribution>,
     ) -> Self {
         Self { receivers: model.receivers.clone(), layout, inputs, outputs }
     }
@@ -82,7 +82,7 @@ impl Distributions {
         Some(&self.inputs[(*self.layout.queue_of.get(port)?.get(wavelength)?)?])
     }
 
-    fn output(&self, port: usize) -> Option<(&Output, &OutputLaw)> {
+    fn output(&self, port: usize) -> Option<(&Output, &OutputDistribution)> {
         let place = (*self.layout.output_of.get(port)?)?;
         Some((&self.layout.outputs[place], &self.outputs[place]))
     }
@@ -99,7 +99,7 @@ impl Distributions {
 
     /// The length of an output's queue at the end of a slot.
     pub fn output_length(&self, port: usize) -> Option<Vec<f64>> {
-        self.output(port).map(|(_, law)| law.lengths.clone())
+        self.output(port).map(|(_, distribution)| distribution.lengths.clone())
     }
 
     /// The time that a delivered cell spends there. By level crossing it is the length, given that
@@ -128,11 +128,11 @@ impl Distributions {
         };
         let at_least: Vec<Vec<f64>> = self.inputs.iter().map(tail).collect();
         let (mut late, mut all) = (0.0, 0.0);
-        for (output, law) in (0..self.receivers.len()).filter_map(|j| self.output(j)) {
+        for (output, distribution) in (0..self.receivers.len()).filter_map(|j| self.output(j)) {
             let reaching = output.reaching(&self.inputs);
             for sender in &output.senders {
                 let weight = share(sender.share.0 * self.inputs[sender.queue].accepted, reaching);
-                for (wait, mass) in law.lengths.iter().enumerate().skip(1) {
+                for (wait, mass) in distribution.lengths.iter().enumerate().skip(1) {
                     let needed = bound.saturating_add(1).saturating_sub(wait as u64);
                     late +=
                         weight * mass * at_least[sender.queue].get(needed as usize).unwrap_or(&0.0);
@@ -150,8 +150,8 @@ impl Distributions {
 
     /// By output: lost over reaching.
     pub(crate) fn output_losses(&self) -> Vec<f64> {
-        let loss = |(output, law): (&Output, &OutputLaw)| {
-            share(law.lost, output.reaching(&self.inputs)).min(1.0)
+        let loss = |(output, distribution): (&Output, &OutputDistribution)| {
+            share(distribution.lost, output.reaching(&self.inputs)).min(1.0)
         };
         (0..self.receivers.len()).map(|j| self.output(j).map_or(0.0, loss)).collect()
     }
@@ -163,19 +163,28 @@ impl Distributions {
         };
         let at_inputs =
             |of: &dyn Fn(usize) -> f64| ports.clone().map(|i| at_input(i, of)).sum::<f64>();
-        let at_outputs = |of: fn(&OutputLaw) -> f64| {
-            ports.clone().filter_map(|j| self.output(j)).map(|(_, law)| of(law)).sum::<f64>()
+        let at_outputs = |of: fn(&OutputDistribution) -> f64| {
+            ports
+                .clone()
+                .filter_map(|j| self.output(j))
+                .map(|(_, distribution)| of(distribution))
+                .sum::<f64>()
         };
         let mean_lengths: Vec<f64> =
             self.inputs.iter().map(|input| mean(&input.lengths())).collect();
         let lost = |queue: usize| self.inputs[queue].lost;
 
         let offered: f64 = ports.clone().map(|i| model.source(i).rate()).sum();
-        let (accepted, delivered) =
-            (at_inputs(&|queue| self.inputs[queue].accepted), at_outputs(OutputLaw::delivered));
-        let (input_lost, output_lost) = (at_inputs(&lost), at_outputs(|law| law.lost));
-        let (input_cells, output_cells) =
-            (at_inputs(&|queue| mean_lengths[queue]), at_outputs(|law| mean(&law.lengths)));
+        let (accepted, delivered) = (
+            at_inputs(&|queue| self.inputs[queue].accepted),
+            at_outputs(OutputDistribution::delivered),
+        );
+        let (input_lost, output_lost) =
+            (at_inputs(&lost), at_outputs(|distribution| distribution.lost));
+        let (input_cells, output_cells) = (
+            at_inputs(&|queue| mean_lengths[queue]),
+            at_outputs(|distribution| mean(&distribution.lengths)),
+        );
         let (mean_input_delay, mean_output_delay) =
             (input_cells / accepted, output_cells / delivered);
         Metrics {

@@ -27,8 +27,8 @@ pub struct Laws {
 impl Laws {
     pub(crate) fn of(model: &Model, laws: &Distributions, with_pairs: bool) -> Result<Self> {
         let (ports, wavelengths) = (model.ports(), model.wavelengths());
-        let each = |count: usize, law: &dyn Fn(usize) -> Option<Law>| -> Vec<Law> {
-            (0..count).map(|n| law(n).unwrap_or_default()).collect()
+        let each = |count: usize, distribution: &dyn Fn(usize) -> Option<Law>| -> Vec<Law> {
+            (0..count).map(|n| distribution(n).unwrap_or_default()).collect()
         };
         let longest_delay = |(i, c): (usize, usize)| {
             let frames = model.input_buffers[i][c].div_ceil(model.schedule.block(i, c).1.max(1));

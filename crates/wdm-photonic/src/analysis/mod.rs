@@ -14,14 +14,14 @@ pub(crate) use turn::{Frame, Turn, converge};
 
 /// The long run of one output queue.
 #[derive(Clone, Debug)]
-pub(crate) struct OutputLaw {
+pub(crate) struct OutputDistribution {
     /// q(w), over all slots.
     pub(crate) lengths: Vec<f64>,
     /// Cells per slot.
     pub(crate) lost: f64,
 }
 
-impl OutputLaw {
+impl OutputDistribution {
     pub(crate) fn zeros(buffer: usize) -> Self {
         Self { lengths: vec![0.0; buffer + 1], lost: 0.0 }
     }

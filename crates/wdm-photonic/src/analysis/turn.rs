@@ -6,7 +6,7 @@ use markov_core::{Error, ErrorKind, Result, StochasticMatrix, check};
 use ndarray::{Array1, Array2};
 
 use super::input::locked_to_frame;
-use super::{Input, Layout, Output, OutputLaw};
+use super::{Input, Layout, Output, OutputDistribution};
 use crate::model::Odds;
 use crate::schedule::Clock;
 
@@ -22,7 +22,7 @@ pub(crate) struct Frame {
     /// T.
     pub(crate) transitions: Array2<f64>,
     /// π.
-    pub(crate) law: Array1<f64>,
+    pub(crate) distribution: Array1<f64>,
     /// e: the mean cells sent, by the state at the start.
     pub(crate) sent: Array1<f64>,
     /// A.
@@ -49,10 +49,15 @@ impl Frame {
         let mut sent = Vec::new();
         let transitions =
             tabulated(input.states(), |masses| sent = whole.run(input, clock, 0, masses, None));
-        let law =
+        let distribution =
             StochasticMatrix::new(transitions.clone())?.stationary_from(&input.empty_states());
         let arrival = tabulated(input.states(), |masses| input.arrive(&masses.clone(), masses, 0));
-        Ok(Self { transitions, law: law.map_err(locked_to_frame)?, sent: sent.into(), arrival })
+        Ok(Self {
+            transitions,
+            distribution: distribution.map_err(locked_to_frame)?,
+            sent: sent.into(),
+            arrival,
+        })
     }
 }
 
@@ -94,11 +99,16 @@ impl Turn {
         &self,
         input: &Input,
         clock: Clock,
-        mut law: Vec<f64>,
-        sums: &mut OutputLaw,
+        mut distribution: Vec<f64>,
+        sums: &mut OutputDistribution,
     ) {
-        sums.lost +=
-            self.run(input, clock, sums.lengths.len() - 1, &mut law, Some(&mut sums.lengths))[0];
+        sums.lost += self.run(
+            input,
+            clock,
+            sums.lengths.len() - 1,
+            &mut distribution,
+            Some(&mut sums.lengths),
+        )[0];
     }
 
     /// Runs several distributions through the turn at once, and returns the cells that each loses. `masses`
@@ -161,10 +171,10 @@ pub(crate) fn converge(
     affordable_frames: f64,
     mut frame: impl FnMut() -> Vec<f64>,
 ) -> Result<()> {
-    let (mut law, mut change) = (frame(), f64::INFINITY);
+    let (mut distribution, mut change) = (frame(), f64::INFINITY);
     for count in 1..affordable_frames.min(1e6) as usize {
-        let (before, earlier_change) = (std::mem::replace(&mut law, frame()), change);
-        let changes = law
+        let (before, earlier_change) = (std::mem::replace(&mut distribution, frame()), change);
+        let changes = distribution
             .iter()
             .zip(before)
             .filter(|(now, _)| **now > 1e-290)

@@ -7,7 +7,7 @@ use super::convergence::{Limits, converge_quickly};
 use super::frames::Frames;
 use super::levels::Levels;
 use super::shape::stretched;
-use crate::analysis::{Layout, Output, OutputLaw, Turn};
+use crate::analysis::{Layout, Output, OutputDistribution, Turn};
 
 /// The multiplications of one frame, roughly.
 pub(super) fn frame_work(output: &Output, layout: &Layout, levels: usize, buffer: usize) -> f64 {
@@ -29,18 +29,24 @@ pub(super) fn converged(
     let mut frames = Frames::new(levels);
     let guess = shorter.and_then(|shorter| stretched(shorter, sums, lengths));
     let is_guessed = guess.is_some();
-    let mut law = guess.unwrap_or_else(|| shorter.unwrap_or(&levels.sums).to_vec());
-    law.resize(sums * lengths, 0.0);
-    converge_quickly(&mut law, sums, is_guessed, limits, |law| frames.frame(law))?;
-    Ok(law)
+    let mut distribution = guess.unwrap_or_else(|| shorter.unwrap_or(&levels.sums).to_vec());
+    distribution.resize(sums * lengths, 0.0);
+    converge_quickly(&mut distribution, sums, is_guessed, limits, |distribution| {
+        frames.frame(distribution)
+    })?;
+    Ok(distribution)
 }
 
-/// The lengths and the losses over one frame from a [`converged`] `law`.
-pub(super) fn observed(switch: &Switch, levels: &Levels, mut law: Vec<f64>) -> OutputLaw {
+/// The lengths and the losses over one frame from a [`converged`] `distribution`.
+pub(super) fn observed(
+    switch: &Switch,
+    levels: &Levels,
+    mut distribution: Vec<f64>,
+) -> OutputDistribution {
     let (mut frames, lengths) = (Frames::new(levels), levels.kernels[0].into.len());
-    let mut totals = OutputLaw::zeros(lengths - 1);
+    let mut totals = OutputDistribution::zeros(lengths - 1);
     for &kind in &levels.order {
-        frames.turn(&mut law, kind);
+        frames.turn(&mut distribution, kind);
         levels.kernels[kind].observe(switch, &frames.before_turn(kind), &mut totals);
     }
     totals.per_slot()

@@ -37,39 +37,39 @@ pub(super) struct Limits {
     pub(super) frames: f64,
 }
 
-/// As [`converge`], for a `law` with so many `sums` to a length, which `frame` moves on. A
+/// As [`converge`], for a `distribution` with so many `sums` to a length, which `frame` moves on. A
 /// guessed distribution has no need of the first plain frames.
 pub(super) fn converge_quickly(
-    law: &mut Vec<f64>,
+    distribution: &mut Vec<f64>,
     sums: usize,
     is_guessed: bool,
     Limits { tolerance, frames }: Limits,
     mut frame: impl FnMut(&mut [f64]),
 ) -> Result<()> {
-    let plainly = |law: &mut [f64], frames: f64, frame: &mut dyn FnMut(&mut [f64])| {
+    let plainly = |distribution: &mut [f64], frames: f64, frame: &mut dyn FnMut(&mut [f64])| {
         converge(tolerance, frames, || {
-            frame(law);
-            by_length(law, sums)
+            frame(distribution);
+            by_length(distribution, sums)
         })
     };
-    if !is_guessed && plainly(law, FIRST_FRAMES.min(frames), &mut frame).is_ok() {
+    if !is_guessed && plainly(distribution, FIRST_FRAMES.min(frames), &mut frame).is_ok() {
         return Ok(());
     }
-    let pass = |law: &[f64]| {
-        let mut law = law.to_vec();
-        (0..PASS).for_each(|_| frame(&mut law));
-        law
+    let pass = |distribution: &[f64]| {
+        let mut distribution = distribution.to_vec();
+        (0..PASS).for_each(|_| frame(&mut distribution));
+        distribution
     };
     let passes = MAX_PASSES.min((frames / (4 * PASS) as f64) as usize);
-    if let Some(balanced) = balanced(law.clone(), sums, tolerance, passes, pass) {
-        *law = balanced;
+    if let Some(balanced) = balanced(distribution.clone(), sums, tolerance, passes, pass) {
+        *distribution = balanced;
     }
-    plainly(law, frames, &mut frame)
+    plainly(distribution, frames, &mut frame)
 }
 
 /// The best distribution that so many `passes` find, unless none comes near to balance.
 fn balanced(
-    mut law: Vec<f64>,
+    mut distribution: Vec<f64>,
     sums: usize,
     tolerance: f64,
     passes: usize,
@@ -84,24 +84,24 @@ fn balanced(
     };
     let mut best = (None, NEARLY_LINEAR);
     for count in 0..passes {
-        let next = pass(&law);
-        let (before, after) = (by_length(&law, sums), by_length(&next, sums));
+        let next = pass(&distribution);
+        let (before, after) = (by_length(&distribution, sums), by_length(&next, sums));
         let lengths = seen_lengths(|l| before[l].min(after[l]), after.len())?;
         if balancer.needs_probe(count, &lengths) {
-            balancer.probe(flow_responses(&law, &after, sums, &mut pass), lengths);
+            balancer.probe(flow_responses(&distribution, &after, sums, &mut pass), lengths);
         }
-        let (image, residual) = balancer.correct(&law, &next, &net_flows(&before, &after));
+        let (image, residual) = balancer.correct(&distribution, &next, &net_flows(&before, &after));
         if !balancer.error.is_finite() {
             break;
         }
-        law = next;
+        distribution = next;
         if balancer.error < best.1 {
-            best = (Some(law.clone()), balancer.error);
+            best = (Some(distribution.clone()), balancer.error);
         }
         if balancer.has_converged(tolerance) {
             break;
         }
-        balancer.mix(image, residual, &mut law);
+        balancer.mix(image, residual, &mut distribution);
     }
     best.0
 }
@@ -129,11 +129,11 @@ impl Balancer {
         (self.responses, self.lengths, self.mixer) = (responses, lengths, Mixer::new(MIXED));
     }
 
-    /// The shape of `next` with each ratio moved to stop its net flow, and how far that is from the shape of `law`.
-    fn correct(&mut self, law: &[f64], next: &[f64], flows: &[f64]) -> (Shape, Vec<f64>) {
+    /// The shape of `next` with each ratio moved to stop its net flow, and how far that is from the shape of `distribution`.
+    fn correct(&mut self, distribution: &[f64], next: &[f64], flows: &[f64]) -> (Shape, Vec<f64>) {
         let rows = self.lengths.start * self.sums..self.lengths.end * self.sums;
         let (old, mut image) =
-            (Shape::of(&law[rows.clone()], self.sums), Shape::of(&next[rows], self.sums));
+            (Shape::of(&distribution[rows.clone()], self.sums), Shape::of(&next[rows], self.sums));
         for (ratio, l) in image
             .ratios
             .iter_mut()
@@ -152,10 +152,10 @@ impl Balancer {
         self.error * (self.lengths.len() as f64) < tolerance || self.error < ROUNDING
     }
 
-    fn mix(&mut self, image: Shape, residual: Vec<f64>, law: &mut [f64]) {
+    fn mix(&mut self, image: Shape, residual: Vec<f64>, distribution: &mut [f64]) {
         let mut ratios = self.mixer.next([image.ratios, image.given_length].concat(), residual);
         let given_length = ratios.split_off(self.lengths.len() - 1);
-        Shape { ratios, given_length }.write(law, self.lengths.start, self.sums);
+        Shape { ratios, given_length }.write(distribution, self.lengths.start, self.sums);
     }
 }
 
@@ -177,16 +177,19 @@ fn net_flows(before: &[f64], after: &[f64]) -> Vec<f64> {
 }
 
 /// By how much each net flow falls as the logarithms of all ratios rise. `after` is what a pass
-/// makes of `law`, by length.
+/// makes of `distribution`, by length.
 fn flow_responses(
-    law: &[f64],
+    distribution: &[f64],
     after: &[f64],
     sums: usize,
     pass: &mut impl FnMut(&[f64]) -> Vec<f64>,
 ) -> Vec<f64> {
-    let (before, tilt) = (by_length(law, sums), PROBE / after.len() as f64);
-    let mut tilted: Vec<f64> =
-        law.iter().enumerate().map(|(n, mass)| mass * (tilt * (n / sums) as f64).exp()).collect();
+    let (before, tilt) = (by_length(distribution, sums), PROBE / after.len() as f64);
+    let mut tilted: Vec<f64> = distribution
+        .iter()
+        .enumerate()
+        .map(|(n, mass)| mass * (tilt * (n / sums) as f64).exp())
+        .collect();
     let total = normalize(&mut tilted);
     let probed = net_flows(&by_length(&tilted, sums), &by_length(&pass(&tilted), sums));
     let response = |(l, (flow, probed)): (usize, (f64, f64))| {
@@ -223,24 +226,26 @@ mod tests {
             for lengths in [100, 200] {
                 let moves = bursty_queue(lengths, up);
                 let guess = shorter.and_then(|shorter| stretched(&shorter, 2, lengths));
-                let (is_guessed, mut law) = (guess.is_some(), guess.unwrap_or(vec![0.5; 2]));
+                let (is_guessed, mut distribution) =
+                    (guess.is_some(), guess.unwrap_or(vec![0.5; 2]));
                 assert_eq!(is_guessed, lengths == 200);
-                law.resize(2 * lengths, 0.0);
+                distribution.resize(2 * lengths, 0.0);
                 let mut frames = 0;
-                let frame = |law: &mut [f64]| {
+                let frame = |distribution: &mut [f64]| {
                     frames += 1;
-                    let next = ndarray::aview1(law).dot(&moves);
-                    law.iter_mut().zip(next).for_each(|(mass, next)| *mass = next);
+                    let next = ndarray::aview1(distribution).dot(&moves);
+                    distribution.iter_mut().zip(next).for_each(|(mass, next)| *mass = next);
                 };
                 let limits = Limits { tolerance: 1e-10, frames: 1e4 };
-                converge_quickly(&mut law, 2, is_guessed, limits, frame).unwrap();
+                converge_quickly(&mut distribution, 2, is_guessed, limits, frame).unwrap();
                 assert!(frames < 1500, "{frames} frames at {up}");
-                for (found, exact) in
-                    law.iter().zip(StochasticMatrix::new(moves).unwrap().stationary().unwrap())
+                for (found, exact) in distribution
+                    .iter()
+                    .zip(StochasticMatrix::new(moves).unwrap().stationary().unwrap())
                 {
                     assert!((found / exact - 1.0).abs() < 1e-8, "{found} for {exact} at {up}");
                 }
-                shorter = Some(law);
+                shorter = Some(distribution);
             }
         }
     }

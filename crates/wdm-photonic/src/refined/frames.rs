@@ -25,14 +25,14 @@ impl<'a> Frames<'a> {
         Self { levels, parts: Vec::new() }
     }
 
-    pub(super) fn frame(&mut self, law: &mut [f64]) {
-        self.levels.order.iter().for_each(|&kind| self.turn(law, kind));
-        normalize(law);
+    pub(super) fn frame(&mut self, distribution: &mut [f64]) {
+        self.levels.order.iter().for_each(|&kind| self.turn(distribution, kind));
+        normalize(distribution);
     }
 
-    pub(super) fn turn(&mut self, law: &mut [f64], kind: usize) {
+    pub(super) fn turn(&mut self, distribution: &mut [f64], kind: usize) {
         let (kernel, split) = (&self.levels.kernels[kind], &self.levels.splits[kind]);
-        Arch::new().dispatch(Turn { law, kernel, split, parts: &mut self.parts });
+        Arch::new().dispatch(Turn { distribution, kernel, split, parts: &mut self.parts });
     }
 
     /// The distribution before the latest turn, by length (row) and the sender's level.
@@ -76,7 +76,7 @@ fn aligned(parts: &[f64]) -> &[f64] {
 
 /// A general matrix product would pack these small matrices anew each time, and multiply their zeros.
 struct Turn<'a> {
-    law: &'a mut [f64],
+    distribution: &'a mut [f64],
     kernel: &'a Kernel,
     split: &'a Array2<f64>,
     parts: &'a mut Vec<f64>,
@@ -87,7 +87,7 @@ impl WithSimd for Turn<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { law, kernel, split, parts } = self;
+        let Self { distribution, kernel, split, parts } = self;
         let (count, others) = split.dim();
         let (sums, width) = (count + others - 1, others.next_multiple_of(PADDED));
         parts.resize(kernel.into.len() * count * width + 8, 0.0);
@@ -99,9 +99,9 @@ impl WithSimd for Turn<'_> {
             // overwritten.
             for length in std::mem::replace(&mut taken_apart, longest + 1)..=*longest {
                 let parts = &mut parts[length * count * width..];
-                take_apart(split, others, &law[length * sums..], parts, width);
+                take_apart(split, others, &distribution[length * sums..], parts, width);
             }
-            let by_sum = &mut law[after * sums..][..sums];
+            let by_sum = &mut distribution[after * sums..][..sums];
             by_sum.fill(0.0);
             for (first, probabilities) in (0..).step_by(ROWS).zip(probabilities) {
                 multiply(simd, &mut rows, probabilities, parts, others);

@@ -5,7 +5,7 @@ use markov_core::{Result, Transient, check};
 use ndarray::{Array1, Array2, ArrayView2};
 
 use super::Switch;
-use crate::analysis::{OutputLaw, Turn};
+use crate::analysis::{OutputDistribution, Turn};
 
 /// Rarer states of a sender do not stretch the scale of its levels.
 const RARE: f64 = 1e-9;
@@ -17,12 +17,17 @@ pub(super) const ROWS: usize = 3;
 pub(super) fn outlook(switch: &Switch, turn: &Turn, buffer: usize) -> Result<Array1<f64>> {
     let frame = &switch.frames[turn.queue];
     let (memory, length) = (2.0 * buffer as f64, switch.layout.clock.frame as f64);
-    let fades = Array1::from_elem(frame.law.len(), length / (memory + length));
+    let fades = Array1::from_elem(frame.distribution.len(), length / (memory + length));
     let coming = Transient::new(&(&frame.transitions * (memory / (memory + length))), &fades)?
         .solve(&frame.sent)
         * turn.share.0;
-    let usual =
-        || coming.iter().zip(&frame.law).filter(|(_, mass)| **mass > RARE).map(|(&cells, _)| cells);
+    let usual = || {
+        coming
+            .iter()
+            .zip(&frame.distribution)
+            .filter(|(_, mass)| **mass > RARE)
+            .map(|(&cells, _)| cells)
+    };
     let (least, most) = (usual().fold(f64::MAX, f64::min), usual().fold(0.0, f64::max));
     Ok(coming.mapv(|cells| cells.min(most).max(least) - least))
 }
@@ -59,10 +64,10 @@ impl Kernel {
         let (input, frame) = (&inputs[turn.queue], &frames[turn.queue]);
         let (count, states) = (level_of.iter().max().map_or(1, |top| top + 1), input.states());
         let mut levels = vec![0.0; count];
-        level_of.iter().zip(&frame.law).for_each(|(&level, mass)| levels[level] += mass);
+        level_of.iter().zip(&frame.distribution).for_each(|(&level, mass)| levels[level] += mass);
         let given_level: Vec<f64> = level_of
             .iter()
-            .zip(&frame.law)
+            .zip(&frame.distribution)
             .map(|(&level, &mass)| share(mass, levels[level]))
             .collect();
 
@@ -126,10 +131,15 @@ impl Kernel {
     }
 
     /// Adds to `sums` what a turn does from this distribution of the output's length (row) and the level.
-    pub(super) fn observe(&self, switch: &Switch, law: &Array2<f64>, sums: &mut OutputLaw) {
+    pub(super) fn observe(
+        &self,
+        switch: &Switch,
+        distribution: &Array2<f64>,
+        sums: &mut OutputDistribution,
+    ) {
         let by_state = self.level_of.iter().zip(&self.given_level);
         let joint = by_state.flat_map(|(&level, probability)| {
-            law.column(level).into_iter().map(move |mass| mass * probability)
+            distribution.column(level).into_iter().map(move |mass| mass * probability)
         });
         self.turn.observe(
             &switch.inputs[self.turn.queue],

@@ -18,7 +18,7 @@ use markov_core::authoring::Coverage;
 use markov_core::{ErrorKind, Result, Run, Warning};
 
 pub use crate::analysis::Metrics;
-use crate::analysis::{Frame, Input, Layout, Output, OutputLaw};
+use crate::analysis::{Frame, Input, Layout, Output, OutputDistribution};
 use crate::warnings::TOO_FEW_LEVELS;
 use crate::{Distributions, Laws, Model, exact};
 use output::{Solved, TRUSTED_GROWTH, frame_work};
@@ -87,11 +87,15 @@ fn judged(model: &Model) -> Result<(Distributions, Vec<Warning>)> {
     Ok((Distributions::new(model, switch.layout, switch.inputs, outputs), warnings))
 }
 
-fn judged_outputs(model: &Model, switch: &Switch) -> Result<(Vec<OutputLaw>, Vec<Warning>)> {
+fn judged_outputs(
+    model: &Model,
+    switch: &Switch,
+) -> Result<(Vec<OutputDistribution>, Vec<Warning>)> {
     let solved =
         switch.layout.outputs.iter().map(|output| Solved::new(switch, output, model.levels));
     let solved = solved.collect::<Result<Vec<_>>>()?;
-    let outputs: Vec<OutputLaw> = solved.iter().map(|each| each.law.clone()).collect();
+    let outputs: Vec<OutputDistribution> =
+        solved.iter().map(|each| each.distribution.clone()).collect();
     let (lost, mut error) = (switch.total(|j| outputs[j].lost), None);
     if lost > 0.0 {
         let is_close = |ratio: f64| (1.0 / CLOSE..=CLOSE).contains(&ratio);
@@ -135,17 +139,19 @@ impl Switch {
 
     /// An estimate of what these `outputs` lose over what the true ones do.
     fn excess(&self, outputs: &[Solved]) -> f64 {
-        let truly_lost = |(Solved { levels, law }, output): (&Solved, &Output)| match law.lost {
-            0.0 => 0.0,
-            lost => lost / windows::excess(self, levels, output.buffer),
-        };
+        let truly_lost =
+            |(Solved { levels, distribution }, output): (&Solved, &Output)| match distribution.lost
+            {
+                0.0 => 0.0,
+                lost => lost / windows::excess(self, levels, output.buffer),
+            };
         let truly_lost: Vec<f64> =
             outputs.iter().zip(&self.layout.outputs).map(truly_lost).collect();
-        self.total(|j| outputs[j].law.lost) / self.total(|j| truly_lost[j])
+        self.total(|j| outputs[j].distribution.lost) / self.total(|j| truly_lost[j])
     }
 
     /// The outputs as [`exact`] solves them, if that is quick.
-    fn exact_outputs(&self, model: &Model) -> Option<Vec<OutputLaw>> {
+    fn exact_outputs(&self, model: &Model) -> Option<Vec<OutputDistribution>> {
         let Self { layout, inputs, frames } = self;
         let states = |output| exact::states(model, layout, output);
         let all: f64 = layout.outputs.iter().map(states).sum();

@@ -8,7 +8,7 @@ use super::chain;
 use super::convergence::Limits;
 use super::levels::Levels;
 use super::{Switch, TOLERANCE, windows};
-use crate::analysis::{Layout, Output, OutputLaw};
+use crate::analysis::{Layout, Output, OutputDistribution};
 
 /// The multiplications of one frame of all outputs. Convergence takes some hundred frames.
 const MAX_FRAME_WORK: f64 = 5e9;
@@ -27,7 +27,7 @@ const SURE_GROWTH: f64 = 3.0;
 
 pub(super) struct Solved {
     pub(super) levels: Levels,
-    pub(super) law: OutputLaw,
+    pub(super) distribution: OutputDistribution,
 }
 
 impl Solved {
@@ -47,15 +47,15 @@ impl Solved {
         for buffer in halves.collect::<Vec<_>>().into_iter().rev() {
             let levels = Levels::new(switch, output, levels, buffer)?;
             let tolerance = if buffer < output.buffer.min(longest) { ROUGH } else { tolerance };
-            let law = chain::converged(
+            let distribution = chain::converged(
                 &levels,
                 last.as_ref().map(|last| &last.1[..]),
                 Limits { tolerance, frames },
             )?;
-            last = Some((levels, law));
+            last = Some((levels, distribution));
         }
-        let (levels, law) = last.expect("there is a buffer");
-        Ok(Self { law: chain::observed(switch, &levels, law), levels })
+        let (levels, distribution) = last.expect("there is a buffer");
+        Ok(Self { distribution: chain::observed(switch, &levels, distribution), levels })
     }
 
     pub(super) fn new(switch: &Switch, output: &Output, levels: usize) -> Result<Self> {
@@ -75,14 +75,17 @@ impl Solved {
                 let short = Self::cut_to(SHORT_BUFFER, switch, output, levels, ROUGH)?;
                 let fall =
                     windows::decay(switch, &short.levels) * (output.buffer - SHORT_BUFFER) as f64;
-                Ok::<_, markov_core::Error>(short.law.lost * (-fall).exp())
+                Ok::<_, markov_core::Error>(short.distribution.lost * (-fall).exp())
             };
             let growth = over(carried_on(more)?, carried_on(levels)?);
             if growth.is_none_or(|growth| !(TRUSTED_GROWTH..SURE_GROWTH).contains(&growth)) {
                 return Ok(growth);
             }
         }
-        Ok(over(Self::cut_to(usize::MAX, switch, output, more, ROUGH)?.law.lost, self.law.lost))
+        Ok(over(
+            Self::cut_to(usize::MAX, switch, output, more, ROUGH)?.distribution.lost,
+            self.distribution.lost,
+        ))
     }
 }
 

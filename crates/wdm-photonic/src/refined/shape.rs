@@ -7,8 +7,8 @@ use markov_core::math::{normalize, share};
 /// Rarer lengths have lost digits to the flushing of masses, and are left to plain frames.
 const FAINT: f64 = 1e-260;
 
-pub(super) fn by_length(law: &[f64], sums: usize) -> Vec<f64> {
-    law.chunks_exact(sums).map(|by_sum| by_sum.iter().sum()).collect()
+pub(super) fn by_length(distribution: &[f64], sums: usize) -> Vec<f64> {
+    distribution.chunks_exact(sums).map(|by_sum| by_sum.iter().sum()).collect()
 }
 
 /// The first run of lengths, among so many, whose `mass` is not faint.
@@ -26,8 +26,8 @@ pub(super) struct Shape {
 }
 
 impl Shape {
-    pub(super) fn of(law: &[f64], sums: usize) -> Self {
-        let mut given_length = law.to_vec();
+    pub(super) fn of(distribution: &[f64], sums: usize) -> Self {
+        let mut given_length = distribution.to_vec();
         let masses: Vec<f64> = given_length.chunks_exact_mut(sums).map(normalize).collect();
         Self {
             ratios: masses.windows(2).map(|pair| share(pair[1], pair[0])).collect(),
@@ -42,13 +42,13 @@ impl Shape {
             .collect()
     }
 
-    /// Puts it into `law` from the length `first` on. The lengths beyond each end move with that end.
-    pub(super) fn write(mut self, law: &mut [f64], first: usize, sums: usize) {
-        let masses = by_length(law, sums);
+    /// Puts it into `distribution` from the length `first` on. The lengths beyond each end move with that end.
+    pub(super) fn write(mut self, distribution: &mut [f64], first: usize, sums: usize) {
+        let masses = by_length(distribution, sums);
         let mut logs = vec![0.0];
         self.ratios.iter().enumerate().for_each(|(n, ratio)| logs.push(logs[n] + ratio.ln()));
         let top = logs.iter().copied().fold(0.0, f64::max);
-        for (l, by_sum) in law.chunks_exact_mut(sums).enumerate() {
+        for (l, by_sum) in distribution.chunks_exact_mut(sums).enumerate() {
             let n = l.saturating_sub(first).min(logs.len() - 1);
             let mut mass = (logs[n] - top).exp();
             if l == first + n {
@@ -60,7 +60,7 @@ impl Shape {
             }
             by_sum.iter_mut().for_each(|x| *x *= mass);
         }
-        normalize(law);
+        normalize(distribution);
     }
 }
 
@@ -75,11 +75,11 @@ pub(super) fn stretched(shorter: &[f64], sums: usize, lengths: usize) -> Option<
         Shape::of(&shorter[seen.start * sums..seen.end * sums], sums);
     ratios.splice(at..at, vec![ratios[at]; more]);
     given_length.splice(at * sums..at * sums, given_length[at * sums..][..sums].repeat(more));
-    let mut law = vec![0.0; lengths * sums];
+    let mut distribution = vec![0.0; lengths * sums];
     Shape { ratios, given_length }.write(
-        &mut law[seen.start * sums..(seen.end + more) * sums],
+        &mut distribution[seen.start * sums..(seen.end + more) * sums],
         0,
         sums,
     );
-    Some(law)
+    Some(distribution)
 }

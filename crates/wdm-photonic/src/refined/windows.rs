@@ -50,7 +50,7 @@ impl Tilted {
             tilt,
             by_level: lumped.map(|(kernel, moves)| kernel.lumped(moves)).collect(),
             by_state,
-            states: turns().map(|turn| switch.frames[turn.queue].law.clone()).collect(),
+            states: turns().map(|turn| switch.frames[turn.queue].distribution.clone()).collect(),
             sums: levels.sums.clone(),
             logs: [0.0; 2],
         }
@@ -58,10 +58,12 @@ impl Tilted {
 
     /// Adds a frame, and returns the logarithms after each of its turns.
     fn frame(&mut self, levels: &Levels) -> Vec<[f64; 2]> {
-        let grow = |(law, moves): (&mut Array1<f64>, &Array2<f64>)| {
-            *law =
-                product(law.view().insert_axis(ndarray::Axis(0)), moves.view()).row(0).to_owned();
-            normalize(law.as_slice_mut().expect("it is contiguous")).ln()
+        let grow = |(distribution, moves): (&mut Array1<f64>, &Array2<f64>)| {
+            *distribution =
+                product(distribution.view().insert_axis(ndarray::Axis(0)), moves.view())
+                    .row(0)
+                    .to_owned();
+            normalize(distribution.as_slice_mut().expect("it is contiguous")).ln()
         };
         let gains: Vec<f64> = self.states.iter_mut().zip(&self.by_state).map(grow).collect();
         let (mut before, mut part) = (self.sums.clone(), Vec::new());

@@ -27,10 +27,10 @@ impl Bursts {
             let logs: Vec<f64> =
                 means[..source.order()].iter().map(|h| h.max(1e-30).ln()).collect();
             // The tilted distribution of the phase is π·h², if the source looks the same backwards.
-            let law: Vec<f64> =
+            let distribution: Vec<f64> =
                 source.stationary().iter().zip(means).map(|(p, h)| p * h * h).collect();
-            typical += law.iter().zip(&logs).map(|(p, log)| p * log).sum::<f64>()
-                / law.iter().sum::<f64>();
+            typical += distribution.iter().zip(&logs).map(|(p, log)| p * log).sum::<f64>()
+                / distribution.iter().sum::<f64>();
             terms.push((input, logs.iter().map(|&log| log as f32).collect()));
         }
         let rise = (typical > 0.0).then(rise).filter(|&rise| rise > 0.0)?;

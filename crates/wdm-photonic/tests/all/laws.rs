@@ -22,7 +22,7 @@ fn the_laws_have_the_simulated_means_and_obey_littles_law() {
         .iter()
         .flatten()
         .chain(&laws.output_queue_law)
-        .map(|law| mean(law))
+        .map(|distribution| mean(distribution))
         .sum();
     let simulated = simulation::run(&model, &Run::default()).unwrap();
     assert!(
@@ -48,9 +48,10 @@ fn with_16_ports_the_delay_law_has_the_simulated_tail() {
     let params = Params::new(16, 8, 6, 8).with_load(0.3).with_demands(1);
     let laws = published::laws(&Model::new(&params).unwrap()).unwrap().delay_law.unwrap();
     let pairs: Vec<&Vec<f64>> = laws.iter().flatten().collect();
-    assert!(pairs.iter().all(|law| law[..2] == [0.0, 0.0]));
+    assert!(pairs.iter().all(|distribution| distribution[..2] == [0.0, 0.0]));
     for bound in [4, 8, 14] {
-        let tail = pairs.iter().map(|law| tails(law)[bound]).sum::<f64>() / pairs.len() as f64;
+        let tail = pairs.iter().map(|distribution| tails(distribution)[bound]).sum::<f64>()
+            / pairs.len() as f64;
         let model = Model::new(&params.clone().with_delay_bound(bound as u64)).unwrap();
         let simulated = simulation::run(&model, &Run::default().with_slots(200_000))
             .unwrap()
