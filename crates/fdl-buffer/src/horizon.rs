@@ -1,4 +1,4 @@
-//! The law of the horizon that Bernoulli arrivals see, from the law of the lines.
+//! The distribution of the horizon that Bernoulli arrivals see, from the distribution of the lines.
 
 use markov_core::math::normalize;
 use markov_core::{Result, check, law};
@@ -6,7 +6,7 @@ use markov_core::{Result, check, law};
 use crate::Model;
 use crate::exact::bernoulli;
 
-/// A law that a method gives on request. Entry h is the chance of h slots.
+/// A distribution that a method gives on request. Entry h is the probability of h slots.
 #[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 #[non_exhaustive]
 pub struct Laws {
@@ -17,22 +17,25 @@ pub struct Laws {
 /// Geometric sizes are followed over so many means, to a tail of 1e-30.
 const MEANS: f64 = 69.0;
 
-pub(crate) fn law(model: &Model) -> Result<Vec<f64>> {
+pub(crate) fn distribution(model: &Model) -> Result<Vec<f64>> {
     let (p, longest) = (model.arrivals.rate(), model.longest_delay());
     let greatest = model.sizes.max().map_or(MEANS * model.sizes.mean(), |max| max as f64);
-    let ends =
-        ends(model, &bernoulli::line_law(model)?, law::check_length(longest as f64 + greatest)?)?;
+    let ends = ends(
+        model,
+        &bernoulli::line_distribution(model)?,
+        law::check_length(longest as f64 + greatest)?,
+    )?;
     // The horizon counts down from an end. It passes h unless an arrival was accepted on the way.
-    let (mut law, mut passing) = (vec![0.0; ends.len()], 0.0);
+    let (mut distribution, mut passing) = (vec![0.0; ends.len()], 0.0);
     for h in (0..ends.len()).rev() {
         passing = ends[h] + if h < longest { (1.0 - p) * passing } else { passing };
-        law[h] = if h == 0 { passing } else { p * passing };
+        distribution[h] = if h == 0 { passing } else { p * passing };
     }
-    normalize(&mut law);
-    Ok(law::cut(law))
+    normalize(&mut distribution);
+    Ok(law::cut(distribution))
 }
 
-/// Entry h is the chance that an accepted burst leaves a horizon of h in the next slot.
+/// Entry h is the probability that an accepted burst leaves a horizon of h in the next slot.
 fn ends(model: &Model, lines: &[f64], length: usize) -> Result<Vec<f64>> {
     let (sizes, mut ends) = (&model.sizes, vec![0.0; length]);
     let starts = model.delays.iter().zip(lines);

@@ -11,7 +11,8 @@ use crate::overlap::overlap;
 use crate::unlimited::Unlimited;
 use crate::{Laws, Model, horizon};
 
-/// A buffer whose end has this tail stands for an unlimited one, to 12 digits where its law is cut.
+/// A buffer whose end has this tail stands for an unlimited one, to 12 digits where its
+/// distribution is cut.
 const FAR_TAIL: f64 = 1e-30;
 
 /// What [`solve`] finds.
@@ -94,7 +95,7 @@ pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
     Ok(Coverage::quick())
 }
 
-/// The law of the horizon in an unlimited buffer, which is the paper's main result: equations (3),
+/// The distribution of the horizon in an unlimited buffer, which is the paper's main result: equations (3),
 /// (20) and (24). It is absent at and above the maximum load.
 ///
 /// # Errors
@@ -116,7 +117,7 @@ pub fn laws(model: &Model) -> Result<Laws> {
     let step = model.granularity.unwrap_or(1);
     let far =
         Model { delays: (0..=slots.div_ceil(step)).map(|n| n * step).collect(), ..model.clone() };
-    Ok(Laws { horizon_law: Some(horizon::law(&far)?) })
+    Ok(Laws { horizon_law: Some(horizon::distribution(&far)?) })
 }
 
 fn warning(loss: f64, loss_high_load: f64) -> Option<Warning> {

@@ -76,7 +76,7 @@ impl Dmap {
     ///
     /// # Errors
     /// [`ErrorKind::Invalid`] unless `mean_burst` is from 1 to 1e9 and `load` from 0 to 1;
-    /// [`ErrorKind::Infeasible`] above a load of B / (B + 1), since a burst is followed by a gap.
+    /// [`ErrorKind::Infeasible`] above a load of B / (B + 1), since a burst is followed by an idle slot.
     pub fn bursts(load: f64, mean_burst: f64) -> Result<Self> {
         let end = 1.0 / check::within("mean_burst", mean_burst, 1.0..=1e9)?;
         let load = check::probability("load", load)?;
@@ -112,12 +112,12 @@ impl Dmap {
         self.rates.len()
     }
 
-    /// The stationary law of the phase.
+    /// The stationary distribution of the phase.
     pub fn stationary(&self) -> &Array1<f64> {
         &self.phases
     }
 
-    /// D1·1: the chance of an arrival in each phase.
+    /// D1·1: the probability of an arrival in each phase.
     pub fn phase_rates(&self) -> &Array1<f64> {
         &self.rates
     }
@@ -127,7 +127,7 @@ impl Dmap {
         self.phases.dot(&self.rates).min(1.0)
     }
 
-    /// The mean of τ^`order`, for the gap τ ≥ 1 from one arrival to the next.
+    /// The mean of τ^`order`, for the inter-arrival time τ ≥ 1 in slots.
     ///
     /// # Errors
     /// [`ErrorKind::Invalid`] if nothing arrives or `order` is above 10.
@@ -146,7 +146,7 @@ impl Dmap {
         Ok(start.dot(&moments[order]))
     }
 
-    /// The correlation of two gaps `lag` arrivals apart; 0 if gaps do not vary.
+    /// The correlation of two inter-arrival times `lag` arrivals apart; 0 if they do not vary.
     ///
     /// # Errors
     /// [`ErrorKind::Invalid`] if nothing arrives or `lag` is 0.
@@ -195,9 +195,12 @@ impl Dmap {
     /// Each recurrent phase but the commonest, with the mean slots from that one to it and back,
     /// and the mean slots of the way back.
     pub(crate) fn excursions(&self) -> Vec<(usize, f64, f64)> {
-        let (p, law) = (self.transitions.as_array(), &self.phases);
-        let home = (0..self.order()).max_by(|&i, &j| law[i].total_cmp(&law[j])).unwrap_or(0);
-        let away: Vec<usize> = (0..self.order()).filter(|&j| j != home && law[j] > 0.0).collect();
+        let (p, distribution) = (self.transitions.as_array(), &self.phases);
+        let home = (0..self.order())
+            .max_by(|&i, &j| distribution[i].total_cmp(&distribution[j]))
+            .unwrap_or(0);
+        let away: Vec<usize> =
+            (0..self.order()).filter(|&j| j != home && distribution[j] > 0.0).collect();
         if away.is_empty() {
             return Vec::new();
         }
@@ -205,7 +208,7 @@ impl Dmap {
         let visits = fundamental(stay, &away.iter().map(|&i| p[[i, home]]).collect());
         // A cycle through j visits it N_jj times, and that is its share π_j of the cycle.
         let excursion = |(n, &j): (usize, &usize)| match &visits {
-            Ok(visits) => (j, visits[[n, n]] / law[j], visits.row(n).sum()),
+            Ok(visits) => (j, visits[[n, n]] / distribution[j], visits.row(n).sum()),
             Err(_) => (j, f64::MAX, f64::MAX),
         };
         away.iter().enumerate().map(excursion).collect()
@@ -228,13 +231,13 @@ impl Dmap {
         (root.ln(), vector.iter().map(|v| (v / largest).ln().max(-100.0)).collect())
     }
 
-    /// The law of the phase just after an arrival, and (I − D0)⁻¹.
+    /// The distribution of the phase just after an arrival, and (I − D0)⁻¹.
     fn gaps(&self) -> Result<(Array1<f64>, Array2<f64>)> {
         if self.rate() == 0.0 {
             return Err(Error::about(
                 ErrorKind::Invalid,
                 "arrivals",
-                "has rate 0, so there are no gaps",
+                "has rate 0, so there are no inter-arrival times",
             ));
         }
         Ok((self.phases.dot(&self.d1) / self.rate(), fundamental(self.d0.clone(), &self.rates)?))

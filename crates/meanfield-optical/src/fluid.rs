@@ -19,8 +19,8 @@ pub(crate) struct Fluid<'a> {
 /// A packet's start on an idle wavelength, by the phase there: by D1 for the wavelength's own, and
 /// by D0 for a converted one.
 struct Start {
-    chance: Array1<f64>,
-    /// Times the law of the phase when the wavelength is next idle.
+    probability: Array1<f64>,
+    /// Times the distribution of the phase when the wavelength is next idle.
     next_idle: Array2<f64>,
     /// Times the extras until then.
     extras: Array1<f64>,
@@ -30,7 +30,7 @@ struct Start {
 pub(crate) struct Flow {
     /// a: the mass that is idle before the arrivals, by phase.
     pub(crate) idle: Array1<f64>,
-    /// q: the chance that a wavelength still idle after them gets a converted packet.
+    /// q: the probability that a wavelength still idle after them gets a converted packet.
     pub(crate) taken: f64,
     /// g.
     pub(crate) converted: f64,
@@ -70,7 +70,7 @@ impl<'a> Fluid<'a> {
             ),
         };
         let start = |by: &Array2<f64>| Start {
-            chance: by.sum_axis(Axis(1)),
+            probability: by.sum_axis(Axis(1)),
             next_idle: by.dot(&g),
             extras: by.dot(&extras),
         };
@@ -84,10 +84,12 @@ impl<'a> Fluid<'a> {
         // At q = 1 periodic phases could fall apart into classes, so we take the limit from below.
         cycle.scaled_add((1.0 - q).max(1e-100), class.arrivals.d0());
         let phases = StochasticMatrix::new(cycle)?.stationary()?;
-        let starts = phases.dot(&own.chance) + q * phases.dot(&converted.chance);
+        let starts = phases.dot(&own.probability) + q * phases.dot(&converted.probability);
         let idle = phases / (1.0 + (class.sizes.mean() - 1.0) * starts);
-        let (spare, extras) =
-            (idle.dot(&converted.chance), idle.dot(&own.extras) + q * idle.dot(&converted.extras));
+        let (spare, extras) = (
+            idle.dot(&converted.probability),
+            idle.dot(&own.extras) + q * idle.dot(&converted.extras),
+        );
         Ok((idle, spare, extras))
     }
 

@@ -1,5 +1,6 @@
-// The first definition of a link wins, so in rustdoc the README's leads to the module.
+// The first definition of a link wins, so in rustdoc those of the README lead to the modules.
 //! [THEORY.md]: crate::theory
+//! [SCHEDULERS.md]: crate::matcher
 //!
 #![doc = include_str!("../README.md")]
 
@@ -22,7 +23,9 @@ pub mod simulation;
 pub mod splitting;
 mod switch;
 mod tagged;
-#[doc = include_str!("../THEORY.md")]
+/// The equations, assumptions and cost of each method.
+///
+#[cfg_attr(doc, doc = doc_math::include_page!("THEORY.md"))]
 pub mod theory {}
 pub mod warnings;
 

@@ -6,7 +6,7 @@ use markov_core::{Result, Run, check};
 use ndarray::{Array2, ArrayView2, ArrayView3};
 
 pub use crate::analysis::Metrics;
-use crate::analysis::{Frame, Input, Layout, Output, OutputLaw, Turn, settle};
+use crate::analysis::{Frame, Input, Layout, Output, OutputDistribution, Turn, converge};
 use crate::{Distributions, Laws, Model};
 
 const MAX_STATES: f64 = 1e7;
@@ -34,7 +34,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     Ok(Metrics { delay_tail: None, delay_quantile: None, ..distributions(model)?.metrics(model) })
 }
 
-/// The laws of [`distributions`] for all queues at once.
+/// What [`distributions`] gives, for all queues at once.
 ///
 /// # Errors
 /// As [`distributions`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries in all.
@@ -42,11 +42,12 @@ pub fn laws(model: &Model) -> Result<Laws> {
     Laws::of(model, &distributions(model)?, false)
 }
 
-/// The laws of every queue's length and delay.
+/// The distributions of every queue's length and delay.
 ///
 /// # Errors
-/// [`TooLarge`](crate::ErrorKind::TooLarge) if an output and its feeders have over 1e7 states or
-/// take too long to settle; otherwise as [`published::distributions`](crate::published::distributions).
+/// [`TooLarge`](crate::ErrorKind::TooLarge) if an output and the input queues that send to it have
+/// over 1e7 states or take too long to converge; otherwise as
+/// [`published::distributions`](crate::published::distributions).
 pub fn distributions(model: &Model) -> Result<Distributions> {
     let layout = Layout::of(model)?;
     least_work_of_all(model, &layout)?;
@@ -81,9 +82,9 @@ fn least_work_of_all(model: &Model, layout: &Layout) -> Result<f64> {
     layout.outputs.iter().map(of_output).sum()
 }
 
-/// Those of an output with its feeders.
+/// Those of an output with its senders.
 pub(crate) fn states(model: &Model, layout: &Layout, output: &Output) -> f64 {
-    let queues = output.feeders.iter().map(|feeder| &layout.queues[feeder.queue]);
+    let queues = output.senders.iter().map(|sender| &layout.queues[sender.queue]);
     let sizes =
         queues.map(|queue| (model.sources[queue.source].order() * (queue.buffer + 1)) as f64);
     ((output.buffer + 1) as f64 * sizes.product::<f64>()).min(f64::MAX)
@@ -94,7 +95,7 @@ pub(crate) fn least_work(states: f64, layout: &Layout) -> f64 {
     MIN_FRAMES * 2.0 * layout.clock.service_slots() as f64 * (states + STATES_PER_PASS as f64)
 }
 
-/// Fails unless the law settles to `tolerance` within so much `work`, in passes over a state.
+/// Fails unless the distribution converges to `tolerance` within so much `work`, in passes over a state.
 pub(crate) fn solve_output(
     output: &Output,
     inputs: &[Input],
@@ -102,7 +103,7 @@ pub(crate) fn solve_output(
     layout: &Layout,
     tolerance: f64,
     work: f64,
-) -> Result<OutputLaw> {
+) -> Result<OutputDistribution> {
     let (turns, lengths) = (Turn::all_of(output, layout), output.buffer + 1);
     let rests: Vec<Array2<f64>> = turns
         .iter()
@@ -110,20 +111,20 @@ pub(crate) fn solve_output(
         .collect();
     let mut empty = vec![0.0; lengths];
     empty[0] = 1.0;
-    // Indexed by the feeder whose turn is next, the output's length, and the later feeders.
+    // Indexed by the sender whose turn is next, the output's length, and the later senders.
     let mut factors: Vec<Vec<f64>> =
-        turns.iter().map(|turn| frames[turn.queue].law.to_vec()).collect();
+        turns.iter().map(|turn| frames[turn.queue].distribution.to_vec()).collect();
     factors.insert(1, empty);
-    let mut joint = factors.iter().fold(vec![1.0], |joint, law| {
-        joint.iter().flat_map(|a| law.iter().map(move |b| a * b)).collect()
+    let mut joint = factors.iter().fold(vec![1.0], |joint, distribution| {
+        joint.iter().flat_map(|a| distribution.iter().map(move |b| a * b)).collect()
     });
 
-    let mut sums = OutputLaw::zeros(output.buffer);
+    let mut sums = OutputDistribution::zeros(output.buffer);
     let passes: usize = rests.iter().map(|rest| 4 + rest.nrows() / 16).sum::<usize>()
         + 2 * layout.clock.service_slots();
     let affordable = work / (passes * (joint.len() + STATES_PER_PASS)) as f64;
-    settle(tolerance, affordable, || {
-        sums = OutputLaw::zeros(output.buffer);
+    converge(tolerance, affordable, || {
+        sums = OutputDistribution::zeros(output.buffer);
         normalize(&mut joint);
         for (i, (turn, rest)) in turns.iter().zip(&rests).enumerate() {
             let (input, states) = (&inputs[turn.queue], rest.nrows());
@@ -145,11 +146,11 @@ pub(crate) fn solve_output(
                 joint.copy_from_slice(moved);
                 continue;
             }
-            // This feeder goes to the back, and the next comes to the front.
+            // This sender goes to the back, and the next comes to the front.
             let next = rests[(i + 1) % turns.len()].nrows();
-            let by_feeder =
+            let by_sender =
                 ArrayView3::from_shape((states, lengths, others), moved).expect("the sizes match");
-            let split = by_feeder
+            let split = by_sender
                 .into_shape_with_order((states, lengths, next, others / next))
                 .expect("the sizes match");
             let turned = split.permuted_axes([2, 1, 3, 0]);

@@ -1,5 +1,5 @@
 //! The paper's decomposition, with corrected forms of (15) to (19), (25) and (27), no cap after
-//! (13), and another law in place of (28): see the [theory](crate::theory) page.
+//! (13), and another distribution in place of (28): see the [theory](crate::theory) page.
 //!
 //! Its input side is exact. Its output side (section 3.2) takes the slots as independent, which can
 //! understate the loss, the more so the longer the buffer.
@@ -9,7 +9,7 @@ use markov_core::math::{add_scaled, binomial, convolve};
 use markov_core::{Result, Run, check, cyclic_stationary_with};
 
 pub use crate::analysis::Metrics;
-use crate::analysis::{Input, Layout, Output, OutputLaw};
+use crate::analysis::{Input, Layout, Output, OutputDistribution};
 use crate::schedule::Clock;
 use crate::{Distributions, Laws, Model};
 
@@ -38,7 +38,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     Ok(metrics)
 }
 
-/// The laws of [`distributions`] for all queues at once.
+/// What [`distributions`] gives, for all queues at once.
 ///
 /// # Errors
 /// As [`distributions`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries in all.
@@ -46,7 +46,7 @@ pub fn laws(model: &Model) -> Result<Laws> {
     Laws::of(model, &distributions(model)?, true)
 }
 
-/// The laws of every queue's length and delay.
+/// The distributions of every queue's length and delay.
 ///
 /// # Errors
 /// [`TooLarge`](crate::ErrorKind::TooLarge) above 3000 states in a queue or 5e10 operations;
@@ -82,13 +82,13 @@ fn operations_of_outputs(layout: &Layout) -> Result<f64> {
     check::affordable(operations, 5e10, "operations", advice).map(|()| operations)
 }
 
-/// a_x: the law of the cells that reach the output in each slot. The paper caps their number at
+/// g_x: the distribution of the cells that reach the output in each slot. The paper caps their number at
 /// the buffer, which hides losses.
 fn batches(output: &Output, inputs: &[Input], clock: Clock) -> Vec<Vec<f64>> {
     let mut batches = vec![vec![1.0]; clock.frame];
-    for feeder in &output.feeders {
-        let input = &inputs[feeder.queue];
-        let shift = clock.slot_of(feeder.first) - clock.slot_of(input.queue.first);
+    for sender in &output.senders {
+        let input = &inputs[sender.queue];
+        let shift = clock.slot_of(sender.first) - clock.slot_of(input.queue.first);
         for (x, &served) in input.served.iter().enumerate().filter(|(_, served)| **served > 0) {
             let mut leaving = vec![0.0; served.min(input.queue.buffer) + 1];
             input
@@ -97,7 +97,7 @@ fn batches(output: &Output, inputs: &[Input], clock: Clock) -> Vec<Vec<f64>> {
                 .for_each(|(length, mass)| leaving[length.min(served)] += mass);
             let mut sent = vec![0.0; leaving.len()];
             for (cells, &mass) in leaving.iter().enumerate() {
-                add_scaled(&mut sent, mass, &binomial(cells, feeder.share.0, feeder.share.1));
+                add_scaled(&mut sent, mass, &binomial(cells, sender.share.0, sender.share.1));
             }
             let batch = &mut batches[(x + shift) % clock.frame];
             *batch = convolve(batch, &sent);
@@ -106,24 +106,24 @@ fn batches(output: &Output, inputs: &[Input], clock: Clock) -> Vec<Vec<f64>> {
     batches
 }
 
-fn solve_output(output: &Output, inputs: &[Input], clock: Clock) -> Result<OutputLaw> {
+fn solve_output(output: &Output, inputs: &[Input], clock: Clock) -> Result<OutputDistribution> {
     let (buffer, batches) = (output.buffer, batches(output, inputs, clock));
     let laws = cyclic_stationary_with(buffer + 1, clock.frame, &[0], |x, laws, next| {
         let width = laws.len() / (buffer + 1);
         next.fill(0.0);
         for (length, masses) in laws.chunks_exact(width).enumerate() {
-            for (cells, &chance) in batches[x].iter().enumerate() {
+            for (cells, &probability) in batches[x].iter().enumerate() {
                 add_scaled(
                     &mut next[(length.saturating_sub(1) + cells).min(buffer) * width..],
-                    chance,
+                    probability,
                     masses,
                 );
             }
         }
     })?;
-    let mut sums = OutputLaw::zeros(buffer);
-    for (law, batch) in laws.iter().zip(&batches) {
-        for (length, mass) in law.iter().enumerate() {
+    let mut sums = OutputDistribution::zeros(buffer);
+    for (distribution, batch) in laws.iter().zip(&batches) {
+        for (length, mass) in distribution.iter().enumerate() {
             let room = buffer - length.saturating_sub(1);
             sums.lengths[length] += mass;
             sums.lost += mass * markov_core::math::mean(batch.get(room..).unwrap_or(&[]));

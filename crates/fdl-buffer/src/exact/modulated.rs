@@ -1,5 +1,5 @@
 //! D-MAP arrivals. The state is the line of an accepted burst and the phase of the next slot, and
-//! A(s) is as in [theory](crate::theory).
+//! A(s) is the matrix A of [theory](crate::theory).
 
 use markov_core::{Error, ErrorKind, Result, StochasticMatrix, Transient, check};
 use ndarray::linalg::general_mat_mul;
@@ -56,12 +56,14 @@ pub(super) fn solve(model: &Model) -> Result<PerAccepted> {
     let chain = Array2::from_shape_fn((states, states), |(i, j)| {
         Some(entry(i, j)).filter(|&p| p > 1e-305).unwrap_or(0.0)
     });
-    let law = StochasticMatrix::new(chain)?.stationary_from(&starts)?;
+    let distribution = StochasticMatrix::new(chain)?.stationary_from(&starts)?;
     Ok(PerAccepted {
-        lost: (0..states).map(|i| law[i] * entry(i, states)).sum(),
-        delay: (0..states).map(|i| law[i] * model.delays[i / m] as f64).sum(),
+        lost: (0..states).map(|i| distribution[i] * entry(i, states)).sum(),
+        delay: (0..states).map(|i| distribution[i] * model.delays[i / m] as f64).sum(),
         lines: Some(
-            (0..=lines).map(|line| law.slice(s![line * m..(line + 1) * m]).sum()).collect(),
+            (0..=lines)
+                .map(|line| distribution.slice(s![line * m..(line + 1) * m]).sum())
+                .collect(),
         ),
     })
 }
@@ -88,7 +90,7 @@ impl<'a> Horizon<'a> {
             block.slice_mut(s![.., ..m]).assign(&to_own);
         }
         if model.wavelengths > 1 && StochasticMatrix::new(to_own)?.classes().closed.len() > 1 {
-            let message = "repeat with the turn of `round-robin`, so the wavelengths get unlike traffic: use `simulation`";
+            let message = "repeat with the turn of `round-robin`, so the wavelengths get different traffic: use `simulation`";
             return Err(Error::about(ErrorKind::Reducible, "arrivals", message));
         }
         Ok(Self { model, slots: 0, previous: next_state.clone(), next_state })

@@ -60,12 +60,13 @@ enum SizeDraw {
 }
 
 impl SizeSampler {
-    /// A sampler of `law`.
-    pub fn new(law: &SizeLaw) -> Self {
-        let Some(max) = law.max() else {
-            return Self(SizeDraw::Geometric(Geometric::new(1.0 / law.mean())));
+    /// A sampler of `distribution`.
+    pub fn new(distribution: &SizeLaw) -> Self {
+        let Some(max) = distribution.max() else {
+            return Self(SizeDraw::Geometric(Geometric::new(1.0 / distribution.mean())));
         };
-        let listed = (1..=max).map(|size| (size as u64, law.pmf(size))).filter(|&(_, p)| p > 0.0);
+        let listed =
+            (1..=max).map(|size| (size as u64, distribution.pmf(size))).filter(|&(_, p)| p > 0.0);
         let (sizes, weights): (Vec<u64>, Vec<f64>) = listed.unzip();
         Self(SizeDraw::Listed(sizes, Categorical::of_valid(&weights)))
     }
@@ -105,7 +106,7 @@ impl SlotSampler {
         }
     }
 
-    /// Draws a phase from the stationary law.
+    /// Draws a phase from the stationary distribution.
     pub fn start(&self, stream: &mut Stream) -> usize {
         self.start.sample(stream)
     }
@@ -146,7 +147,7 @@ impl GapSampler {
         Self { start: Categorical::of_valid(&dmap.stationary().to_vec()), phases, event_rate }
     }
 
-    /// Draws a phase from the stationary law.
+    /// Draws a phase from the stationary distribution.
     pub fn start(&self, stream: &mut Stream) -> usize {
         self.start.sample(stream)
     }
@@ -166,8 +167,8 @@ impl GapSampler {
         (slots, outcome % 2 == 1)
     }
 
-    /// Moves `phase` on to the next arrival, and returns the gap in slots, from 1. If nothing ever
-    /// arrives, it gives up at 2⁶⁰ slots.
+    /// Moves `phase` on to the next arrival, and returns the inter-arrival time in slots, from 1.
+    /// If nothing ever arrives, it gives up at 2⁶⁰ slots.
     #[inline(always)]
     pub fn sample(&self, phase: &mut usize, stream: &mut Stream) -> u64 {
         if let [(wait, ..)] = &self.phases[..] {

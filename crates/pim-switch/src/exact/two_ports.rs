@@ -55,13 +55,14 @@ pub(super) fn solve(switch: &PlainSwitch) -> Result<Metrics> {
             .map(|exists| Array2::zeros((phases, if exists { phases } else { 0 })));
         for phase in 0..phases {
             let before = [level, phase / (base * base), phase / base % base, phase % base];
-            for &(arrived, chance) in &arrivals {
+            for &(arrived, probability) in &arrivals {
                 let lengths: [usize; 4] =
                     std::array::from_fn(|q| (before[q] + (arrived >> q & 1)).min(buffer));
                 let waiting: Queues = (0..4).map(|q| usize::from(lengths[q] > 0) << q).sum();
                 for &(sent, odds) in &served[waiting] {
                     let [next, a, b, c] = std::array::from_fn(|q| lengths[q] - (sent >> q & 1));
-                    blocks[next + 1 - level][[phase, (a * base + b) * base + c]] += chance * odds;
+                    blocks[next + 1 - level][[phase, (a * base + b) * base + c]] +=
+                        probability * odds;
                 }
             }
         }
@@ -71,7 +72,7 @@ pub(super) fn solve(switch: &PlainSwitch) -> Result<Metrics> {
     Ok(Metrics::of(&levels.iter().map(|level| level.sum()).collect::<Vec<_>>(), 2, load))
 }
 
-/// The law of the set of queues that are served. `sides` has the ports that pick, then those that
+/// The distribution of the set of queues that are served. `sides` has the ports that pick, then those that
 /// accept.
 fn matchings(
     waiting: Queues,
@@ -81,15 +82,18 @@ fn matchings(
     if iterations == 0 || waiting == 0 {
         return vec![(0, 1.0)];
     }
-    let mut law = Vec::new();
+    let mut distribution = Vec::new();
     for (picked, first) in choices(waiting, sides.0) {
         for (matched, second) in choices(picked, sides.1) {
             let taken = OF_INPUT.iter().chain(&OF_OUTPUT).filter(|&port| port & matched != 0);
             let free = taken.fold(waiting, |free, port| free & !port);
-            law.extend(both(&[(matched, first * second)], &matchings(free, iterations - 1, sides)));
+            distribution.extend(both(
+                &[(matched, first * second)],
+                &matchings(free, iterations - 1, sides),
+            ));
         }
     }
-    law
+    distribution
 }
 
 /// Each of two ports picks one of its queues in `among`, if it has any.
@@ -104,7 +108,7 @@ fn choices(among: Queues, ports: [Queues; 2]) -> Vec<(Queues, f64)> {
     both(&first, &second)
 }
 
-/// The law of the union of two independent sets.
+/// The distribution of the union of two independent sets.
 fn both(a: &[(Queues, f64)], b: &[(Queues, f64)]) -> Vec<(Queues, f64)> {
     a.iter().flat_map(|a| b.iter().map(move |b| (a.0 | b.0, a.1 * b.1))).collect()
 }

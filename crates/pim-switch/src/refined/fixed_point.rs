@@ -26,9 +26,9 @@ const MAX_LOAD: f64 = 1.0 - 1e-9;
 
 /// The unknowns of one line, by state.
 #[derive(Clone)]
-struct Rivals {
-    /// φ_l(y): the law of the rivals at each tagged length.
-    law: Vec<f64>,
+struct Competitors {
+    /// φ_l(y): the distribution of the competitors at each tagged length.
+    distribution: Vec<f64>,
     /// ln(1 + E z) and ln(1 + E z(z − 1)), which vary as little as the probabilities do.
     logs: [Vec<f64>; 2],
 }
@@ -36,50 +36,54 @@ struct Rivals {
 #[derive(Clone)]
 struct Unknowns {
     /// The row and the column.
-    lines: [Rivals; 2],
-    /// β_l: the law of the tagged length, given that it is not 0.
+    lines: [Competitors; 2],
+    /// β_l: the distribution of the tagged length, given that it is not 0.
     lengths: Vec<f64>,
 }
 
-impl Rivals {
+impl Competitors {
     fn of([masses, cells, pairs]: &[Vec<f64>; 3], ports: usize) -> Self {
-        let mut law = masses.clone();
-        let levels: Vec<f64> = law.chunks_exact_mut(ports).map(normalize).collect();
+        let mut distribution = masses.clone();
+        let levels: Vec<f64> = distribution.chunks_exact_mut(ports).map(normalize).collect();
         let with_mass = || (0..levels.len()).filter(|&l| levels[l] >= LEAST_LEVEL);
         for l in (0..levels.len()).filter(|&l| levels[l] < LEAST_LEVEL) {
             let nearest = with_mass().min_by_key(|other| other.abs_diff(l)).unwrap_or(l);
-            law.copy_within(nearest * ports..(nearest + 1) * ports, l * ports);
+            distribution.copy_within(nearest * ports..(nearest + 1) * ports, l * ports);
         }
         let log = |(weighted, &mass): (&f64, &f64)| {
             if mass < LEAST_STATE { 0.0 } else { (weighted / mass).ln_1p() }
         };
         Self {
-            law,
+            distribution,
             logs: [cells, pairs].map(|moment| moment.iter().zip(masses).map(log).collect()),
         }
     }
 
-    /// The service in each state, averaged over the `other` line's rivals at the same length.
+    /// The service in each state, averaged over the `other` line's competitors at the same length.
     fn states(&self, other: &Self, service: &Service, shares: &Shares) -> Vec<State> {
         let ports = service.tagged.nrows();
         let state = |at: usize| {
-            let (y, across) = (at % ports, aview1(&other.law[at - at % ports..][..ports]));
-            let (tagged, rival) = match at / ports {
-                0 => (0.0, service.rival_alone[y]),
-                _ => (service.tagged.row(y).dot(&across), service.rival.row(y).dot(&across)),
+            let (y, across) = (at % ports, aview1(&other.distribution[at - at % ports..][..ports]));
+            let (tagged, competitor) = match at / ports {
+                0 => (0.0, service.competitor_alone[y]),
+                _ => (service.tagged.row(y).dot(&across), service.competitor.row(y).dot(&across)),
             };
             let backlog = shares.backlog(y, self.logs[0][at].exp_m1(), self.logs[1][at].exp_m1());
-            State { tagged, rival: if y > 0 { rival } else { 0.0 }, backlog }
+            State { tagged, competitor: if y > 0 { competitor } else { 0.0 }, backlog }
         };
-        (0..self.law.len()).map(state).collect()
+        (0..self.distribution.len()).map(state).collect()
     }
 }
 
 impl Unknowns {
     /// Those of a switch that was empty a slot ago.
     fn first(ports: usize, buffer: usize, rate: f64) -> Self {
-        let law = markov_core::math::binomial(ports - 1, rate, 1.0 - rate).repeat(buffer + 1);
-        let line = Rivals { logs: [vec![0.0; law.len()], vec![0.0; law.len()]], law };
+        let distribution =
+            markov_core::math::binomial(ports - 1, rate, 1.0 - rate).repeat(buffer + 1);
+        let line = Competitors {
+            logs: [vec![0.0; distribution.len()], vec![0.0; distribution.len()]],
+            distribution,
+        };
         let lengths = (0..=buffer).map(|l| f64::from(l == 1)).collect();
         Self { lines: [line.clone(), line], lengths }
     }
@@ -87,30 +91,31 @@ impl Unknowns {
     fn entries(&mut self) -> impl Iterator<Item = &mut f64> {
         let lines = self.lines.iter_mut();
         lines
-            .flat_map(|line| line.law.iter_mut().chain(line.logs.iter_mut().flatten()))
+            .flat_map(|line| line.distribution.iter_mut().chain(line.logs.iter_mut().flatten()))
             .chain(&mut self.lengths)
     }
 
     /// The weight of each entry's residual. The moments of a rare state matter little.
     fn weights(&self) -> Vec<f64> {
-        let of_line = |line: &Rivals| {
-            let roots: Vec<f64> = line.law.iter().map(|mass| mass.sqrt()).collect();
+        let of_line = |line: &Competitors| {
+            let roots: Vec<f64> = line.distribution.iter().map(|mass| mass.sqrt()).collect();
             [vec![1.0; roots.len()], roots.repeat(2)].concat()
         };
         [of_line(&self.lines[0]), of_line(&self.lines[1]), vec![1.0; self.lengths.len()]].concat()
     }
 
-    /// The law of a line's rivals beside a non-empty queue.
-    fn rivals(&self, line: &Rivals, ports: usize) -> Vec<f64> {
-        let mut rivals = vec![0.0; ports];
-        for (&mass, law) in self.lengths.iter().zip(line.law.chunks_exact(ports)) {
-            add_scaled(&mut rivals, mass, law);
+    /// The distribution of a line's competitors beside a non-empty queue.
+    fn competitors(&self, line: &Competitors, ports: usize) -> Vec<f64> {
+        let mut competitors = vec![0.0; ports];
+        for (&mass, distribution) in self.lengths.iter().zip(line.distribution.chunks_exact(ports))
+        {
+            add_scaled(&mut competitors, mass, distribution);
         }
-        rivals
+        competitors
     }
 }
 
-/// The law of the tagged length at the end of a slot, unless the passes do not settle.
+/// The distribution of the tagged length at the end of a slot, unless the passes do not converge.
 pub(super) fn lengths(
     ports: usize,
     iterations: usize,
@@ -122,7 +127,7 @@ pub(super) fn lengths(
     let (mut old, mut mixer) = (Unknowns::first(ports, buffer, rate), Mixer::new(MIXED));
     for pass in 1..=MAX_PASSES {
         let services =
-            services(iterations, old.lines.each_ref().map(|line| old.rivals(line, ports)));
+            services(iterations, old.lines.each_ref().map(|line| old.competitors(line, ports)));
         let states = [0, 1].map(|i| old.lines[i].states(&old.lines[1 - i], &services[i], &shares));
         let solved = [0, 1].map(|i| lines[i].solve(&states[i]));
         let column = &solved[1][0];
@@ -131,7 +136,7 @@ pub(super) fn lengths(
         lengths[0] = 0.0;
         normalize(&mut lengths);
         let mut new =
-            Unknowns { lines: solved.each_ref().map(|line| Rivals::of(line, ports)), lengths };
+            Unknowns { lines: solved.each_ref().map(|line| Competitors::of(line, ports)), lengths };
 
         let image: Vec<f64> = new.entries().map(|x| *x).collect();
         let moves = image.iter().zip(old.entries()).map(|(new, old)| new - *old);
@@ -146,9 +151,9 @@ pub(super) fn lengths(
         old.entries()
             .zip(mixer.next_weighted(image, residual, weights))
             .for_each(|(entry, x)| *entry = x);
-        let laws = old.lines.iter_mut().flat_map(|line| line.law.chunks_exact_mut(ports));
-        for law in laws.chain([&mut old.lengths[..]]) {
-            normalize(law);
+        let laws = old.lines.iter_mut().flat_map(|line| line.distribution.chunks_exact_mut(ports));
+        for distribution in laws.chain([&mut old.lengths[..]]) {
+            normalize(distribution);
         }
     }
     None

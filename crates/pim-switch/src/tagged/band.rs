@@ -6,7 +6,7 @@ use markov_core::math::{add_scaled, normalize, vectorized};
 
 use super::columns::{Columns, padded};
 
-/// Smaller entries cannot matter beside the 1 that a row or a law sums to.
+/// Smaller entries cannot matter beside the 1 that a row or a distribution sums to.
 const NEGLIGIBLE: f64 = 1e-150;
 /// A mass that calls for rescaling, with room left for one more step of growth.
 const OUTGROWN: f64 = 1e100;
@@ -109,22 +109,22 @@ pub(crate) struct Factors {
 }
 
 impl Factors {
-    /// The stationary law of A, if it was factored without a leak.
+    /// The stationary distribution of A, if it was factored without a leak.
     pub(crate) fn stationary(&self) -> Vec<f64> {
         let size = self.per_pivot.len();
-        let mut law = padded(&vec![0.0; size]);
-        law[size - 1] = 1.0;
+        let mut distribution = padded(&vec![0.0; size]);
+        distribution[size - 1] = 1.0;
         for j in (0..size - 1).rev() {
-            law[j] = self.lower.inflow(j, &law);
+            distribution[j] = self.lower.inflow(j, &distribution);
             // The last state may be rarer than the first by more than a float can span.
-            if law[j] > OUTGROWN {
-                let shrink = 1.0 / law[j];
-                law.iter_mut().for_each(|mass| *mass *= shrink);
+            if distribution[j] > OUTGROWN {
+                let shrink = 1.0 / distribution[j];
+                distribution.iter_mut().for_each(|mass| *mass *= shrink);
             }
         }
-        law.truncate(size);
-        normalize(&mut law);
-        law
+        distribution.truncate(size);
+        normalize(&mut distribution);
+        distribution
     }
 
     /// Replaces the row vector `v` by v·(I − A)⁻¹.

@@ -1,4 +1,4 @@
-//! The laws of balls in bins and of draws without replacement.
+//! The distributions of balls in bins and of draws without replacement.
 
 /// C(n, k), by rows.
 pub(crate) struct Pascal(Vec<Vec<f64>>);
@@ -9,12 +9,12 @@ impl Pascal {
         Self(std::iter::successors(Some(vec![1.0]), next).take(n + 1).collect())
     }
 
-    /// Adds `weight` times the law of how many `marked` items remain once `removed` of all `total`
+    /// Adds `weight` times the distribution of how many `marked` items remain once `removed` of all `total`
     /// are taken at random.
     #[inline(always)]
     pub(super) fn add_remaining(
         &self,
-        law: &mut [f64],
+        distribution: &mut [f64],
         weight: f64,
         total: usize,
         marked: usize,
@@ -27,13 +27,13 @@ impl Pascal {
         let weight = weight / self.0[total][removed];
         let ways =
             self.0[marked][least..].iter().zip(&self.0[total - marked][removed + least - marked..]);
-        for (p, (stay, go)) in law[least..=most].iter_mut().zip(ways) {
+        for (p, (stay, go)) in distribution[least..=most].iter_mut().zip(ways) {
             *p += weight * stay * go;
         }
     }
 }
 
-/// `[t][m]`: the chance that t balls fill exactly m of so many `bins`, for t and m up to `bins` + 1.
+/// `[t][m]`: the probability that t balls fill exactly m of so many `bins`, for t and m up to `bins` + 1.
 pub(super) fn occupancy(bins: usize) -> Vec<Vec<f64>> {
     let mut table = vec![vec![0.0; bins + 2]; bins + 2];
     table[0][0] = 1.0;

@@ -1,9 +1,9 @@
-//! What `published` and `refined` share: both follow one tagged queue among its rivals.
+//! What `published` and `refined` share: both follow one tagged queue among its competitors.
 
 mod band;
 mod columns;
 mod counting;
-pub(crate) mod fate;
+pub(crate) mod outcome;
 mod recursion;
 
 pub(crate) use band::{Band, flushed};

@@ -11,14 +11,14 @@ pub(crate) fn mean_delay(model: &Model, bursts: Bursts) -> f64 {
     bursts.mean_burst() * (1.0 - load) * (1.0 - service) / (service - load)
 }
 
-/// The mean delay, and the geometric law of the wait under FIFO.
+/// The mean delay, and the geometric distribution of the wait under FIFO.
 fn waits(model: &Model, bursts: Bursts) -> (f64, Decay) {
     let delay = mean_delay(model, bursts);
     (delay, Decay { rate: delay / (1.0 + delay), complement: 1.0 / (1.0 + delay) })
 }
 
-/// P(Q = 0), P(Q > 0), and the decay of the geometric law beyond 0.
-pub(super) fn content(model: &Model, bursts: Bursts) -> (f64, f64, Decay) {
+/// P(Q = 0), P(Q > 0), and the decay of the geometric distribution beyond 0.
+pub(super) fn occupancy(model: &Model, bursts: Bursts) -> (f64, f64, Decay) {
     let ((delay, waits), load, service) = (waits(model, bursts), model.load, model.params.service);
     let empty = ((service - load + load * waits.complement) / service).min(1.0);
     (empty, load * waits.rate / service, bursts.decay(1.0, delay))
@@ -26,7 +26,7 @@ pub(super) fn content(model: &Model, bursts: Bursts) -> (f64, f64, Decay) {
 
 pub(super) fn solve(model: &Model, bursts: Bursts) -> Result<Metrics> {
     let ((delay, waits), (empty, busy, decay), load) =
-        (waits(model, bursts), content(model, bursts), model.load);
+        (waits(model, bursts), occupancy(model, bursts), model.load);
     let mut metrics = Metrics::of_means(0.0, load, load * delay);
     (metrics.empty, metrics.queue_decay) = (Some(empty), Some(decay.rate));
     (metrics.queue_tail, metrics.queue_quantile) =

@@ -8,9 +8,9 @@ use super::{Metrics, inner_level, staying_empty, up_and_down};
 use crate::Model;
 use crate::model::MAX_BUFFER;
 
-/// By content n: its probability, and the rate of the arrivals that find it.
+/// By occupancy n: its probability, and the rate of the arrivals that find it.
 struct Law {
-    content: Vec<f64>,
+    occupancy: Vec<f64>,
     arrivals: Vec<f64>,
 }
 
@@ -42,7 +42,7 @@ impl Law {
             })
         })?;
         Ok(Self {
-            content: levels.iter().map(|level| level.sum()).collect(),
+            occupancy: levels.iter().map(|level| level.sum()).collect(),
             arrivals: levels.iter().map(|level| level.dot(model.source.phase_rates())).collect(),
         })
     }
@@ -52,18 +52,19 @@ impl Law {
     }
 }
 
-pub(super) fn content(model: &Model, buffer: usize) -> Result<Vec<f64>> {
-    Ok(Law::new(model, buffer)?.content)
+pub(super) fn occupancy(model: &Model, buffer: usize) -> Result<Vec<f64>> {
+    Ok(Law::new(model, buffer)?.occupancy)
 }
 
 pub(super) fn solve(model: &Model, buffer: usize) -> Result<Metrics> {
-    let law = Law::new(model, buffer)?;
-    let accepted = &law.arrivals[..buffer];
+    let distribution = Law::new(model, buffer)?;
+    let accepted = &distribution.arrivals[..buffer];
     let throughput = accepted.iter().sum();
-    let tails = markov_core::law::tails(&law.content);
+    let tails = markov_core::law::tails(&distribution.occupancy);
 
-    let mut metrics = Metrics::of_means(law.loss(), throughput, mean(&law.content));
-    metrics.empty = Some(law.content[0].min(1.0));
+    let mut metrics =
+        Metrics::of_means(distribution.loss(), throughput, mean(&distribution.occupancy));
+    metrics.empty = Some(distribution.occupancy[0].min(1.0));
     (metrics.queue_tail, metrics.queue_quantile) =
         model.tail_and_quantile(|k| tails[k.min(buffer as u64) as usize])?;
     if model.is_fifo() {

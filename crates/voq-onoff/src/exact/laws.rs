@@ -1,4 +1,4 @@
-//! The law of the input's content, entry by entry: equation (4), after service.
+//! The distribution of the input's occupancy, entry by entry: equation (4), after service.
 
 use markov_core::qbd::Qbd;
 use markov_core::{Result, law};
@@ -7,7 +7,7 @@ use super::{bursts, finite, inner_level, staying_empty};
 use crate::Model;
 use crate::single_queue::Bursts;
 
-/// A law that a method gives on request.
+/// A distribution that a method gives on request.
 #[derive(Clone, Debug, PartialEq, serde::Deserialize, serde::Serialize)]
 #[non_exhaustive]
 pub struct Laws {
@@ -15,23 +15,23 @@ pub struct Laws {
     pub queue_law: Option<Vec<f64>>,
 }
 
-/// The law of the content, for any input.
+/// The distribution of the occupancy, for any input.
 ///
 /// # Errors
-/// [`TooLarge`](crate::ErrorKind::TooLarge) if the buffer is beyond the limits, or if the law has
+/// [`TooLarge`](crate::ErrorKind::TooLarge) if the buffer is beyond the limits, or if the distribution has
 /// over two million entries.
 ///
 /// ```
 /// use voq_onoff::{Model, Params, exact};
-/// let law = exact::laws(&Model::new(&Params::new(0.5).with_load(0.25))?)?.queue_law.unwrap();
-/// assert!((law[30] / (2.0 / 3f64.powi(31)) - 1.0).abs() < 1e-12);
+/// let distribution = exact::laws(&Model::new(&Params::new(0.5).with_load(0.25))?)?.queue_law.unwrap();
+/// assert!((distribution[30] / (2.0 / 3f64.powi(31)) - 1.0).abs() < 1e-12);
 /// # Ok::<(), voq_onoff::Error>(())
 /// ```
 pub fn laws(model: &Model) -> Result<Laws> {
     let queue_law = match (model.params.buffer, Bursts::unlimited(model)) {
-        (Some(buffer), _) => finite::content(model, buffer)?,
+        (Some(buffer), _) => finite::occupancy(model, buffer)?,
         (None, Some(source)) => {
-            let (empty, busy, decay) = bursts::content(model, source);
+            let (empty, busy, decay) = bursts::occupancy(model, source);
             let beyond_0 = (0..length(|k| busy * decay.power(k))?)
                 .map(|k| busy * decay.complement * decay.power(k));
             [empty].into_iter().chain(beyond_0).collect()

@@ -1,10 +1,10 @@
-//! The laws that an analysis finds, and the metrics that follow from them (section 4).
+//! The distributions that an analysis finds, and the metrics that follow from them (section 4).
 
 use markov_core::math::{convolve, mean, normalize, share};
 use markov_core::{Warning, search};
 use serde::{Deserialize, Serialize};
 
-use super::{Input, Layout, Output, OutputLaw};
+use super::{Input, Layout, Output, OutputDistribution};
 use crate::Model;
 
 /// What an analysis gives. Losses are true probabilities, and times are in arrival slots.
@@ -50,8 +50,8 @@ pub struct Metrics {
     pub warnings: Vec<Warning>,
 }
 
-/// The laws of lengths and delays in every queue. Entry k of a law is the chance of k cells or
-/// slots. A queue that does not exist or has no traffic gives `None`.
+/// The distributions of lengths and delays in every queue. Entry k of a distribution is the
+/// probability of k cells or slots. A queue that does not exist or has no traffic gives `None`.
 ///
 /// ```
 /// use wdm_photonic::{Model, Params, published};
@@ -65,7 +65,7 @@ pub struct Distributions {
     receivers: Vec<usize>,
     layout: Layout,
     inputs: Vec<Input>,
-    outputs: Vec<OutputLaw>,
+    outputs: Vec<OutputDistribution>,
 }
 
 impl Distributions {
@@ -73,7 +73,7 @@ impl Distributions {
         model: &Model,
         layout: Layout,
         inputs: Vec<Input>,
-        outputs: Vec<OutputLaw>,
+        outputs: Vec<OutputDistribution>,
     ) -> Self {
         Self { receivers: model.receivers.clone(), layout, inputs, outputs }
     }
@@ -82,7 +82,7 @@ impl Distributions {
         Some(&self.inputs[(*self.layout.queue_of.get(port)?.get(wavelength)?)?])
     }
 
-    fn output(&self, port: usize) -> Option<(&Output, &OutputLaw)> {
+    fn output(&self, port: usize) -> Option<(&Output, &OutputDistribution)> {
         let place = (*self.layout.output_of.get(port)?)?;
         Some((&self.layout.outputs[place], &self.outputs[place]))
     }
@@ -99,7 +99,7 @@ impl Distributions {
 
     /// The length of an output's queue at the end of a slot.
     pub fn output_length(&self, port: usize) -> Option<Vec<f64>> {
-        self.output(port).map(|(_, law)| law.lengths.clone())
+        self.output(port).map(|(_, distribution)| distribution.lengths.clone())
     }
 
     /// The time that a delivered cell spends there. By level crossing it is the length, given that
@@ -128,14 +128,14 @@ impl Distributions {
         };
         let at_least: Vec<Vec<f64>> = self.inputs.iter().map(tail).collect();
         let (mut late, mut all) = (0.0, 0.0);
-        for (output, law) in (0..self.receivers.len()).filter_map(|j| self.output(j)) {
+        for (output, distribution) in (0..self.receivers.len()).filter_map(|j| self.output(j)) {
             let reaching = output.reaching(&self.inputs);
-            for feeder in &output.feeders {
-                let weight = share(feeder.share.0 * self.inputs[feeder.queue].accepted, reaching);
-                for (wait, mass) in law.lengths.iter().enumerate().skip(1) {
+            for sender in &output.senders {
+                let weight = share(sender.share.0 * self.inputs[sender.queue].accepted, reaching);
+                for (wait, mass) in distribution.lengths.iter().enumerate().skip(1) {
                     let needed = bound.saturating_add(1).saturating_sub(wait as u64);
                     late +=
-                        weight * mass * at_least[feeder.queue].get(needed as usize).unwrap_or(&0.0);
+                        weight * mass * at_least[sender.queue].get(needed as usize).unwrap_or(&0.0);
                     all += weight * mass;
                 }
             }
@@ -150,8 +150,8 @@ impl Distributions {
 
     /// By output: lost over reaching.
     pub(crate) fn output_losses(&self) -> Vec<f64> {
-        let loss = |(output, law): (&Output, &OutputLaw)| {
-            share(law.lost, output.reaching(&self.inputs)).min(1.0)
+        let loss = |(output, distribution): (&Output, &OutputDistribution)| {
+            share(distribution.lost, output.reaching(&self.inputs)).min(1.0)
         };
         (0..self.receivers.len()).map(|j| self.output(j).map_or(0.0, loss)).collect()
     }
@@ -163,19 +163,28 @@ impl Distributions {
         };
         let at_inputs =
             |of: &dyn Fn(usize) -> f64| ports.clone().map(|i| at_input(i, of)).sum::<f64>();
-        let at_outputs = |of: fn(&OutputLaw) -> f64| {
-            ports.clone().filter_map(|j| self.output(j)).map(|(_, law)| of(law)).sum::<f64>()
+        let at_outputs = |of: fn(&OutputDistribution) -> f64| {
+            ports
+                .clone()
+                .filter_map(|j| self.output(j))
+                .map(|(_, distribution)| of(distribution))
+                .sum::<f64>()
         };
         let mean_lengths: Vec<f64> =
             self.inputs.iter().map(|input| mean(&input.lengths())).collect();
         let lost = |queue: usize| self.inputs[queue].lost;
 
         let offered: f64 = ports.clone().map(|i| model.source(i).rate()).sum();
-        let (accepted, delivered) =
-            (at_inputs(&|queue| self.inputs[queue].accepted), at_outputs(OutputLaw::delivered));
-        let (input_lost, output_lost) = (at_inputs(&lost), at_outputs(|law| law.lost));
-        let (input_cells, output_cells) =
-            (at_inputs(&|queue| mean_lengths[queue]), at_outputs(|law| mean(&law.lengths)));
+        let (accepted, delivered) = (
+            at_inputs(&|queue| self.inputs[queue].accepted),
+            at_outputs(OutputDistribution::delivered),
+        );
+        let (input_lost, output_lost) =
+            (at_inputs(&lost), at_outputs(|distribution| distribution.lost));
+        let (input_cells, output_cells) = (
+            at_inputs(&|queue| mean_lengths[queue]),
+            at_outputs(|distribution| mean(&distribution.lengths)),
+        );
         let (mean_input_delay, mean_output_delay) =
             (input_cells / accepted, output_cells / delivered);
         Metrics {
@@ -214,9 +223,9 @@ impl Distributions {
     pub(crate) fn can_overload_an_output(&self) -> bool {
         let blocks = |output: &Output| {
             output
-                .feeders
+                .senders
                 .iter()
-                .map(|feeder| self.layout.queues[feeder.queue].count)
+                .map(|sender| self.layout.queues[sender.queue].count)
                 .sum::<usize>()
         };
         self.layout.outputs.iter().any(|output| blocks(output) > self.layout.clock.frame)
@@ -226,6 +235,6 @@ impl Distributions {
 impl Output {
     /// The cells per slot that reach it.
     pub(crate) fn reaching(&self, inputs: &[Input]) -> f64 {
-        self.feeders.iter().map(|feeder| feeder.share.0 * inputs[feeder.queue].accepted).sum()
+        self.senders.iter().map(|sender| sender.share.0 * inputs[sender.queue].accepted).sum()
     }
 }

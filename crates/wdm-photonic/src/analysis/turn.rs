@@ -1,4 +1,4 @@
-//! An output queue together with one of its feeders, service slot by service slot: the *turn* of
+//! An output queue together with one of its senders, service slot by service slot: the *turn* of
 //! [theory](crate::theory).
 
 use markov_core::math::{add_scaled, power, vectorized};
@@ -6,7 +6,7 @@ use markov_core::{Error, ErrorKind, Result, StochasticMatrix, check};
 use ndarray::{Array1, Array2};
 
 use super::input::locked_to_frame;
-use super::{Input, Layout, Output, OutputLaw};
+use super::{Input, Layout, Output, OutputDistribution};
 use crate::model::Odds;
 use crate::schedule::Clock;
 
@@ -22,7 +22,7 @@ pub(crate) struct Frame {
     /// T.
     pub(crate) transitions: Array2<f64>,
     /// π.
-    pub(crate) law: Array1<f64>,
+    pub(crate) distribution: Array1<f64>,
     /// e: the mean cells sent, by the state at the start.
     pub(crate) sent: Array1<f64>,
     /// A.
@@ -49,23 +49,28 @@ impl Frame {
         let mut sent = Vec::new();
         let transitions =
             tabulated(input.states(), |masses| sent = whole.run(input, clock, 0, masses, None));
-        let law =
+        let distribution =
             StochasticMatrix::new(transitions.clone())?.stationary_from(&input.empty_states());
         let arrival = tabulated(input.states(), |masses| input.arrive(&masses.clone(), masses, 0));
-        Ok(Self { transitions, law: law.map_err(locked_to_frame)?, sent: sent.into(), arrival })
+        Ok(Self {
+            transitions,
+            distribution: distribution.map_err(locked_to_frame)?,
+            sent: sent.into(),
+            arrival,
+        })
     }
 }
 
 impl Turn {
     pub(crate) fn all_of(output: &Output, layout: &Layout) -> Vec<Self> {
-        let ends = output.feeders[1..].iter().map(|next| next.first);
-        let ends = ends.chain([output.feeders[0].first + layout.clock.service_slots()]);
-        let turns = output.feeders.iter().zip(ends);
+        let ends = output.senders[1..].iter().map(|next| next.first);
+        let ends = ends.chain([output.senders[0].first + layout.clock.service_slots()]);
+        let turns = output.senders.iter().zip(ends);
         turns
-            .map(|(feeder, end)| Self {
-                queue: feeder.queue,
-                share: feeder.share,
-                service_slots: end - feeder.first,
+            .map(|(sender, end)| Self {
+                queue: sender.queue,
+                share: sender.share,
+                service_slots: end - sender.first,
             })
             .collect()
     }
@@ -76,12 +81,12 @@ impl Turn {
         layout.clock.slot_of(first + self.service_slots) - layout.clock.slot_of(first)
     }
 
-    /// The feeder's transitions from the end of the turn to its next block.
+    /// The sender's transitions from the end of the turn to its next block.
     pub(crate) fn rest_of_frame(&self, frame: &Frame, layout: &Layout) -> Array2<f64> {
         power(&frame.arrival, (layout.clock.frame - self.slots(layout)) as u64)
     }
 
-    /// The feeder's transitions over a whole frame, weighted by exp(`tilt`) for each cell that it
+    /// The sender's transitions over a whole frame, weighted by exp(`tilt`) for each cell that it
     /// sends to the output.
     pub(crate) fn tilted_frame(&self, input: &Input, clock: Clock, tilt: f64) -> Array2<f64> {
         let share = (self.share.0 * tilt.exp(), self.share.1);
@@ -89,20 +94,25 @@ impl Turn {
         tabulated(input.states(), |masses| drop(whole.run(input, clock, 0, masses, None)))
     }
 
-    /// Adds the losses and lengths of one turn from this joint law of feeder and output to `sums`.
+    /// Adds the losses and lengths of one turn from this joint distribution of sender and output to `sums`.
     pub(crate) fn observe(
         &self,
         input: &Input,
         clock: Clock,
-        mut law: Vec<f64>,
-        sums: &mut OutputLaw,
+        mut distribution: Vec<f64>,
+        sums: &mut OutputDistribution,
     ) {
-        sums.lost +=
-            self.run(input, clock, sums.lengths.len() - 1, &mut law, Some(&mut sums.lengths))[0];
+        sums.lost += self.run(
+            input,
+            clock,
+            sums.lengths.len() - 1,
+            &mut distribution,
+            Some(&mut sums.lengths),
+        )[0];
     }
 
-    /// Runs several laws through the turn at once, and returns the cells that each loses. `masses`
-    /// is indexed by the feeder's state, then the output's length, then the law.
+    /// Runs several distributions through the turn at once, and returns the cells that each loses. `masses`
+    /// is indexed by the sender's state, then the output's length, then the distribution.
     pub(crate) fn run(
         &self,
         input: &Input,
@@ -154,17 +164,17 @@ impl Turn {
     }
 }
 
-/// Calls `frame`, which returns the law of the output's length, until no entry is further than
+/// Calls `frame`, which returns the distribution of the output's length, until no entry is further than
 /// `tolerance` of itself from its limit.
-pub(crate) fn settle(
+pub(crate) fn converge(
     tolerance: f64,
     affordable_frames: f64,
     mut frame: impl FnMut() -> Vec<f64>,
 ) -> Result<()> {
-    let (mut law, mut change) = (frame(), f64::INFINITY);
+    let (mut distribution, mut change) = (frame(), f64::INFINITY);
     for count in 1..affordable_frames.min(1e6) as usize {
-        let (before, earlier_change) = (std::mem::replace(&mut law, frame()), change);
-        let changes = law
+        let (before, earlier_change) = (std::mem::replace(&mut distribution, frame()), change);
+        let changes = distribution
             .iter()
             .zip(before)
             .filter(|(now, _)| **now > 1e-290)
@@ -176,7 +186,7 @@ pub(crate) fn settle(
         }
     }
     let message = format!(
-        "an output queue does not settle within {:.0} frames, as its buffer or the bursts are too long: use `simulation`",
+        "the distribution of an output queue does not converge within {:.0} frames, as its buffer or the bursts are too long: use `simulation`",
         affordable_frames.min(1e6)
     );
     Err(Error::new(ErrorKind::TooLarge, message))

@@ -1,4 +1,4 @@
-//! Moves a law by length and H through the turns of a frame.
+//! Moves a distribution by length and H through the turns of a frame.
 
 use markov_core::math::{add_scaled, flushed, normalize};
 use ndarray::Array2;
@@ -16,7 +16,7 @@ const NEGLIGIBLE: f64 = 1e-290;
 
 pub(super) struct Frames<'a> {
     levels: &'a Levels,
-    /// The law before the latest turn: by length, then the feeder's level, then the others' sum.
+    /// The distribution before the latest turn: by length, then the sender's level, then the others' sum.
     parts: Vec<f64>,
 }
 
@@ -25,17 +25,17 @@ impl<'a> Frames<'a> {
         Self { levels, parts: Vec::new() }
     }
 
-    pub(super) fn frame(&mut self, law: &mut [f64]) {
-        self.levels.order.iter().for_each(|&kind| self.turn(law, kind));
-        normalize(law);
+    pub(super) fn frame(&mut self, distribution: &mut [f64]) {
+        self.levels.order.iter().for_each(|&kind| self.turn(distribution, kind));
+        normalize(distribution);
     }
 
-    pub(super) fn turn(&mut self, law: &mut [f64], kind: usize) {
+    pub(super) fn turn(&mut self, distribution: &mut [f64], kind: usize) {
         let (kernel, split) = (&self.levels.kernels[kind], &self.levels.splits[kind]);
-        Arch::new().dispatch(Turn { law, kernel, split, parts: &mut self.parts });
+        Arch::new().dispatch(Turn { distribution, kernel, split, parts: &mut self.parts });
     }
 
-    /// The law before the latest turn, by length (row) and the feeder's level.
+    /// The distribution before the latest turn, by length (row) and the sender's level.
     pub(super) fn before_turn(&self, kind: usize) -> Array2<f64> {
         let (count, others) = self.levels.splits[kind].dim();
         let width = others.next_multiple_of(PADDED);
@@ -46,8 +46,8 @@ impl<'a> Frames<'a> {
     }
 }
 
-/// Takes masses `by_sum` of all levels apart, by one feeder's level and the sum of the others. The
-/// rows of `split` have the chances for so many `others`, and those of `parts` lie a `width` apart.
+/// Takes masses `by_sum` of all levels apart, by one sender's level and the sum of the others. The
+/// rows of `split` have the probabilities for so many `others`, and those of `parts` lie a `width` apart.
 #[inline(always)]
 pub(super) fn take_apart(
     split: &[f64],
@@ -56,10 +56,11 @@ pub(super) fn take_apart(
     parts: &mut [f64],
     width: usize,
 ) {
-    for (level, chances) in split.chunks_exact(others).enumerate() {
+    for (level, probabilities) in split.chunks_exact(others).enumerate() {
         let part = &mut parts[level * width..][..others];
-        for ((part, chance), mass) in part.iter_mut().zip(chances).zip(&by_sum[level..]) {
-            *part = flushed(chance * mass, NEGLIGIBLE);
+        for ((part, probability), mass) in part.iter_mut().zip(probabilities).zip(&by_sum[level..])
+        {
+            *part = flushed(probability * mass, NEGLIGIBLE);
         }
     }
 }
@@ -75,7 +76,7 @@ fn aligned(parts: &[f64]) -> &[f64] {
 
 /// A general matrix product would pack these small matrices anew each time, and multiply their zeros.
 struct Turn<'a> {
-    law: &'a mut [f64],
+    distribution: &'a mut [f64],
     kernel: &'a Kernel,
     split: &'a Array2<f64>,
     parts: &'a mut Vec<f64>,
@@ -86,23 +87,24 @@ impl WithSimd for Turn<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let Self { law, kernel, split, parts } = self;
+        let Self { distribution, kernel, split, parts } = self;
         let (count, others) = split.dim();
         let (sums, width) = (count + others - 1, others.next_multiple_of(PADDED));
         parts.resize(kernel.into.len() * count * width + 8, 0.0);
         let start = slack(parts);
         let (parts, split) = (&mut parts[start..], split.as_slice().expect("it is contiguous"));
         let (mut rows, mut taken_apart) = (vec![0.0; ROWS * width], 0);
-        for (after, Inflow { longest, chances }) in kernel.into.iter().enumerate() {
-            // Just in time, while it is in the cache, and before its row of the law is overwritten.
+        for (after, Inflow { longest, probabilities }) in kernel.into.iter().enumerate() {
+            // Just in time, while it is in the cache, and before its row of the distribution is
+            // overwritten.
             for length in std::mem::replace(&mut taken_apart, longest + 1)..=*longest {
                 let parts = &mut parts[length * count * width..];
-                take_apart(split, others, &law[length * sums..], parts, width);
+                take_apart(split, others, &distribution[length * sums..], parts, width);
             }
-            let by_sum = &mut law[after * sums..][..sums];
+            let by_sum = &mut distribution[after * sums..][..sums];
             by_sum.fill(0.0);
-            for (first, chances) in (0..).step_by(ROWS).zip(chances) {
-                multiply(simd, &mut rows, chances, parts, others);
+            for (first, probabilities) in (0..).step_by(ROWS).zip(probabilities) {
+                multiply(simd, &mut rows, probabilities, parts, others);
                 for (level, row) in (first..count).zip(rows.chunks_exact(width)) {
                     add_scaled(&mut by_sum[level..], 1.0, &row[..others]);
                 }

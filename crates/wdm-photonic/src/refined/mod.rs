@@ -5,12 +5,12 @@
 //! the exact chains too, and gives their result if its own output loss is off by over 25%.
 
 mod chain;
+mod convergence;
 mod frames;
 mod kernel;
 mod levels;
 mod output;
 mod region;
-mod settling;
 mod shape;
 mod windows;
 
@@ -18,12 +18,12 @@ use markov_core::authoring::Coverage;
 use markov_core::{ErrorKind, Result, Run, Warning};
 
 pub use crate::analysis::Metrics;
-use crate::analysis::{Frame, Input, Layout, Output, OutputLaw};
+use crate::analysis::{Frame, Input, Layout, Output, OutputDistribution};
 use crate::warnings::TOO_FEW_LEVELS;
 use crate::{Distributions, Laws, Model, exact};
 use output::{Solved, TRUSTED_GROWTH, frame_work};
 
-/// The relative error left in each entry of a settled law.
+/// The relative error left in each entry of a converged distribution.
 const TOLERANCE: f64 = 1e-10;
 /// An output loss within this factor of the true one needs no better method.
 const CLOSE: f64 = 1.25;
@@ -57,7 +57,7 @@ pub fn solve(model: &Model) -> Result<Metrics> {
     Ok(metrics)
 }
 
-/// The laws of [`distributions`] for all queues at once.
+/// What [`distributions`] gives, for all queues at once.
 ///
 /// # Errors
 /// As [`distributions`]; [`TooLarge`](crate::ErrorKind::TooLarge) above two million entries in all.
@@ -65,11 +65,11 @@ pub fn laws(model: &Model) -> Result<Laws> {
     Laws::of(model, &distributions(model)?, true)
 }
 
-/// The laws of every queue's length and delay.
+/// The distributions of every queue's length and delay.
 ///
 /// # Errors
 /// [`ErrorKind::TooLarge`] if a frame takes over 5e9 operations or the outputs take too long to
-/// settle; otherwise as [`published::distributions`](crate::published::distributions).
+/// converge; otherwise as [`published::distributions`](crate::published::distributions).
 pub fn distributions(model: &Model) -> Result<Distributions> {
     Ok(judged(model)?.0)
 }
@@ -80,18 +80,22 @@ pub(crate) fn covers(model: &Model, _: &Run) -> Result<Coverage> {
     Ok(Coverage::of_operations(outputs + Input::operations(model, &layout)?))
 }
 
-/// The laws, and what is known of their error.
+/// The distributions, and what is known of their error.
 fn judged(model: &Model) -> Result<(Distributions, Vec<Warning>)> {
     let switch = Switch::new(model)?;
     let (outputs, warnings) = judged_outputs(model, &switch)?;
     Ok((Distributions::new(model, switch.layout, switch.inputs, outputs), warnings))
 }
 
-fn judged_outputs(model: &Model, switch: &Switch) -> Result<(Vec<OutputLaw>, Vec<Warning>)> {
+fn judged_outputs(
+    model: &Model,
+    switch: &Switch,
+) -> Result<(Vec<OutputDistribution>, Vec<Warning>)> {
     let solved =
         switch.layout.outputs.iter().map(|output| Solved::new(switch, output, model.levels));
     let solved = solved.collect::<Result<Vec<_>>>()?;
-    let outputs: Vec<OutputLaw> = solved.iter().map(|each| each.law.clone()).collect();
+    let outputs: Vec<OutputDistribution> =
+        solved.iter().map(|each| each.distribution.clone()).collect();
     let (lost, mut error) = (switch.total(|j| outputs[j].lost), None);
     if lost > 0.0 {
         let is_close = |ratio: f64| (1.0 / CLOSE..=CLOSE).contains(&ratio);
@@ -135,17 +139,19 @@ impl Switch {
 
     /// An estimate of what these `outputs` lose over what the true ones do.
     fn excess(&self, outputs: &[Solved]) -> f64 {
-        let truly_lost = |(Solved { levels, law }, output): (&Solved, &Output)| match law.lost {
-            0.0 => 0.0,
-            lost => lost / windows::excess(self, levels, output.buffer),
-        };
+        let truly_lost =
+            |(Solved { levels, distribution }, output): (&Solved, &Output)| match distribution.lost
+            {
+                0.0 => 0.0,
+                lost => lost / windows::excess(self, levels, output.buffer),
+            };
         let truly_lost: Vec<f64> =
             outputs.iter().zip(&self.layout.outputs).map(truly_lost).collect();
-        self.total(|j| outputs[j].law.lost) / self.total(|j| truly_lost[j])
+        self.total(|j| outputs[j].distribution.lost) / self.total(|j| truly_lost[j])
     }
 
     /// The outputs as [`exact`] solves them, if that is quick.
-    fn exact_outputs(&self, model: &Model) -> Option<Vec<OutputLaw>> {
+    fn exact_outputs(&self, model: &Model) -> Option<Vec<OutputDistribution>> {
         let Self { layout, inputs, frames } = self;
         let states = |output| exact::states(model, layout, output);
         let all: f64 = layout.outputs.iter().map(states).sum();

@@ -77,7 +77,7 @@ impl Builder<'_> {
         Ok(search::first(bound as u64..=u64::MAX, fits)?.map_or(bound, |slots| slots as usize))
     }
 
-    /// In the order of the blocks that they start from, so that one sweep settles all but the wraps.
+    /// In the order of the blocks that they start from, so that one sweep fixes all but the wraps.
     fn constraints(&self) -> Vec<Constraint> {
         let [ports, wavelengths] = &self.orders;
         let (mut constraints, width) = (Vec::new(), wavelengths.len());
@@ -111,14 +111,14 @@ impl Builder<'_> {
         let mut starts = vec![0; ports * wavelengths];
         // A longest path takes each wrap at most once, unless a cycle makes the frame too short.
         for _ in 0..ports + wavelengths + 2 {
-            let mut is_settled = true;
+            let mut has_converged = true;
             for &Constraint { from, to, lead, wraps } in &constraints {
                 let earliest = (starts[from] + lead).saturating_sub(if wraps { slots } else { 0 });
-                is_settled &= starts[to] >= earliest;
+                has_converged &= starts[to] >= earliest;
                 starts[to] = starts[to].max(earliest);
             }
             self.effort += constraints.len() + ports;
-            if is_settled {
+            if has_converged {
                 return Some(starts);
             }
         }

@@ -18,7 +18,7 @@ const MAX_STATES: f64 = 5e6;
 const MAX_JOINS: f64 = 5e7;
 /// The terms that the sweeps for one mean may sum: about a minute.
 const MAX_TERMS: f64 = 2e10;
-/// No mean has been seen to settle in fewer sweeps.
+/// No mean has been seen to converge in fewer sweeps.
 const FEWEST_SWEEPS: f64 = 50.0;
 /// Measured: the further sweeps for each burst that the buffer holds, and the cost of a term, which is fetched from far.
 const SWEEPS_PER_BURST: f64 = 10.0;
@@ -78,16 +78,19 @@ impl<'a> Chain<'a> {
     pub(super) fn lost(&mut self) -> Result<f64> {
         let (nothing, mut losses) = (vec![0.0; self.sweep.len()], vec![0.0; self.sweep.len()]);
         self.sweep.apply(&nothing, 1.0, &mut losses);
-        self.settle("the loss", losses)
+        self.converge("the loss", losses)
     }
 
     /// The mean over the accepted bursts of something `of` their line.
     pub(super) fn mean(&mut self, of: impl Fn(usize) -> f64) -> Result<f64> {
         let (m, lines) = (self.model.arrivals.order(), self.model.delays.len());
-        self.settle("the delay", (0..self.sweep.len()).map(|place| of(place / m % lines)).collect())
+        self.converge(
+            "the delay",
+            (0..self.sweep.len()).map(|place| of(place / m % lines)).collect(),
+        )
     }
 
-    fn settle(&mut self, what: &str, mut values: Vec<f64>) -> Result<f64> {
+    fn converge(&mut self, what: &str, mut values: Vec<f64>) -> Result<f64> {
         let (mut next, mut least, mut most) = (values.clone(), 0.0, f64::MAX);
         for sweeps in 1..=self.affordable_sweeps {
             self.watch.check()?;

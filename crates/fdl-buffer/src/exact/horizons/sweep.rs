@@ -22,11 +22,11 @@ pub(super) struct Sweep<'a> {
     choices: Vec<u32>,
     /// By r, and by the horizon of one more wavelength: the number of them all.
     joined: Vec<u32>,
-    /// By k, and by j: the chance that j of k lumped horizons come back within reach.
+    /// By k, and by j: the probability that j of k lumped horizons come back within reach.
     returning: Vec<Vec<f64>>,
     /// By k: the slots spent in an h with k lumped horizons and the others 0, which can stay as it is.
     lingering: Vec<Array2<f64>>,
-    /// The sizes of a bounded law, with their chances.
+    /// The sizes of a bounded distribution, with their probabilities.
     sizes: Vec<(usize, f64)>,
     at_slot: Vec<f64>,
     at_next_slot: Vec<f64>,
@@ -102,8 +102,14 @@ impl<'a> Sweep<'a> {
         let (width, mut ticks) = (self.model.delays.len() * m, self.others.next.iter());
         for (row, &overs) in next.chunks_exact_mut(width).zip(&self.others.overs) {
             row.fill(0.0);
-            for (chance, &later) in self.returning[usize::from(overs)].iter().zip(ticks.by_ref()) {
-                add_scaled(row, *chance, &self.at_next_slot[later as usize * width..][..width]);
+            for (probability, &later) in
+                self.returning[usize::from(overs)].iter().zip(ticks.by_ref())
+            {
+                add_scaled(
+                    row,
+                    *probability,
+                    &self.at_next_slot[later as usize * width..][..width],
+                );
             }
         }
     }
@@ -125,9 +131,11 @@ impl<'a> Sweep<'a> {
             let (below, own) = self.at_slot.split_at_mut(h * m);
             let mut can_stay = false;
             later.fill(0.0);
-            for (chance, &next) in self.returning[usize::from(overs)].iter().zip(ticks.by_ref()) {
+            for (probability, &next) in
+                self.returning[usize::from(overs)].iter().zip(ticks.by_ref())
+            {
                 match below.get(next as usize * m..(next as usize + 1) * m) {
-                    Some(value) => add_scaled(later, *chance, value),
+                    Some(value) => add_scaled(later, *probability, value),
                     None => can_stay = true,
                 }
             }
@@ -168,7 +176,7 @@ impl<'a> Sweep<'a> {
                         mean = self
                             .sizes
                             .iter()
-                            .map(|&(size, chance)| chance * value(delay + size - 1))
+                            .map(|&(size, probability)| probability * value(delay + size - 1))
                             .sum();
                     }
                     row[line * m + i] = mean;
