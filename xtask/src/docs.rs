@@ -115,7 +115,7 @@ fn method(method: &MethodInfo) -> [String; 4] {
 fn metric(metric: &Metric) -> [String; 3] {
     let shape = match metric.shape {
         Shape::Per(_) => " (a list)",
-        Shape::Law => " (a law)",
+        Shape::Law => " (a distribution)",
         _ => "",
     };
     [code(metric.name), format!("{}{shape}", metric.meaning), metric.unit.name().into()]

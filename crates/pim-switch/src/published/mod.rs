@@ -26,7 +26,7 @@ const MAX_PORTS: usize = 64;
 const MAX_WORK: f64 = 200.0 * 64.0 * 64.0 * 64.0;
 const MAX_BUFFER: f64 = 1000.0;
 /// Measured: the operations of a solve, over b·N³.
-const OPERATIONS: f64 = 200.0;
+const OPERATIONS: f64 = 400.0;
 /// Above this loss the model is as good as exact.
 const SMALL_LOSS: f64 = 1e-2;
 /// From so many ports on, the search starts from a smaller switch, which is solved to this tolerance.

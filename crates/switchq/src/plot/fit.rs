@@ -12,7 +12,7 @@ use crate::{Error, Result};
 
 const DATA: Look = Look { hue: Some(0), line: Some(0), is_marked: false, point: None };
 const MODEL: Look = Look { hue: Some(1), line: Some(1), ..DATA };
-/// A step of a law that is lower than this is thinner than its line, and joins the next.
+/// A step of a distribution that is lower than this is thinner than its line, and joins the next.
 const LEAST_STEP: f64 = 1e-3;
 /// Sizes that span more than this factor are those of flows, and need a logarithmic axis.
 const WIDE: f64 = 300.0;
@@ -20,7 +20,7 @@ const WIDE: f64 = 300.0;
 type Line = Vec<(f64, f64)>;
 
 impl Fitted {
-    /// Draws the data against the fit: the law of the sizes and, if there are
+    /// Draws the data against the fit: the distribution of the sizes and, if there are
     /// [`curves`](Self::curves), that of the gaps and the dispersion over time scales.
     ///
     /// # Errors

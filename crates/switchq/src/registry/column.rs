@@ -3,7 +3,7 @@ use markov_core::design::Target;
 
 use crate::base::measure::Measure;
 
-/// An input, an output and an entry of their law.
+/// An input, an output and an entry of their distribution.
 const MAX_DEPTH: usize = 3;
 
 /// A metric, or a part of it such as `port_loss.0` or `delay_law.0.1`.

@@ -96,7 +96,7 @@ impl Table {
         all.filter(|heading| self.rows().any(|row| heading.field(row).is_some())).collect()
     }
 
-    /// The keys of [`to_json`](Self::to_json) in their order, and for each whether it holds laws.
+    /// The keys of [`to_json`](Self::to_json) in their order, and for each whether it holds distributions.
     pub fn columns(&self) -> Vec<(String, bool)> {
         let is_law = |heading| matches!(heading, Heading::Metric(column, _) if column.is_law());
         self.headings().into_iter().map(|heading| (heading.name(), is_law(heading))).collect()
