@@ -64,7 +64,7 @@ pub(crate) struct Buffers {
     pub(crate) ports: usize,
     pub(crate) layout: Layout,
     /// What an input and an output add to the index of their queue.
-    pub(crate) steps: (usize, usize),
+    pub(crate) strides: (usize, usize),
     /// By queue.
     pub(crate) lengths: Vec<u32>,
     pub(crate) cells: u64,
@@ -83,7 +83,7 @@ pub(crate) struct Buffers {
 impl Buffers {
     pub(crate) fn empty(ports: usize, layout: Layout) -> Self {
         let padded = ports.next_multiple_of(LANES);
-        let (steps, entries, queues) = match layout {
+        let (strides, entries, queues) = match layout {
             Layout::Pairs => ((padded, 1), ports * padded, ports * ports),
             Layout::Inputs => ((1, 0), padded, ports),
             Layout::Outputs => ((0, 1), padded, ports),
@@ -91,7 +91,7 @@ impl Buffers {
         Self {
             ports,
             layout,
-            steps,
+            strides,
             lengths: vec![0; entries],
             cells: 0,
             empty_queues: queues as u64,
@@ -114,12 +114,17 @@ impl Buffers {
 
     #[inline(always)]
     pub(crate) fn queue(&self, input: usize, output: usize) -> usize {
-        input * self.steps.0 + output * self.steps.1
+        input * self.strides.0 + output * self.strides.1
     }
 
     #[inline(always)]
     pub(crate) fn pool_of(&self, input: usize) -> usize {
-        if self.layout == Layout::Outputs { 0 } else { input }
+        input * self.pool_stride()
+    }
+
+    #[inline(always)]
+    fn pool_stride(&self) -> usize {
+        usize::from(self.layout != Layout::Outputs)
     }
 
     /// Takes in the `cells` of the slot `now` in their order, marks those that it refuses, and counts them.
@@ -130,11 +135,11 @@ impl Buffers {
         Admission { buffer, pool }: Admission,
         now: u64,
     ) -> u64 {
-        let pool_step = self.pool_of(1);
+        let pool_stride = self.pool_stride();
         let lost = match (self.pools.take(), pool) {
             (Some(mut pools), Some(pool)) => {
                 let lost = self.admit_those(cells, |input, length| {
-                    let in_pool = &mut pools[input * pool_step];
+                    let in_pool = &mut pools[input * pool_stride];
                     let fits = (length < buffer) & pool.admits(length, *in_pool);
                     *in_pool += u32::from(fits);
                     fits
@@ -163,12 +168,12 @@ impl Buffers {
         cells: &mut [Arrival],
         mut fits: impl FnMut(usize, u32) -> bool,
     ) -> u64 {
-        let (lengths, steps, has_sets) =
-            (&mut self.lengths[..], self.steps, self.layout == Layout::Pairs);
+        let (lengths, strides, has_sets) =
+            (&mut self.lengths[..], self.strides, self.layout == Layout::Pairs);
         let (mut lost, mut opened) = (0, 0);
         for cell in cells {
             let (input, output) = (usize::from(cell.input), usize::from(cell.output));
-            let length = &mut lengths[input * steps.0 + output * steps.1];
+            let length = &mut lengths[input * strides.0 + output * strides.1];
             let fits = fits(input, *length);
             opened += u64::from(fits & (*length == 0));
             *length += u32::from(fits);
@@ -183,10 +188,10 @@ impl Buffers {
     }
 
     fn remember(&mut self, cells: &[Arrival], now: u64) {
-        let (steps, Some(waiting)) = (self.steps, &mut self.waiting) else { return };
+        let (strides, Some(waiting)) = (self.strides, &mut self.waiting) else { return };
         for &Arrival { input, output, .. } in cells.iter().filter(|cell| !cell.is_lost) {
             waiting.push(
-                usize::from(input) * steps.0 + usize::from(output) * steps.1,
+                usize::from(input) * strides.0 + usize::from(output) * strides.1,
                 Waiting::new(now, input, output),
             );
         }
@@ -200,11 +205,11 @@ impl Buffers {
         pairs: impl Iterator<Item = (usize, usize)>,
         crossings: &mut [Crossing],
     ) -> usize {
-        let (lengths, steps, has_sets) =
-            (&mut self.lengths[..], self.steps, self.layout == Layout::Pairs);
+        let (lengths, strides, has_sets) =
+            (&mut self.lengths[..], self.strides, self.layout == Layout::Pairs);
         let (mut count, mut emptied) = (0, 0);
         for (input, output) in pairs {
-            let length = &mut lengths[input * steps.0 + output * steps.1];
+            let length = &mut lengths[input * strides.0 + output * strides.1];
             let (has_cell, is_last) = (*length > 0, *length == 1);
             *length -= u32::from(has_cell);
             crossings[count] = Crossing { input: input as u16, output: output as u16 };
@@ -216,19 +221,19 @@ impl Buffers {
         }
         self.cells -= count as u64;
         self.empty_queues += emptied;
-        let (crossed, pool_step) = (
+        let (crossed, pool_stride) = (
             crossings[..count]
                 .iter()
                 .map(|cell| (usize::from(cell.input), usize::from(cell.output))),
-            self.pool_of(1),
+            self.pool_stride(),
         );
         if let Some(outputs_of) = &mut self.outputs_of {
             for (input, output) in crossed.clone() {
-                outputs_of.remove_if(input, output, self.lengths[input * steps.0 + output] == 0);
+                outputs_of.remove_if(input, output, self.lengths[input * strides.0 + output] == 0);
             }
         }
         if let Some(pools) = &mut self.pools {
-            crossed.for_each(|(input, _)| pools[input * pool_step] -= 1);
+            crossed.for_each(|(input, _)| pools[input * pool_stride] -= 1);
         }
         count
     }
@@ -236,10 +241,12 @@ impl Buffers {
     /// Tells `each` of the cells behind these `crossings`, if single cells are kept.
     #[inline(always)]
     pub(crate) fn take_waiting(&mut self, crossings: &[Crossing], mut each: impl FnMut(Waiting)) {
-        let (steps, Some(waiting)) = (self.steps, &mut self.waiting) else { return };
+        let (strides, Some(waiting)) = (self.strides, &mut self.waiting) else { return };
         for cell in crossings {
             each(
-                waiting.pop(usize::from(cell.input) * steps.0 + usize::from(cell.output) * steps.1),
+                waiting.pop(
+                    usize::from(cell.input) * strides.0 + usize::from(cell.output) * strides.1,
+                ),
             );
         }
     }
@@ -265,6 +272,7 @@ impl Buffers {
 
     /// Exchanges the lengths of the virtual output queues for `output` with these `others`, by input.
     /// With zeros, that hides the queues from a scheduler, and a second exchange brings them back.
+    /// The counts of cells, of empty queues and of the pools still include hidden cells.
     pub(crate) fn exchange_column(&mut self, output: usize, others: &mut [u32]) {
         for (input, other) in others.iter_mut().enumerate() {
             let queue = self.queue(input, output);
@@ -288,7 +296,7 @@ markov_core::clone_in_place!(PortSets { words, per_set });
 markov_core::clone_in_place!(Buffers {
     ports,
     layout,
-    steps,
+    strides,
     lengths,
     cells,
     empty_queues,

@@ -7,7 +7,7 @@ use super::precision::Target;
 use super::{Design, Goal, Span, exact, record, simulated};
 use crate::describe::{self, Answer, Measured, Method};
 use crate::math::rounded;
-use crate::simulation::stopping::{Bound, Errors, Verdict};
+use crate::simulation::stopping::{Bound, ErrorTargets, Verdict};
 use crate::simulation::{Estimate, Run};
 use crate::warnings::VALUES_SKIPPED;
 use crate::{Error, ErrorKind, Result};
@@ -223,12 +223,13 @@ impl<'a, Model, Metrics> Aim<'a, Model, Metrics> {
         span: Span,
         build: impl Fn(f64) -> Result<Model>,
     ) -> Result<Design<f64, Metrics>> {
-        let (span, goal) =
-            (self.range.map_or(Ok(span), |(low, high)| span.between(low, high))?, self.goal);
+        let narrowed = self.range.map_or(Ok(span), |(low, high)| span.between(low, high))?;
+        let (span, goal) = (narrowed.checked()?, self.goal);
+        self.run.validate()?;
         let Some(target) = &self.target else {
             return search_exactly(span, goal, |value| self.measure(&build(value)?, &self.run));
         };
-        let measure = |value, bound: Bound, errors: Errors| {
+        let measure = |value, bound: Bound, errors: ErrorTargets| {
             let mut run = self.run.clone();
             (run.stopping, run.relative_error) = (Some(target.stopping(bound, errors)), None);
             let (estimate, metrics) = self.measure(&build(value)?, &run)?;

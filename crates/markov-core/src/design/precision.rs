@@ -1,7 +1,7 @@
 //! How well a simulated reading has to be known.
 //!
 //! What matters is the design, and not the metric. Where the metric falls steeply a wide interval
-//! already fixes the design, and where it falls slowly a narrow one is needed.
+//! already fixes the design, and where it falls slowly a narrow one is acceptable.
 
 use super::Goal;
 use super::record::Record;
@@ -9,7 +9,7 @@ use super::scale::Scale;
 use super::trend::Trend;
 use crate::describe::{Answer, Kind, Metric};
 use crate::simulation::Estimate;
-use crate::simulation::stopping::{Bound, Errors, PATIENT, QUICK, Stopping};
+use crate::simulation::stopping::{Bound, ErrorTargets, PATIENT, QUICK, Stopping};
 use crate::warnings::{QUANTILE_UNRESOLVED, UNSTABLE};
 use crate::{Error, ErrorKind, Result};
 
@@ -23,8 +23,8 @@ const MEAN_ERROR: f64 = 0.02;
 const ROUGH_OVER_USUAL: f64 = 3.0;
 /// A wider interval says too little of the way to go.
 const WIDEST_ERROR: f64 = 0.5;
-/// A close call that is costly is given up at so many times the usual error.
-const COSTLY_OVER_USUAL: f64 = 2.0;
+/// However steep the metric, a close call is followed until it has at most so many times the usual error.
+const WIDEST_OVER_USUAL: f64 = 2.0;
 /// An interval is narrowed to at most this fraction of the usual one, since that costs its square.
 const FINEST_FRACTION: f64 = 0.2;
 
@@ -71,7 +71,7 @@ impl Target {
     }
 
     /// The rule by which the run for one reading stops.
-    pub(super) fn stopping(&self, bound: Bound, errors: Errors) -> Stopping {
+    pub(super) fn stopping(&self, bound: Bound, errors: ErrorTargets) -> Stopping {
         Stopping {
             metric: self.name().into(),
             indices: self.indices.clone(),
@@ -128,40 +128,41 @@ impl Standard {
     }
 
     /// The relative error that fixes the design well enough, along this `trend`.
-    pub(super) fn needed(self, trend: Trend, scale: Scale) -> f64 {
-        let change = trend.slope * scale.share_of(trend.position_of(0.0), TOLERANCE);
-        let widest = if self.is_stated { self.usual } else { COSTLY_OVER_USUAL * self.usual };
-        // Within a step, a close call is still worth deciding.
-        let is_one_step =
-            scale.is_discrete() && scale.share_of(trend.position_of(0.0), TOLERANCE) == 1.0;
-        (if is_one_step { 0.5 * change } else { change }).clamp(self.finest, widest)
+    pub(super) fn acceptable(self, trend: Trend, scale: Scale) -> f64 {
+        let tolerance = scale.share_of(trend.position_of(0.0), TOLERANCE);
+        // An interval has two sides, and both must fit within a single step to tell neighbours apart.
+        let is_one_step = scale.is_discrete() && tolerance <= 1.0;
+        let distance = if is_one_step { 0.5 } else { tolerance };
+        let widest = if self.is_stated { self.usual } else { WIDEST_OVER_USUAL * self.usual };
+        (trend.slope * distance).clamp(self.finest, widest)
     }
 
     /// When the run for the next reading may stop.
-    pub(super) fn errors(self, record: &Record, trend: Option<Trend>) -> Errors {
+    pub(super) fn errors(self, record: &Record, trend: Option<Trend>) -> ErrorTargets {
         let Self { usual, finest, is_stated, .. } = self;
         let (rough, scale) =
             ((ROUGH_OVER_USUAL * usual).min(WIDEST_ERROR).max(usual), Scale::new(record.span));
         let Some(trend) = trend else {
             // The metric may be flat, so a close call is followed up for as long as that is cheap.
-            let wanted = if record.history().is_empty() { usual } else { finest };
-            return Errors {
+            let preferred = if record.history().is_empty() { usual } else { finest };
+            return ErrorTargets {
                 rough,
-                needed: usual,
-                wanted,
+                acceptable: usual,
+                preferred,
                 patience: QUICK,
                 far: f64::INFINITY,
                 is_stated,
             };
         };
-        let needed = self.needed(trend, scale);
+        let acceptable = self.acceptable(trend, scale);
         let one_step = trend.slope * scale.resolution();
-        let patience = if one_step > needed { PATIENT } else { QUICK };
-        Errors {
+        let patience = if one_step > acceptable { PATIENT } else { QUICK };
+        ErrorTargets {
             rough,
-            needed,
-            wanted: needed.min(usual),
+            acceptable,
+            preferred: acceptable.min(usual),
             patience,
+            // Two steps, each with its noise: a cheaper value is then all but sure to do.
             far: 2.0 * (one_step + rough),
             is_stated,
         }

@@ -112,10 +112,10 @@ pub(super) fn search<M>(
         };
         for value in values {
             match read(value, &record) {
-                Ok((estimate, results)) if record.add(value, estimate) => {
-                    best_results = Some(results)
+                Ok((estimate, results)) => {
+                    let is_best = record.add(value, estimate);
+                    best_results = if is_best { Some(results) } else { best_results };
                 }
-                Ok(_) => {}
                 Err(error) => record.add_refusal(value, error)?,
             }
             if ends_when_met && record.meets(value) {
@@ -126,7 +126,7 @@ pub(super) fn search<M>(
 }
 
 impl Record {
-    /// Orders values from the wanted end, as the bits of numbers that are not negative do.
+    /// Orders values from the wanted end, since floats that are not negative sort like their bits, and `!` reverses that.
     fn rank(&self, value: f64) -> u64 {
         if self.span.wants_greatest { !value.to_bits() } else { value.to_bits() }
     }

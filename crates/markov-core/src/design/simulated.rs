@@ -10,7 +10,7 @@ use super::scale::Scale;
 use super::trend::{Point, Trend, points};
 use super::{Design, Extent, Goal, Span, survey};
 use crate::simulation::Estimate;
-use crate::simulation::stopping::{Bound, Errors, Verdict};
+use crate::simulation::stopping::{Bound, ErrorTargets, Verdict};
 use crate::warnings::SEARCH_CUT_SHORT;
 use crate::{Error, Result, check};
 
@@ -18,13 +18,17 @@ use crate::{Error, Result, check};
 const MAX_READINGS: usize = 64;
 /// The search aims so many relative errors to the safe side of the bound, so that the interval clears it.
 const CLEARANCE: f64 = 1.2;
+/// On a steep slope a closer call deserves a try, since the next value is a whole step dearer.
+const STEEP_CLEARANCE: f64 = 0.5;
 /// One reading says nothing of the slope, and under a good scheduler the loss can fall a thousandfold
 /// with each cell. So the second goes only this share of the way that a move may go.
 const FIRST_MOVE: f64 = 0.1;
 /// If so many readings in a row fell on one side of the bound, the trend is creeping along a curve.
 const CREEPING: usize = 3;
-/// So many misses in a row, each up to four times as far, show a floor if they gain next to nothing.
-const READINGS_OF_A_FLOOR: usize = 5;
+/// Unless each move is below this share of the one before: then it is closing in.
+const CLOSING_IN: f64 = 0.25;
+/// So many misses in a row, each up to four times as far, show a plateau if they gain next to nothing.
+const READINGS_OF_A_PLATEAU: usize = 5;
 /// Next to nothing is this share of what is still missing, on a logarithmic scale.
 const NO_GAIN: f64 = 0.1;
 
@@ -35,7 +39,7 @@ pub(super) fn search<M>(
     goal: Goal,
     guess: Option<Guess>,
     standard: Standard,
-    measure: impl Fn(f64, Bound, Errors) -> Result<(Estimate, M)>,
+    measure: impl Fn(f64, Bound, ErrorTargets) -> Result<(Estimate, M)>,
 ) -> Result<(Design<f64, M>, Record)> {
     match goal.bound() {
         Some(bound) => drop(check::within("target", bound.value, 1e-300..=1e300)?),
@@ -48,8 +52,8 @@ pub(super) fn search<M>(
     let strategy = |record: &Record| Search::new(record, guessed_slope, standard).next_step(guess);
     let read = |value, record: &Record| {
         // On the way to a minimum, the best value so far is the one to beat.
-        let best = record.best().map_or(f64::MAX, |(_, estimate)| estimate.value);
-        let bound = goal.bound().unwrap_or(Bound { value: best, is_floor: false });
+        let to_beat = |(_, best): (f64, Estimate)| Bound { value: best.value, is_floor: false };
+        let bound = goal.bound().or(record.best().map(to_beat)).unwrap_or(Bound::NONE);
         measure(value, bound, standard.errors(record, standard.trend(record, guessed_slope)))
     };
     let (mut design, record) = record::search(span, goal, strategy, read)?;
@@ -74,7 +78,7 @@ impl<'a> Search<'a> {
             record,
             scale,
             trend,
-            error: trend.map_or(0.0, |trend| standard.needed(trend, scale)),
+            error: trend.map_or(0.0, |trend| standard.acceptable(trend, scale)),
         }
     }
 
@@ -121,8 +125,7 @@ impl<'a> Search<'a> {
 
     /// Where the interval of a reading should just clear the bound.
     fn aim(&self) -> Option<f64> {
-        // On a steep slope a close call deserves a try, since the next value is a whole step dearer.
-        let clearance = if self.is_steep() { 0.5 } else { CLEARANCE };
+        let clearance = if self.is_steep() { STEEP_CLEARANCE } else { CLEARANCE };
         self.trend.map(|trend| trend.position_of(-clearance * self.error))
     }
 
@@ -139,7 +142,8 @@ impl<'a> Search<'a> {
                 None,
             );
         }
-        match (self.has_reached_a_floor(), span.is_open) {
+        match (self.has_plateaued(), span.is_open) {
+            // Noisy readings cannot show that the metric never falls again.
             (true, true) => Step::Stop(Extent::Partial, None),
             // The end of a monotone span shows the best that there is.
             (true, false) => Step::Extrapolate(self.scale.value(last)),
@@ -167,10 +171,11 @@ impl<'a> Search<'a> {
     }
 
     /// Whether going further has stopped helping.
-    fn has_reached_a_floor(&self) -> bool {
-        self.points().last_chunk::<READINGS_OF_A_FLOOR>().is_some_and(|[first, .., last]| {
-            last.excess > last.margin.min(1.0)
-                && first.excess - last.excess <= NO_GAIN * last.excess
+    fn has_plateaued(&self) -> bool {
+        self.points().last_chunk::<READINGS_OF_A_PLATEAU>().is_some_and(|[first, .., last]| {
+            // It misses by more than its noise, or else by a factor of e.
+            let misses_clearly = last.excess > last.margin.min(1.0);
+            misses_clearly && first.excess - last.excess <= NO_GAIN * last.excess
         })
     }
 
@@ -205,18 +210,17 @@ impl<'a> Search<'a> {
     /// `meeting` is the cheapest value that has met the bound.
     fn go_cheaper(&self, meeting: f64) -> Step {
         let (high, first) = (self.scale.position(meeting), self.scale.ends().0);
-        let failed =
+        let not_met =
             self.record.before(meeting).next().map(|(value, _)| self.scale.position(value));
         let is_near_enough =
             !self.is_steep() && self.aim().is_some_and(|aim| (high - aim).abs() <= self.noise());
-        if is_near_enough
-            || high <= first
-            || failed.is_some_and(|low| high - low < 2.0 * self.least_move())
-        {
+        let is_at_cheap_end = high <= first;
+        let has_no_room = not_met.is_some_and(|low| high - low < 2.0 * self.least_move());
+        if is_near_enough || is_at_cheap_end || has_no_room {
             return Step::Stop(Extent::Complete, None);
         }
         let highest = high - self.least_move();
-        match (failed, self.aim()) {
+        match (not_met, self.aim()) {
             (Some(low), Some(aim)) if !self.is_creeping() => {
                 Step::Refine(self.scale.value(aim.max(low + self.least_move()).min(highest)))
             }
@@ -241,9 +245,9 @@ impl<'a> Search<'a> {
         let is_one_sided =
             latest.iter().all(|&value| self.record.meets(value) == self.record.meets(latest[0]));
         let positions = latest.map(|value| self.scale.position(value));
-        // Moves that shrink quickly are closing in.
         is_one_sided
-            && (positions[2] - positions[1]).abs() >= 0.25 * (positions[1] - positions[0]).abs()
+            && (positions[2] - positions[1]).abs()
+                >= CLOSING_IN * (positions[1] - positions[0]).abs()
     }
 
     /// The cheapest value that could meet the bound, as far as the intervals go.

@@ -108,10 +108,21 @@ impl Span {
         let high =
             if !is_cut[1] && high > self.high && low <= self.high { self.high } else { high };
         let span = Self { low, high, is_open: false, is_cut, ..self };
-        if (0.0..=high).contains(&low) && high <= 1e15 && span.steps().is_none_or(|(a, b)| a <= b) {
-            return Ok(span);
-        }
-        Err(Error::invalid("range", low..high, "from a value to a higher one, within 0 to 1e15"))
+        if low >= 0.0 && high <= 1e15 { span.checked() } else { Err(span.refusal()) }
+    }
+
+    /// The same span, if it holds a value.
+    pub(super) fn checked(self) -> Result<Self> {
+        let has_value = self.low <= self.high && self.steps().is_none_or(|(a, b)| a <= b);
+        if has_value { Ok(self) } else { Err(self.refusal()) }
+    }
+
+    fn refusal(self) -> Error {
+        Error::invalid(
+            "range",
+            self.low..self.high,
+            "from a value to a higher one, within 0 to 1e15",
+        )
     }
 
     /// The first and last value in steps, if the values are discrete.

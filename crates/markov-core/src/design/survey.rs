@@ -25,8 +25,9 @@ pub(super) fn next_step(record: &Record) -> Step {
         Some(last) => record.unread(span.values(0..=last)),
         None => record.unread(grid(span)),
     };
+    let has_read_all = span.last_step().is_some_and(|last| record.readings().count() as u64 > last);
     match record.goal {
-        _ if unread.is_empty() && every_value.is_some() => Step::Stop(Extent::Complete, None),
+        _ if has_read_all => Step::Stop(Extent::Complete, None),
         _ if unread.is_empty() => zoom(record),
         Goal::Minimum => Step::Survey(unread),
         _ => Step::Scan(unread),

@@ -4,7 +4,7 @@ use super::guess::Guess;
 use super::precision::Standard;
 use super::{Design, Goal, Span, aim, simulated};
 use crate::simulation::Estimate;
-use crate::simulation::stopping::{Bound, Errors, Verdict};
+use crate::simulation::stopping::{Bound, ErrorTargets, Verdict};
 use crate::{Error, ErrorKind, Result};
 
 /// How well a reading is to be made.
@@ -47,10 +47,11 @@ pub fn search_simulated<M>(
         return Err(Error::new(ErrorKind::NotApplicable, "a minimum needs an analysis"));
     }
     let standard = Standard::PROBABILITY;
-    let read = |value, bound: Bound, errors: Errors| {
+    let read = |value, bound: Bound, errors: ErrorTargets| {
         let mut reading = measure(value, Precision::Rough)?;
         if bound.verdict(reading.0) != Verdict::Misses {
-            reading = measure(value, Precision::Fine((standard.usual / errors.needed).max(1.0)))?;
+            reading =
+                measure(value, Precision::Fine((standard.usual / errors.acceptable).max(1.0)))?;
         }
         aim::check_seen(value, reading.0, bound).map(|()| reading)
     };

@@ -91,7 +91,7 @@ impl<'a, S: Simulator> LongRun<'a, S> {
         let stated = run.steps(pace)?;
         let stopping = run.stopping.as_ref().filter(|_| stated.is_none());
         // Without the model's results, the watched ratio has to stand in for the metric of a search.
-        let stand_in = stopping.filter(|_| results.is_none()).map(|rule| rule.errors.wanted);
+        let stand_in = stopping.filter(|_| results.is_none()).map(|rule| rule.errors.preferred);
         let target = run.relative_error.or(stand_in);
         let is_open_ended = target.is_some() || stopping.is_some();
         let cap = is_open_ended.then(|| stated.unwrap_or(pace.steps_for(DEFAULT_CAP)));
@@ -115,7 +115,7 @@ impl<'a, S: Simulator> LongRun<'a, S> {
             let growth = cap.map_or(1.0, |cap| cap as f64 / steps as f64);
             let has_said_enough = match stopping.zip(results) {
                 Some((rule, results)) => {
-                    rule.is_met_by(&results(&batches), pace.work_of(steps), growth)
+                    rule.may_stop_plain(&results(&batches), pace.work_of(steps), growth)
                 }
                 None => batches.warnings().is_empty(),
             };

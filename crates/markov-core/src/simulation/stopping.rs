@@ -25,6 +25,9 @@ pub(crate) struct Bound {
 }
 
 impl Bound {
+    /// Every value meets it. The first reading on the way to a minimum has no other to beat.
+    pub(crate) const NONE: Self = Self { value: f64::MAX, is_floor: false };
+
     /// The logarithm of the factor by which `x` misses it; negative if `x` meets it.
     pub(crate) fn excess(self, x: f64) -> f64 {
         if self.is_floor { (self.value / x).ln() } else { (x / self.value).ln() }
@@ -45,20 +48,20 @@ impl Bound {
     }
 }
 
-/// The relative errors at which a run may stop.
+/// The relative errors at which a run may stop. From the widest, they are `rough`, `acceptable` and `preferred`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Errors {
+pub(crate) struct ErrorTargets {
     /// Enough to tell a search where to look next.
     pub(crate) rough: f64,
     /// What the design needs if the interval holds the bound.
-    pub(crate) needed: f64,
+    pub(crate) acceptable: f64,
     /// What a value that may be the answer gets, while that is cheap.
-    pub(crate) wanted: f64,
+    pub(crate) preferred: f64,
     /// How much work is cheap, while the interval holds the bound.
     pub(crate) patience: f64,
     /// A value whose excess is below minus this is so safe that it is unlikely to be the answer.
     pub(crate) far: f64,
-    /// Whether the user has asked for the `wanted` error, whatever it costs.
+    /// Whether the user has asked for the `preferred` error, whatever it costs.
     pub(crate) is_stated: bool,
 }
 
@@ -69,7 +72,7 @@ pub(crate) struct Stopping {
     /// The way into that metric's lists. Of the entries there, the worst counts.
     pub(crate) indices: Vec<usize>,
     pub(crate) bound: Bound,
-    pub(crate) errors: Errors,
+    pub(crate) errors: ErrorTargets,
     /// Present if the metric is a multiple of the secondary count of splitting.
     pub(crate) secondary_factor: Option<f64>,
 }
@@ -81,17 +84,19 @@ impl Stopping {
     }
 
     /// Whether a run can stop after so much `work`.
-    pub(crate) fn is_met(&self, estimate: Estimate, work: f64) -> bool {
-        self.is_met_at(estimate, estimate.relative_error(), work)
+    pub(crate) fn may_stop(&self, estimate: Estimate, work: f64) -> bool {
+        self.may_stop_at(estimate, estimate.relative_error(), work)
     }
 
-    fn is_met_at(&self, estimate: Estimate, error: f64, work: f64) -> bool {
-        let Errors { rough, needed, wanted, patience, far, is_stated } = self.errors;
+    fn may_stop_at(&self, estimate: Estimate, error: f64, work: f64) -> bool {
+        let ErrorTargets { rough, acceptable, preferred, patience, far, is_stated } = self.errors;
         let has_spent = |allowance: f64| !is_stated && work >= allowance;
         match self.bound.verdict(estimate) {
+            // A miss is never the answer, so it only has to say where to look next.
             Verdict::Misses => error <= rough || work >= QUICK,
-            _ if error <= wanted => true,
-            Verdict::Undecided => error <= needed && has_spent(patience),
+            _ if error <= preferred => true,
+            // A close call is given up once it is both narrow enough for the design and costly.
+            Verdict::Undecided => error <= acceptable && has_spent(patience),
             Verdict::Meets => {
                 let is_far = self.bound.excess(estimate.value) < -far;
                 let is_good_enough = error <= rough && (is_far || has_spent(QUICK));
@@ -101,7 +106,7 @@ impl Stopping {
     }
 
     /// The same for a plain run, which can go on to at most `growth` times its `work`.
-    pub(super) fn is_met_by(&self, answer: &Answer, work: f64, growth: f64) -> bool {
+    pub(super) fn may_stop_plain(&self, answer: &Answer, work: f64, growth: f64) -> bool {
         let warns = |kind| {
             answer.warnings.iter().any(|warning| warning.is(kind) && warning.concerns(&self.metric))
         };
@@ -113,10 +118,14 @@ impl Stopping {
         let is_hopeless = estimate.value == 0.0 && estimate.high / growth > self.bound.value;
         // A system that is still filling looks better than it is.
         let may_be_flattered = warns(&SHORT_RUN) && self.bound.verdict(estimate) != Verdict::Misses;
-        // A plain run cannot tell a metric that is next to 0 to a share of itself, and need not.
-        let error =
-            estimate.relative_error().min(0.5 * (estimate.high - estimate.low) / self.bound.value);
+        // A plain run cannot tell a metric that is next to 0 to a share of itself, and need not,
+        // unless the user has asked for that.
+        let share_of_bound = 0.5 * (estimate.high - estimate.low) / self.bound.value;
+        let error = match self.errors.is_stated || self.bound == Bound::NONE {
+            true => estimate.relative_error(),
+            false => estimate.relative_error().min(share_of_bound),
+        };
         (is_hopeless && !warns(&SHORT_RUN))
-            || (self.is_met_at(estimate, error, work) && !may_be_flattered)
+            || (self.may_stop_at(estimate, error, work) && !may_be_flattered)
     }
 }

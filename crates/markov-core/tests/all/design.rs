@@ -66,3 +66,9 @@ fn a_simulated_search_does_not_overshoot_a_steep_loss_by_far() {
         search_simulated(Span::whole(1, 1000).open().monotone(), Goal::AtMost(1e-9), None, measure);
     assert_eq!(found.unwrap().value, 5.0);
 }
+
+#[test]
+fn a_span_without_a_value_is_refused() {
+    let aim = Aim::at_most(|x: &f64| Ok(*x), |x| *x, 1.0);
+    assert_eq!(aim.search(Span::whole(10, 5), Ok).unwrap_err().key(), Some("range"));
+}

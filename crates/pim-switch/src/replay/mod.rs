@@ -45,7 +45,7 @@ pub fn run(model: &Model, recording: &Recording, run: &Run) -> Result<Metrics> {
 /// As [`run`] under a scheduler of your own, in place of the model's. See [`matcher`](crate::matcher).
 ///
 /// # Errors
-/// As [`run`]; [`Invalid`](crate::ErrorKind::Invalid) if a matching is none, or if the scheduler
+/// As [`run`]; [`Invalid`](crate::ErrorKind::Invalid) for an illegal matching, or if the scheduler
 /// sends none of the waiting cells in a million slots.
 pub fn run_with(
     model: &Model,

@@ -45,7 +45,7 @@ pub fn run(model: &Model, run: &Run) -> Result<Metrics> {
 /// As [`run`] under a scheduler of your own, in place of the model's. See [`matcher`](crate::matcher).
 ///
 /// # Errors
-/// As [`run`]; [`Invalid`](crate::ErrorKind::Invalid) if a matching is none.
+/// As [`run`]; [`Invalid`](crate::ErrorKind::Invalid) for an illegal matching.
 pub fn run_with(model: &Model, run: &Run, matcher: impl Matcher) -> Result<Metrics> {
     split(model, Some(AnyMatcher::new(matcher)), run)
 }

@@ -126,12 +126,13 @@ impl Overflow {
     #[inline(always)]
     fn nearest_queue(&self, switch: &Switch, columns: &ByPort) -> f32 {
         let (buffers, Competition { at_input, for_output }) = (&switch.buffers, self.competition);
-        let columns = columns[..buffers.steps.0].as_chunks::<LANES>().0;
+        let columns = columns[..buffers.strides.0].as_chunks::<LANES>().0;
         let importance = |length: f32, row: f32, column: f32| {
             length + at_input * (row - length) + for_output * (column - length)
         };
         let (mut nearest, mut in_a_train) = ([0.0f32; LANES], 0.0f32);
-        for (lengths, source) in buffers.lengths.chunks_exact(buffers.steps.0).zip(&switch.sources)
+        for (lengths, source) in
+            buffers.lengths.chunks_exact(buffers.strides.0).zip(&switch.sources)
         {
             let pieces = lengths.as_chunks::<LANES>().0;
             let row = if at_input > 0.0 { total(pieces.iter().map(as_floats)) } else { 0.0 };
@@ -154,7 +155,7 @@ impl Overflow {
     #[inline(always)]
     fn of_input_pool(&self, switch: &Switch, input: usize, columns: &ByPort) -> f32 {
         let (buffers, source) = (&switch.buffers, &switch.sources[input]);
-        let lengths = &buffers.lengths[buffers.queue(input, 0)..][..buffers.steps.0];
+        let lengths = &buffers.lengths[buffers.queue(input, 0)..][..buffers.strides.0];
         let counted = |length: f32, column: f32| {
             self.counted_share(length) * (length + self.competition.for_output * (column - length))
         };
@@ -195,7 +196,7 @@ pub(super) fn with_coming_cells(switch: &Switch, coming: &ComingCells) -> ByPort
 #[inline(always)]
 pub(super) fn backlog_by_output(switch: &Switch, coming: &ComingCells) -> ByPort {
     let (buffers, mut backlogs) = (&switch.buffers, [0.0; MAX_PORTS]);
-    let (pieces, per_row) = (buffers.lengths.as_chunks::<LANES>().0, buffers.steps.0 / LANES);
+    let (pieces, per_row) = (buffers.lengths.as_chunks::<LANES>().0, buffers.strides.0 / LANES);
     for (piece, backlogs) in
         backlogs.as_chunks_mut::<LANES>().0.iter_mut().enumerate().take(per_row)
     {

@@ -67,7 +67,7 @@ fn draw_among_heads(
     }
 }
 
-/// Where any copy of a switch reports a matching that is none, which stops them all.
+/// Where any copy of a switch reports an illegal matching, which stops them all.
 pub(crate) struct Referee {
     pub(crate) watch: Watch,
     refused: OnceLock<(usize, usize)>,

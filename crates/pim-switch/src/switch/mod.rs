@@ -24,7 +24,7 @@ pub(crate) struct Slot {
     pub(crate) offered: u64,
     pub(crate) lost: u64,
     pub(crate) sent: u64,
-    /// The packets that began, and those that lost their first cell.
+    /// The packets that began, and those that suffered their first loss.
     pub(crate) packets: u64,
     pub(crate) damaged: u64,
 }
@@ -123,10 +123,10 @@ impl<'a> Switch<'a> {
         vectorized(
             #[inline(always)]
             || {
-                for _ in 0..outputs.earn(1) {
-                    outputs.push_back(&mut self.buffers);
+                for _ in 0..outputs.earn_one_slot() {
+                    outputs.hide_full_outputs(&mut self.buffers);
                     let count = self.match_and_release(&outputs.full, stream);
-                    outputs.exchange_hidden(&mut self.buffers);
+                    outputs.restore_hidden(&mut self.buffers);
                     outputs.receive(&self.crossings[..count], &mut self.buffers);
                 }
             },
@@ -185,7 +185,7 @@ impl<'a> Switch<'a> {
     /// Lets so many `slots` pass in which no cell waits.
     pub(crate) fn skip(&mut self, slots: u64) {
         self.now += slots;
-        self.outputs.iter_mut().for_each(|outputs| _ = outputs.earn(slots));
+        self.outputs.iter_mut().for_each(|outputs| outputs.skip(slots));
     }
 }
 

@@ -50,18 +50,23 @@ impl OutputQueues {
         self.speedup.output_buffer.is_some()
     }
 
-    /// Earns the credit of so many `slots`, and returns the matchings that it buys.
+    /// Earns the credit of one slot, and returns the matchings that it buys.
     #[inline(always)]
-    pub(super) fn earn(&mut self, slots: u64) -> u32 {
+    pub(super) fn earn_one_slot(&mut self) -> u32 {
+        let credit = self.credit + self.speedup.credit_per_slot;
+        self.credit = credit % CREDIT_PER_MATCHING;
+        credit / CREDIT_PER_MATCHING
+    }
+
+    /// Lets so many idle `slots` pass. Their matchings are wasted, and only the remainder of the credit stays.
+    pub(super) fn skip(&mut self, slots: u64) {
         let per_matching = u64::from(CREDIT_PER_MATCHING);
-        let credit =
-            u64::from(self.credit) + slots % per_matching * u64::from(self.speedup.credit_per_slot);
-        self.credit = (credit % per_matching) as u32;
-        (credit / per_matching) as u32
+        let earned = slots % per_matching * u64::from(self.speedup.credit_per_slot);
+        self.credit = ((u64::from(self.credit) + earned) % per_matching) as u32;
     }
 
     /// Finds the full outputs, and makes their virtual output queues look empty.
-    pub(super) fn push_back(&mut self, buffers: &mut Buffers) {
+    pub(super) fn hide_full_outputs(&mut self, buffers: &mut Buffers) {
         let Some(room) = self.speedup.output_buffer else { return };
         for (word, lengths) in self.full.iter_mut().zip(self.lengths.chunks(64)) {
             *word = lengths
@@ -72,8 +77,12 @@ impl OutputQueues {
         self.exchange_hidden(buffers);
     }
 
-    /// Hides the queues for the full outputs, or brings them back.
-    pub(super) fn exchange_hidden(&mut self, buffers: &mut Buffers) {
+    /// Undoes [`hide_full_outputs`](Self::hide_full_outputs).
+    pub(super) fn restore_hidden(&mut self, buffers: &mut Buffers) {
+        self.exchange_hidden(buffers);
+    }
+
+    fn exchange_hidden(&mut self, buffers: &mut Buffers) {
         let (ports, can_hide) = (buffers.ports, !self.hidden.is_empty());
         for output in self.full.as_slice().members().filter(|_| can_hide) {
             buffers.exchange_column(output, &mut self.hidden[output * ports..][..ports]);

@@ -87,7 +87,7 @@ impl<'a> Rules<'a> {
         }
     }
 
-    /// Whether a scheduler that is no built-in one may leave a lone cell waiting.
+    /// Whether the scheduler is a user's own, of which nothing can be assumed.
     pub(crate) fn has_own_scheduler(&self) -> bool {
         matches!(self.fabric, Fabric::Own(_))
     }

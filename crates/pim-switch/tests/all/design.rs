@@ -47,3 +47,13 @@ fn above_saturation_a_few_small_buffers_show_that_none_will_do() {
     let aim = Aim::at_most(published::solve, |m| m.loss, TARGET);
     assert!(design::least_buffer(&overloaded.with_load(0.675), &aim).unwrap().is_met);
 }
+
+#[test]
+fn a_simulated_search_checks_its_run() {
+    let aim =
+        Aim::simulated(pim_switch::splitting::run, "loss", pim_switch::Goal::AtMost(1e-6)).unwrap();
+    let aim = aim.with_run(pim_switch::Run::default().with_relative_error(f64::NAN));
+    let error =
+        design::least_buffer(&Params::new(4).with_iterations(1).with_load(0.5), &aim).unwrap_err();
+    assert!(error.to_string().contains("relative_error"), "{error}");
+}

@@ -10,8 +10,8 @@ use crate::{Result, Warning, Watch, warnings};
 
 /// A cause is left out if it is likely below this share of the total's half-width.
 const NEGLIGIBLE: f64 = 0.01;
-/// A pilot gives up after this fraction of the cap without a rise or a loss.
-const PATIENCE: u64 = 8;
+/// A pilot gives up once it has spent the cap, divided by this, without a rise or a loss.
+const CAP_OVER_STALL: u64 = 8;
 /// A cause that nobody named may take so many times the work of the total.
 const SPARE_MULTIPLE: u64 = 2;
 /// It may always take this many queue updates: a second or two.
@@ -92,7 +92,7 @@ impl<'a, S: Splittable> Experiment<'a, S> {
         while let Some(budget) = self.left(cap / 2)? {
             let negligible = self.negligible();
             let open = self.causes.iter_mut().filter(|cause| {
-                cause.pilot.is_climbing(cap / PATIENCE) && matters(cause, negligible)
+                cause.pilot.is_climbing(cap / CAP_OVER_STALL) && matters(cause, negligible)
             });
             let by_bound = |a: &&mut Cause<S>, b: &&mut Cause<S>| {
                 a.pilot.likely_bound().total_cmp(&b.pilot.likely_bound())
@@ -122,7 +122,7 @@ impl<'a, S: Splittable> Experiment<'a, S> {
         if !self.causes[cause].is_measured() {
             let halfway = self.work().midpoint(cap);
             while let Some(budget) = self.left(halfway)?
-                && self.causes[cause].pilot.is_climbing(cap / PATIENCE)
+                && self.causes[cause].pilot.is_climbing(cap / CAP_OVER_STALL)
             {
                 self.causes[cause].pilot.extend(budget, self.watch);
             }
@@ -143,7 +143,7 @@ impl<'a, S: Splittable> Experiment<'a, S> {
         match self.stopping.filter(|_| is_searched) {
             // A run that has reached no loss has only the bound of a plain run, which says too little.
             Some(rule) if estimate.value > 0.0 => {
-                rule.is_met(estimate, self.pace.work_of(self.work()))
+                rule.may_stop(estimate, self.pace.work_of(self.work()))
             }
             _ => estimate.relative_error() <= self.target,
         }
@@ -157,7 +157,8 @@ impl<'a, S: Splittable> Experiment<'a, S> {
         sum(self.causes.iter().filter(|cause| cause.is_measured()).map(Cause::estimate))
     }
 
-    /// The cause whose next replications do most for the total's interval, unless that is good enough.
+    /// The cause to replicate next: one with too few samples, then one that a single sample dominates, and
+    /// then the one that does most for the total's interval, unless that is good enough.
     fn neediest(&self) -> Option<usize> {
         let (total, causes) = (self.measured(), &self.causes);
         let candidates = || (0..causes.len()).filter(|&n| causes[n].is_measured());
@@ -169,11 +170,11 @@ impl<'a, S: Splittable> Experiment<'a, S> {
         let young = candidates().find(|&n| causes[n].is_young());
         let lopsided = candidates().filter(|&n| causes[n].is_lopsided(total.value));
         let lopsided = lopsided.min_by_key(|&n| causes[n].work());
-        let is_total_searched = causes.iter().all(|cause| cause.need != Need::Searched);
+        let no_cause_is_searched = causes.iter().all(|cause| cause.need != Need::Searched);
         let factor = self.stopping.and_then(|rule| rule.secondary_factor);
         let judged =
             factor.map_or(total, |factor| sum(causes.iter().map(Cause::secondary)).times(factor));
-        young.or(lopsided).or(best.filter(|_| !self.is_precise(judged, is_total_searched)))
+        young.or(lopsided).or(best.filter(|_| !self.is_precise(judged, no_cause_is_searched)))
     }
 
     fn result(&self) -> Split {
@@ -204,17 +205,19 @@ impl<'a, S: Splittable> Experiment<'a, S> {
     fn judged(&self, cause: &Cause<S>, total: f64) -> (Estimate, Option<Warning>) {
         let estimate @ Estimate { value, low, high } = cause.estimate();
         let is_wanted_alone = matches!(cause.need, Need::Own | Need::OwnIfCheap | Need::Searched);
-        let reference = if is_wanted_alone { 0.0 } else { total };
+        let is_unseen = total > 0.0 && value == 0.0;
+        // A cause that is wanted alone matters however small it is.
+        let matters_above = if is_wanted_alone { 0.0 } else { total };
         if !cause.relaxation.has_settled {
             let message = "within the cap on work the system does not reach steady state, or a phase of its traffic \
                            is too rare to see, so the loss has no upper bound: raise `slots`";
             (Estimate::new(value, 0.0, 1.0), Some(warnings::SHORT_RUN.raise(message)))
-        } else if cause.is_lopsided(reference) {
+        } else if cause.is_lopsided(matters_above) {
             let message = "a few replications carry the estimate, so it may well be too low: the \
                            importance function misses how these losses come about";
             let wider = Estimate::new(value, low, LOPSIDED_ERROR * high).at_most_one();
             (wider, Some(warnings::POOR_IMPORTANCE.raise(message)))
-        } else if total > 0.0 && value == 0.0 && high > self.target * reference {
+        } else if is_unseen && high > self.target * matters_above {
             let message = "one cause of loss was never reached, so it has only a rough upper bound: \
                            name its metric in `metrics`, or raise `slots`";
             (estimate, Some(warnings::CAUSE_UNSEEN.raise(message)))

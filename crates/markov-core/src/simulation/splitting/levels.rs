@@ -21,8 +21,8 @@ struct LevelCounts {
     /// The steps on this level in the present stretch.
     visits: f64,
     /// In all stretches: the steps on or above it, those above it, and the losses on it.
-    reached: f64,
-    passed: f64,
+    steps_at_or_above: f64,
+    steps_above: f64,
     lost: f64,
 }
 
@@ -58,11 +58,12 @@ impl Levels {
     /// Takes in a stretch that ran under `used`, and gives each trusted level a factor inverse to
     /// its rarity.
     pub(super) fn close_stretch(&mut self, used: &Factors) {
+        // The sum of visits(k)/factor(k) over the higher levels k: their steps in a plain run.
         let mut above = 0.0;
         for (level, level_counts) in self.counts[..=self.peak].iter_mut().enumerate().rev() {
             let visits = std::mem::take(&mut level_counts.visits);
-            level_counts.passed += above * used.at(level);
-            level_counts.reached += above * used.at(level) + visits;
+            level_counts.steps_above += above * used.at(level);
+            level_counts.steps_at_or_above += above * used.at(level) + visits;
             above += visits / used.at(level);
         }
         self.peaks[WITNESSES - 1] = self.top().max(std::mem::take(&mut self.peak));
@@ -75,7 +76,10 @@ impl Levels {
     /// The share of the steps spent on each level or above.
     fn tails(&self) -> impl Iterator<Item = f64> {
         let next = |tail: &mut f64, level_counts: &LevelCounts| {
-            Some(std::mem::replace(tail, *tail * share(level_counts.passed, level_counts.reached)))
+            Some(std::mem::replace(
+                tail,
+                *tail * share(level_counts.steps_above, level_counts.steps_at_or_above),
+            ))
         };
         self.counts.iter().scan(1.0, next)
     }
@@ -92,13 +96,13 @@ impl Levels {
 
     /// The steps that were spent there.
     pub(super) fn top_visits(&self) -> f64 {
-        self.counts[self.top()].reached
+        self.counts[self.top()].steps_at_or_above
     }
 
     fn losses(&self) -> impl Iterator<Item = f64> {
-        self.tails()
-            .zip(&self.counts)
-            .map(|(tail, level_counts)| tail * share(level_counts.lost, level_counts.reached))
+        self.tails().zip(&self.counts).map(|(tail, level_counts)| {
+            tail * share(level_counts.lost, level_counts.steps_at_or_above)
+        })
     }
 
     pub(super) fn lost_per_step(&self) -> f64 {

@@ -42,7 +42,8 @@ pub trait Splittable: Clone {
     /// steady state.
     fn backlog(&self) -> f64;
 
-    /// A second count in the latest step, such as the packets that lost their first cell in it.
+    /// A second count in the latest step, which is at most its loss and is read only if there is one:
+    /// for example, the packets that suffered their first loss in it.
     fn secondary_count(&self) -> u64 {
         0
     }

@@ -76,8 +76,8 @@ impl<S: Splittable> Pilot<S> {
         self.levels.lost_per_step() / self.system.pace().arrivals()
     }
 
-    /// What the loss is likely to be at most: every arrival at the top level, less as visits there
-    /// lose nothing.
+    /// What the loss is likely to be at most: what was seen, plus the probability of the top level. That
+    /// term shrinks as more time is spent there. It is a rule of thumb, and no confidence bound.
     pub(super) fn likely_bound(&self) -> f64 {
         let explored = self.levels.top_visits() / self.relaxation as f64;
         self.loss() + (RELAXATIONS_TO_EXPLORE / explored).min(1.0) * self.levels.top_share()

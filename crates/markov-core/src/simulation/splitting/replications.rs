@@ -8,7 +8,9 @@ use crate::simulation::{Estimate, Stream};
 
 /// Fewer give too poor an idea of the variance to stop by.
 const MIN_REPLICATIONS: usize = 50;
-/// A round is a tenth of what there is, so the error is overshot by little, but enough to share out.
+/// A round adds the samples so far divided by this, so that the wanted error is overshot by little.
+const SAMPLES_OVER_ROUND: usize = 10;
+/// A round has at least so many, to share them among threads.
 const MIN_ROUND: usize = 16;
 /// The most that one replication may add to the variance, as a share.
 const MAX_VARIANCE_SHARE: f64 = 0.25;
@@ -109,7 +111,7 @@ impl Replications {
 
     /// Adds a round of samples, as far as the `budget` of steps reaches.
     pub(super) fn extend(&mut self, budget: u64, executor: Executor) {
-        let count = (self.samples.len() / 10).max(MIN_ROUND) as u64;
+        let count = (self.samples.len() / SAMPLES_OVER_ROUND).max(MIN_ROUND) as u64;
         let job = |number| ReplicationJob {
             number,
             replications: self.per_sample,
@@ -143,6 +145,7 @@ impl Replications {
         }
         let losses = self.ratios(|sample| sample.lost);
         self.estimate = Estimate::of_ratio(&losses).at_most_one();
+        // The share is max r² / Σ r². Dividing by the largest first keeps the squares from underflow.
         let largest = residuals(&losses).map(f64::abs).fold(0.0, f64::max);
         let squares: f64 = residuals(&losses).map(|residual| (residual / largest).powi(2)).sum();
         self.largest_variance_share = if largest > 0.0 { 1.0 / squares } else { 0.0 };
