@@ -1,7 +1,7 @@
 //! How well a simulated reading has to be known.
 //!
 //! What matters is the design, and not the metric. Where the metric falls steeply a wide interval
-//! already fixes the design, and where it falls slowly a narrow one is acceptable.
+//! already fixes the design, and where it falls slowly a narrow one is needed.
 
 use super::Goal;
 use super::record::Record;
@@ -72,6 +72,11 @@ impl Target {
 
     /// The rule by which the run for one reading stops.
     pub(super) fn stopping(&self, bound: Bound, errors: ErrorTargets) -> Stopping {
+        // A quantile moves in steps, so its interval may never get narrow: a close call is only tried for a while.
+        let errors = match self.metric.kind {
+            Kind::Quantile => ErrorTargets { acceptable: f64::INFINITY, patience: QUICK, ..errors },
+            _ => errors,
+        };
         Stopping {
             metric: self.name().into(),
             indices: self.indices.clone(),

@@ -34,8 +34,8 @@ fn serena_carries_diagonal_traffic_that_islip_cannot() {
 
 #[test]
 fn splitting_agrees_with_a_plain_run_of_serena() {
-    let model = Model::new(&Params::new(4).with_load(0.8).with_buffer(7)).unwrap();
-    let plain = simulation::run_with(&model, &Run::default().with_slots(6_000_000), Serena::new(4));
+    let model = Model::new(&Params::new(4).with_load(0.8).with_buffer(6)).unwrap();
+    let plain = simulation::run_with(&model, &Run::default().with_slots(2_000_000), Serena::new(4));
     let (plain, rare) = (
         plain.unwrap().loss,
         splitting::run_with(&model, &Run::default(), Serena::new(4)).unwrap().loss,

@@ -2,6 +2,11 @@
 
 use markov_core::{Arrivals, Result, find_root};
 
+/// The busiest phase still leaves the line idle now and then, so that all phases of the process communicate.
+const GREATEST_LOAD: f64 = 1.0 - 1e-9;
+/// The search multiplies every rate by a factor from this to its reciprocal.
+const LEAST_FACTOR: f64 = 1e-3;
+
 /// The process in which each packet of `packets` is a geometric train of this `mean` length. Its load in cells must be below 1.
 ///
 /// Each phase becomes two, without and with a train under way. A phase that would bring more than one
@@ -9,16 +14,17 @@ use markov_core::{Arrivals, Result, find_root};
 pub(super) fn as_cells(packets: &Arrivals, mean: f64) -> Result<Arrivals> {
     let Arrivals::Mmbp { transitions, rates } = packets else { return Ok(packets.clone()) };
     let load = packets.dmap(None, 1.0)?.rate() * mean;
-    // A little of the raise goes to every phase, so that even a silent one can take some load.
     let raised = |raise: f64| {
-        let own_load =
-            |rate: f64| ((rate * mean + 1e-3 * load * (raise - 1.0).max(0.0)) * raise).min(1.0);
-        let start =
-            |rate: &f64| own_load(*rate) / (own_load(*rate) + mean * (1.0 - own_load(*rate)));
+        // A little of the raise goes to every phase, so that even a silent one can take some load.
+        let extra = LEAST_FACTOR * load * (raise - 1.0).max(0.0);
+        let start = |rate: &f64| {
+            let own_load = ((rate * mean + extra) * raise).min(GREATEST_LOAD);
+            own_load / (own_load + mean * (1.0 - own_load))
+        };
         with_trains(transitions, &rates.iter().map(start).collect::<Vec<_>>(), mean)
     };
     let excess = |raise: f64| Ok(raised(raise).dmap(None, 1.0)?.rate() - load);
-    Ok(raised(find_root(excess, 1e-3, 1e3)?))
+    Ok(raised(find_root(excess, LEAST_FACTOR, LEAST_FACTOR.recip())?))
 }
 
 /// Phase 2i has no cell, and phase 2i + 1 has one. An idle line starts a train with the probability that `starts` has for i.

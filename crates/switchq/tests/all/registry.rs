@@ -86,6 +86,7 @@ fn variations(model: Model) -> &'static [&'static [&'static str]] {
         "voq-onoff" => &[
             &["threshold=3", "tail_probability=0.1", "target_loss=0.01"],
             &["buffer=", "threshold=3", "tail_probability=0.1", "target_loss=0.01"],
+            &["buffer=", "ports=1", "threshold=3", "tail_probability=0.1", "target_loss=0.01"],
         ],
         "fdl-buffer" => &[
             &["delay_bound=50", "tail_probability=0.1"],

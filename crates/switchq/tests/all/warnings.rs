@@ -118,8 +118,8 @@ fn every_kind_of_warning_is_raised() {
         (
             "search-cut-short",
             size(
-                scenario("fdl-buffer", "lines=1; sizes={ kind = 'fixed', size = 5 }"),
-                target("granularity").with_range(1.0, 900_000.0),
+                scenario("fdl-buffer", "methods=simulation; simulation.arrivals=1e5"),
+                Question::target("granularity", "loss<=0.05").unwrap().with_range(1.0, 1000.0),
             ),
         ),
         ("few-losses", replay.clone()),
