@@ -7,6 +7,7 @@ mod markov;
 mod models;
 mod scenario;
 mod table;
+mod trace;
 mod work;
 
 use std::ffi::OsString;
@@ -22,12 +23,13 @@ fn main(py: Python, arguments: Vec<OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::{
-        fit::{Fitted, Link, Source, fit},
+        fit::fit,
         main,
         markov::{Levels, Qbd, finite_qbd, level_dependent_qbd, stationary},
         models::models,
         scenario::{Question, Scenario},
         table::{Table, save_picture},
+        trace::{Link, Source},
     };
 
     #[pymodule_export]

@@ -4,8 +4,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use switchq::{Picture, Plot};
+use switchq::Picture;
 
+use crate::error::Doubt;
 use crate::work::interruptibly;
 
 #[pyclass(frozen, module = "switchq._native")]
@@ -29,12 +30,23 @@ impl Table {
 
 #[pymethods]
 impl Table {
+    #[new]
+    fn from_archive(py: Python, archive: String) -> PyResult<Self> {
+        interruptibly(py, move |_| switchq::Table::from_archive(&archive)).map(Self::new)
+    }
+
+    /// For `pickle`.
+    fn __getnewargs__(&self, py: Python) -> PyResult<(String,)> {
+        self.written(py, |table| Ok((table.to_archive(),)))
+    }
+
     fn columns(&self, py: Python) -> PyResult<Vec<(String, bool)>> {
         self.written(py, |table| Ok(table.columns()))
     }
 
-    fn warnings(&self) -> Vec<String> {
-        self.0.warnings().to_vec()
+    fn warnings(&self) -> Vec<Doubt> {
+        let both = self.0.raised().iter().zip(self.0.warnings());
+        both.map(|(warning, line)| (warning.code, warning.message.clone(), line.clone())).collect()
     }
 
     fn to_json(&self, py: Python) -> PyResult<String> {
@@ -53,8 +65,19 @@ impl Table {
         self.written(py, |table| Ok(table.to_text_columns()))
     }
 
-    fn to_svg(&self, py: Python) -> PyResult<String> {
-        self.written(py, |table| Plot::of(table.scenario())?.to_svg(&table.sheet()))
+    fn to_svg(&self, py: Python, x: Option<String>, y: Vec<String>) -> PyResult<String> {
+        self.written(py, move |table| {
+            let (plot, sheet) = table.drawing_of(x.as_deref(), &y)?;
+            plot.to_svg(&sheet)
+        })
+    }
+
+    /// The same plot as JSON.
+    fn to_chart(&self, py: Python, x: Option<String>, y: Vec<String>) -> PyResult<String> {
+        self.written(py, move |table| {
+            let (plot, sheet) = table.drawing_of(x.as_deref(), &y)?;
+            plot.to_json(&sheet)
+        })
     }
 }
 

@@ -1,8 +1,12 @@
-"""Chains against laws that are known by construction."""
+"""Chains against distributions that are known by construction."""
+
+import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import sparse
 
 from switchq import InputError, markov
 
@@ -53,9 +57,58 @@ def test_the_three_kinds_of_qbd_agree_with_the_whole_chain(seed):
     assert_allclose([queue.decay_rate, queue.mean, queue.tail(99)], [0.4, 2 / 3, 0.4**100], 1e-11)
 
 
+def test_labels_say_which_column_is_which_state():
+    down, local, up = blocks(1)
+
+    def framed(matrix, rows, columns):
+        return pd.DataFrame(matrix, index=list("abc"), columns=list("abc")).loc[[*rows], [*columns]]
+
+    chain = down + local + up
+    expected = markov.stationary(chain)
+    assert_allclose(markov.stationary(framed(chain, "cab", "bac")), expected[[2, 0, 1]], 1e-13)
+    assert_allclose(markov.stationary(pd.DataFrame(chain, columns=list("xyz"))), expected, 1e-13)
+    assert_allclose(
+        markov.stationary(pd.DataFrame(chain).rename(columns=str).iloc[:, ::-1]), expected
+    )
+    frames = framed(down, "cba", "bca"), framed(local, "abc", "cab"), framed(up, "bac", "abc")
+    found = markov.finite_qbd(*frames, 5, bottom=framed(local + down, "cab", "bac"))
+    assert_allclose(found, markov.finite_qbd(down, local, up, 5), 1e-13)
+
+
+def test_single_precision_is_solved_to_its_own_accuracy():
+    double, single = blocks(2), blocks(2).astype(np.float32)
+    assert_allclose(markov.stationary(single.sum(0)), markov.stationary(double.sum(0)), 1e-6)
+    assert_allclose(markov.qbd(*single).r, markov.qbd(*double).r, 1e-5)
+    found = markov.finite_qbd(*single, 9, top=single[1] + single[2])
+    assert_allclose(found, markov.finite_qbd(*double, 9), 1e-5)
+
+
+@pytest.mark.parametrize("states", [7, 30_001])
+@pytest.mark.parametrize("rate", [None, 1e6])
+def test_a_sparse_chain_or_generator_has_the_distribution_of_its_detailed_balance(states, rate):
+    ratio = 0.999
+    moves = sparse.diags([0.1, 0.2, 0.2 * ratio, 0.1 * ratio**3], [-3, -1, 1, 3], (states, states))
+    leaving = np.ravel(moves.sum(axis=1))
+    matrix = moves + sparse.diags(1 - leaving if rate is None else -leaving)
+    weights = ratio ** np.arange(states)
+    assert_allclose(markov.stationary(matrix.tocsc() * (rate or 1)), weights / weights.sum(), 1e-9)
+
+
+def test_a_qbd_is_pickled_with_its_own_bottom():
+    down, local, up = blocks(3)
+    queue = markov.qbd(down, local, up, bottom=np.eye(3) / 2 + 0.3 / 3)
+    assert_allclose(pickle.loads(pickle.dumps(queue)).level(0), queue.level(0), 0)
+    assert not np.allclose(queue.level(0), markov.qbd(down, local, up).level(0))
+
+
 @pytest.mark.parametrize(
     ("call", "words"),
     [
+        (lambda: markov.stationary(np.float32([[0.5, 0.499], [0.5, 0.5]])), "sums to 0.99"),
+        (lambda: markov.stationary(pd.crosstab([*"aab"], [*"bcc"])), "only as a row"),
+        (lambda: markov.stationary(sparse.eye(10**5, k=5 * 10**4)), "the limit is"),
+        (lambda: markov.stationary([[-2, 1], [3, -3]]), "is -2"),
+        (lambda: markov.qbd([[3]], [[-5]], [[2]]), "generator"),
         (lambda: markov.stationary(np.eye(2)), "2 closed classes"),
         (lambda: markov.stationary([[0.9, 0.3], [0.1, 0.7]]), "transpose"),
         (lambda: markov.stationary([[np.nan]]), "NaN"),

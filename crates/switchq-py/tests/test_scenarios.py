@@ -3,6 +3,7 @@
 import itertools
 import json
 import pickle
+import re
 import subprocess
 import sys
 from fractions import Fraction
@@ -122,7 +123,9 @@ def test_an_error_has_the_message_of_the_command():
         ({"sweep": {"load": [0.1, None]}}, "`sweep.load.1` is None"),
         ({"sweep": {"load": np.ma.array([0.1, 0.2], mask=[0, 1])}}, "masked"),
         ({"sweep": {"buffer": itertools.count(1)}}, "more than 1000000 entries"),
-        ({"jobs": -1}, "`jobs` is -1"),
+        ({"jobs": -1}, "`jobs` is -1, .* None for every core"),
+        ({"simulation": {"slots": 1e4, "arrivals": 1e4}}, "both `slots` and `arrivals`"),
+        ({"cancel": True}, "threading.Event"),
         ({"methods": "exakt"}, "did you mean `exact`"),
     ],
 )
@@ -144,3 +147,69 @@ def test_bad_input_is_a_value_error_that_names_it(keys, words):
 def test_a_bad_question_is_refused(question):
     with pytest.raises(switchq.InputError):
         switchq.size("voq-onoff", vary="buffer", **question)
+
+
+def test_a_table_is_indexed_by_column_and_by_row():
+    keys = {"methods": ["exact", "simulation"], "simulation": {"slots": 1e4}, "metrics": "loss"}
+    table = switchq.run("voq-onoff", sweep={"buffer": [2, 4]}, **keys)
+    assert (table["buffer"].tolist(), table["buffer"].dtype.kind) == ([2, 2, 4, 4], "i")
+    exact = table["method"] == "exact"
+    assert table["loss"][exact].tolist() == [table[0]["loss"], table[-2]["loss"]]
+    assert (np.isnan(table["loss_low"]) == exact).all()
+    assert table[1:] == table.rows[1:] and "loss" in table and table[0] in table
+    with pytest.raises(KeyError, match="buffer, method, loss"):
+        table["los"]
+
+
+def test_a_sweep_loses_its_rounding_errors_but_no_digit():
+    loads = [*np.arange(0.5, 0.75, 0.1), *np.arange(0.01, 0.8, 0.01)[-2:], 1 / 3, 0.7 + 1e-11]
+    table = switchq.run("voq-onoff", sweep={"load": loads}, metrics="loss")
+    assert table["load"].tolist() == [0.5, 0.6, 0.7, 0.78, 0.79, 1 / 3, 0.7 + 1e-11]
+    series = [{"sweep": {"load": [0.1 * 7]}}]
+    assert switchq.run("voq-onoff", series=series, metrics="loss")["load"].tolist() == [0.7]
+
+
+def test_infinity_is_an_unlimited_buffer_and_a_row_of_a_frame_is_parameters():
+    row = pd.DataFrame({"load": [0.5], "buffer": [np.inf]}).iloc[0]
+    unlimited = switchq.run("voq-onoff", load=0.5, buffer=None)
+    assert switchq.run("voq-onoff", params=row).rows == unlimited.rows
+
+
+def test_show_gives_the_text_of_the_command():
+    text = switchq.show("fdl-buffer-fig3")
+    assert text == command("show", "fdl-buffer-fig3").stdout == repr(text) + "\n"
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: switchq.fit(sizes=[64]), "`slot_bytes` is missing"),
+        (lambda: switchq.fit(times=range(99), slot_bytes=64), "`line_rate` is missing"),
+        (lambda: switchq.fit(sizes=[64], slot_bytes=64, phases=0), "`phases` is 0"),
+        (lambda: switchq.run("voq-onoff", load=2), "load=2: `load` is 2"),
+        (lambda: switchq.run("voq-onoff", line_rate="4G"), 'units={"line_rate": ...}'),
+        (lambda: switchq.run("voq"), "switchq.models()"),
+        (lambda: switchq.size("voq-onoff", vary="x", target="loss<=1"), '`vary` is "x"'),
+        (
+            lambda: switchq.size("voq-onoff", vary="threshold", target="loss<=1"),
+            "`range` is missing",
+        ),
+        (lambda: switchq.run("voq-onoff", sweep={"load": [0.5]}).plot("a.gif"), "`path` is a.gif"),
+    ],
+)
+def test_messages_name_keywords_and_no_flags(call, words):
+    with pytest.raises(switchq.InputError, match=re.escape(words)) as caught:
+        call()
+    assert "--" not in f"{caught.value} {caught.value.key}"
+
+
+def test_a_warning_has_the_code_of_the_library_and_advises_a_call():
+    keys = {"ports": 4, "methods": "refined", "series": [{"label": "[not-a-code] `--label`"}]}
+    with pytest.warns(switchq.SwitchqWarning) as caught:
+        switchq.size("pim-switch", vary="buffer", target="loss<=1e-6", range=(1, 50), **keys)
+    by_code = {each.message.code: each.message for each in caught}
+    assert set(by_code) == {"approximation", "approximate-design", "from-starter"}
+    advice = pickle.loads(pickle.dumps(by_code["approximate-design"]))
+    call = "size(..., methods='splitting', vary='buffer', target='loss<=1e-6', range=(1, 50))"
+    assert call in str(advice) and "`--label`" in str(advice)
+    assert advice.code == "approximate-design"

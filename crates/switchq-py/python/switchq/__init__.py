@@ -1,8 +1,8 @@
 """Loss, delay and dimensioning of packet switches and optical buffers.
 
-`models` lists what there is. `run` solves a scenario, `size` finds the design that meets a target,
-`fit` turns a trace into a scenario's traffic, and `replay` runs the system on the trace itself.
-`switchq.markov` has the solvers for chains of your own.
+`models` lists what there is, and `show` prints a scenario. `run` solves a scenario, `size` finds the
+design that meets a target, `replay` runs the system on a trace, and `fit` turns a trace into a
+scenario's traffic. `switchq.markov` has the solvers for chains of your own.
 
 >>> import switchq
 >>> table = switchq.run("voq-onoff", sweep={"buffer": [10, 20]}, metrics="loss")
@@ -14,7 +14,7 @@ from . import _native, markov
 from ._calls import fit, replay, run, size
 from ._errors import InputError, SolverError, SwitchqError, SwitchqWarning
 from ._fit import Fit
-from ._models import Model, models
+from ._models import Model, models, show
 from ._picture import Picture
 from ._table import Table
 
@@ -34,5 +34,6 @@ __all__ = [
     "models",
     "replay",
     "run",
+    "show",
     "size",
 ]

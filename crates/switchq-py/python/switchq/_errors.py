@@ -1,8 +1,12 @@
 """What a call can raise or warn of."""
 
-import re
 import warnings
 from collections.abc import Iterable
+
+from ._words import in_python, keyword
+
+# A warning as the library gives it: its code, its message, and the whole line that shows that.
+Doubt = tuple[str, str, str]
 
 
 class SwitchqError(Exception):
@@ -27,13 +31,20 @@ class SolverError(SwitchqError, RuntimeError):
 
 
 class SwitchqWarning(UserWarning):
-    """A reason to distrust a result that was nevertheless computed."""
+    """A reason to distrust a result that was nevertheless computed.
 
-    @property
-    def code(self) -> str:
-        """The stable name in brackets at the end of the message, such as "nothing-seen"."""
-        found = re.search(r"\[([a-z-]+)[^\[]*\]$", str(self))
-        return found[1] if found else ""
+    `code` is its stable name, such as "nothing-seen", which also ends the message.
+    """
+
+    def __init__(self, message: str = "", code: str = "") -> None:
+        super().__init__(message)
+        self.code = code
+
+
+def from_library(message: str, kind: str, key: str | None, is_bad_input: bool) -> SwitchqError:
+    """The exception for an error of the library. The extension calls this."""
+    made = InputError if is_bad_input else SolverError
+    return made(in_python(message), kind, key and keyword(key))
 
 
 def refusal(key: str, value: object, allowed: str) -> InputError:
@@ -43,7 +54,15 @@ def refusal(key: str, value: object, allowed: str) -> InputError:
     return InputError(f"`{key}` is {shown}, but must be {allowed}", key=key)
 
 
-def warn(lines: Iterable[str]) -> None:
+def as_warnings(doubts: Iterable[Doubt | None]) -> list[SwitchqWarning]:
+    """The library's warnings, in the words of this package."""
+    return [
+        SwitchqWarning(line.replace(message, in_python(message), 1), code)
+        for code, message, line in filter(None, doubts)
+    ]
+
+
+def warn(doubts: Iterable[Doubt | None]) -> None:
     """Warns at the line that called the public function which calls this."""
-    for line in lines:
-        warnings.warn(line, SwitchqWarning, stacklevel=3)
+    for warning in as_warnings(doubts):
+        warnings.warn(warning, stacklevel=3)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from . import _native
+from ._values import AnyPath, path
 
 
 @dataclass(frozen=True)
@@ -34,3 +35,19 @@ class Model:
 def models() -> dict[str, Model]:
     """Every model, by name."""
     return {each["name"]: Model(**each) for each in json.loads(_native.models())}
+
+
+class _Text(str):
+    """Text that a prompt or a notebook shows as it is, without quotes and escapes."""
+
+    def __repr__(self) -> str:
+        return self.rstrip()
+
+
+def show(scenario: AnyPath) -> str:
+    """The TOML of a model's starter, a built-in scenario or a file, to read or to start from.
+
+    >>> 'model = "voq-onoff"' in show("voq-onoff-fig2")
+    True
+    """
+    return _Text(_native.Scenario(path("scenario", scenario), "[]", False, None).text())

@@ -1,14 +1,9 @@
 """A plot that a notebook shows."""
 
 from dataclasses import dataclass, field
-from typing import Protocol
 
 from . import _native
 from ._values import AnyPath, path
-
-
-class Drawable(Protocol):
-    def to_svg(self) -> str: ...
 
 
 @dataclass(frozen=True)
@@ -21,9 +16,8 @@ class Picture:
         return self.svg
 
 
-def drawn(results: Drawable, file: AnyPath | None) -> Picture:
-    """The plot of `results`, also written to `file` if there is one."""
-    svg = results.to_svg()
+def drawn(svg: str, file: AnyPath | None) -> Picture:
+    """A plot, also written to `file` if there is one."""
     if file is not None:
         _native.save_picture(svg, path("path", file))
     return Picture(svg)

@@ -1,34 +1,44 @@
-"""Stationary laws of discrete-time chains, with every entry to nearly full relative accuracy.
+"""Stationary distributions of Markov chains, with every entry to nearly full relative accuracy.
 
-Matrices are row-stochastic: entry (i, j) is the chance of going from i to j. A quasi-birth-death
-chain (QBD) has a level and a phase. Its blocks `down`, `local` and `up` hold the moves to the level
-below, within the level, and to the level above, and sum to a stochastic matrix.
+Matrices are row-stochastic: entry (i, j) is the probability of going from i to j. A
+quasi-birth-death chain (QBD) has a level and a phase. Its blocks `down`, `local` and `up` hold the
+moves to the level below, within the level, and to the level above, and sum to a stochastic matrix.
 
+A data frame's columns are matched to its rows by their labels, and results follow its rows.
 Several closed classes, an unstable QBD, or rows that miss 1 by more than 1e-9 raise `InputError`.
 """
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _native
+from . import _matrices, _native
 from ._errors import InputError
 from ._values import Floats, floats, whole
 
 __all__ = ["Qbd", "finite_qbd", "level_dependent_qbd", "qbd", "stationary"]
 
 _MAX_LEVEL = 2**63
+# Up to so many states a sparse matrix is made dense, which takes any order of states and 800 MB.
+_MAX_DENSE_STATES = 10_000
 
 
-def stationary(matrix: ArrayLike) -> Floats:
-    """The stationary law, by the elimination of Grassmann, Taksar and Heyman.
+def stationary(matrix: Any) -> Floats:
+    """The stationary distribution, by the elimination of Grassmann, Taksar and Heyman.
+
+    `matrix` may also be the generator of a chain in continuous time, whose rows sum to 0. A sparse
+    matrix of over 10,000 states must be banded, and every state must lead back to the first ones.
 
     >>> stationary([[1, 1e-17], [3e-17, 1]])
     array([0.75, 0.25])
     """
-    return _native.stationary(floats("matrix", matrix, 2))
+    is_sparse = hasattr(matrix, "tocoo") and matrix.shape == matrix.shape[:1] * 2
+    if is_sparse and matrix.shape[0] > _MAX_DENSE_STATES:
+        return np.concatenate(_native.level_dependent_qbd(_matrices.as_levels(matrix)))
+    return _native.stationary(_matrices.transitions(matrix))
 
 
 class Qbd:
@@ -36,18 +46,22 @@ class Qbd:
 
     Attributes:
         r: R, with `level(n + 1) == level(n) @ r`.
-        g: G, the law of the phase on first reaching the level below.
+        g: G, the distribution of the phase on first reaching the level below.
     """
 
-    def __init__(self, solved: _native.Qbd, bottom: Floats) -> None:
-        self._solved = solved
-        self._bottom = bottom
-        self.r: Floats = solved.r()
-        self.g: Floats = solved.g()
+    def __init__(self, down: Floats, local: Floats, up: Floats, bottom: Floats) -> None:
+        # Copies, since the caller may change the arrays before a level is asked for.
+        self._blocks = tuple(block.copy() for block in (down, local, up, bottom))
+        self._solved = _native.Qbd(down, local, up)
+        self.r: Floats = self._solved.r()
+        self.g: Floats = self._solved.g()
+
+    def __reduce__(self) -> tuple[type["Qbd"], tuple[Floats, ...]]:
+        return type(self), self._blocks
 
     @cached_property
     def _levels(self) -> _native.Levels:
-        return self._solved.stationary(self._bottom)
+        return self._solved.stationary(self._blocks[3])
 
     @property
     def decay_rate(self) -> float:
@@ -80,9 +94,9 @@ def qbd(down: ArrayLike, local: ArrayLike, up: ArrayLike, bottom: ArrayLike | No
     >>> round(qbd([[0.5]], [[0.25]], [[0.25]]).tail(99) * 2**100, 12)
     1.0
     """
-    down, local, up = _blocks(down, local, up)
-    lowest = local + down if bottom is None else floats("bottom", bottom, 2).copy()
-    solved = Qbd(_native.Qbd(down, local, up), lowest)
+    falls, stays, rises = _blocks(down, local, up)
+    lowest = stays + falls if bottom is None else _matrices.edge("bottom", bottom, local, rises)
+    solved = Qbd(falls, stays, rises, lowest)
     if bottom is not None:
         # A fault in it shows now, and not when a level is first asked for.
         solved.level(0)
@@ -97,7 +111,7 @@ def finite_qbd(
     bottom: ArrayLike | None = None,
     top: ArrayLike | None = None,
 ) -> Floats:
-    """The stationary law of a QBD on so many `levels` from 0, as a row of phases for each.
+    """The stationary distribution of a QBD on so many `levels` from 0: a row of phases each.
 
     Args:
         bottom: The moves within level 0; by default `local + down`.
@@ -106,17 +120,17 @@ def finite_qbd(
     >>> finite_qbd([[0.5]], [[0.25]], [[0.25]], levels=3).ravel() * 7
     array([4., 2., 1.])
     """
-    down, local, up = _blocks(down, local, up)
-    lowest = local + down if bottom is None else floats("bottom", bottom, 2)
-    highest = local + up if top is None else floats("top", top, 2)
+    falls, stays, rises = _blocks(down, local, up)
+    lowest = stays + falls if bottom is None else _matrices.edge("bottom", bottom, local, rises)
+    highest = stays + rises if top is None else _matrices.edge("top", top, local, falls)
     count = whole("levels", levels, 2, _MAX_LEVEL)
-    return _native.finite_qbd((down, local, up, lowest, highest), count).reshape(count, -1)
+    return _native.finite_qbd((falls, stays, rises, lowest, highest), count).reshape(count, -1)
 
 
 def level_dependent_qbd(
     down: Iterable[ArrayLike], local: Iterable[ArrayLike], up: Iterable[ArrayLike]
 ) -> list[Floats]:
-    """The stationary law of a finite QBD whose blocks, and numbers of phases, differ by level.
+    """The stationary distribution of a finite QBD whose blocks and phases differ by level.
 
     `local[n]` holds the moves within level n, `up[n]` those from n to n + 1, and `down[n]` those
     from n + 1 to n. So `up` and `down` are one shorter than `local`.
@@ -136,8 +150,11 @@ def level_dependent_qbd(
 
 
 def _blocks(down: ArrayLike, local: ArrayLike, up: ArrayLike) -> tuple[Floats, Floats, Floats]:
-    blocks = floats("down", down, 2), floats("local", local, 2), floats("up", up, 2)
-    if not blocks[0].shape == blocks[1].shape == blocks[2].shape:
-        shapes = ", ".join(str(block.shape) for block in blocks)
-        raise InputError(f"`down`, `local` and `up` have the shapes {shapes}, but must have one")
-    return blocks
+    stays, falls, rises = _matrices.blocks(local=local, down=down, up=up)
+    is_square = stays.shape[0] == stays.shape[1]
+    if is_square and _matrices.is_generator(stays.diagonal(), (falls + stays + rises).sum(axis=1)):
+        raise InputError(
+            "the blocks hold the rates of a generator, but must hold probabilities: divide them by "
+            "a rate above all of theirs, and add the identity to `local`. The solution is the same"
+        )
+    return falls, stays, rises

@@ -98,3 +98,10 @@ impl Measure {
         *units.iter().find(fits).unwrap_or(&units[units.len() - 1])
     }
 }
+
+/// The share that a `text` such as `0.1%` stands for.
+pub(crate) fn percentage(text: &str) -> Option<f64> {
+    let percent: f64 = text.trim().strip_suffix('%')?.trim().parse().ok()?;
+    // The digits leave out what the division has added.
+    percent.is_finite().then(|| markov_core::math::rounded(percent / 100.0, 15))
+}

@@ -58,7 +58,7 @@ impl Runner {
         doubts: &[Warning],
     ) -> Result<Table> {
         Ok(self
-            .replay_recording(scenario, &Recording::new(bursts())?)?
+            .replay_recording(scenario, &Recording::new(bursts())?, false)?
             .with_notices(doubts.iter().cloned()))
     }
 
@@ -68,14 +68,35 @@ impl Runner {
     /// As [`replay`](Self::replay) and [`Trace::into_bursts`].
     pub fn replay_trace(&self, scenario: &Scenario, trace: Trace, link: &Link) -> Result<Table> {
         let (scenario, recording, doubts) = scenario.on_trace(trace, link)?;
-        Ok(self.replay_recording(&scenario, &recording)?.with_notices(doubts))
+        Ok(self.replay_recording(&scenario, &recording, false)?.with_notices(doubts))
     }
 
-    fn replay_recording(&self, scenario: &Scenario, recording: &Recording) -> Result<Table> {
+    /// As [`replay_trace`](Self::replay_trace), but each point also has a row for the scenario's own
+    /// traffic where no method is named. That method is chosen as by [`run`](Self::run).
+    ///
+    /// # Errors
+    /// As [`replay_trace`](Self::replay_trace).
+    pub fn compare_with_trace(
+        &self,
+        scenario: &Scenario,
+        trace: Trace,
+        link: &Link,
+    ) -> Result<Table> {
+        let (scenario, recording, doubts) = scenario.on_trace(trace, link)?;
+        self.validate(&scenario)?;
+        Ok(self.replay_recording(&scenario, &recording, true)?.with_notices(doubts))
+    }
+
+    fn replay_recording(
+        &self,
+        scenario: &Scenario,
+        recording: &Recording,
+        compares: bool,
+    ) -> Result<Table> {
         self.check_replay(scenario)?;
         scenario.check_line(recording)?;
         let named: Vec<RowJob> =
-            RowJob::all_of(scenario).filter(|row| row.task.method.is_some()).collect();
+            RowJob::all_of(scenario).filter(|row| compares || row.task.method.is_some()).collect();
         let check = |outcomes: &[Option<Outcome>]| {
             check_answers(
                 scenario,

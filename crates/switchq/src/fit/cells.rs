@@ -2,6 +2,10 @@
 
 use markov_core::{Arrivals, Result, find_root};
 
+/// The load of a phase that keeps the line busy. At 1 its state without a cell could not be reached,
+/// and a model refuses a process whose states do not all communicate.
+const FULLEST: f64 = 1.0 - 1e-9;
+
 /// The process in which each packet of `packets` is a geometric train of this `mean` length. Its load in cells must be below 1.
 ///
 /// Each phase becomes two, without and with a train under way. A phase that would bring more than one
@@ -11,8 +15,9 @@ pub(super) fn as_cells(packets: &Arrivals, mean: f64) -> Result<Arrivals> {
     let load = packets.dmap(None, 1.0)?.rate() * mean;
     // A little of the raise goes to every phase, so that even a silent one can take some load.
     let raised = |raise: f64| {
-        let own_load =
-            |rate: f64| ((rate * mean + 1e-3 * load * (raise - 1.0).max(0.0)) * raise).min(1.0);
+        let own_load = |rate: f64| {
+            ((rate * mean + 1e-3 * load * (raise - 1.0).max(0.0)) * raise).min(FULLEST)
+        };
         let start =
             |rate: &f64| own_load(*rate) / (own_load(*rate) + mean * (1.0 - own_load(*rate)));
         with_trains(transitions, &rates.iter().map(start).collect::<Vec<_>>(), mean)

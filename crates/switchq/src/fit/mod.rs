@@ -37,6 +37,9 @@ pub use edit::Edited;
 pub(crate) use edit::OURS;
 pub use file::ScenarioFile;
 
+/// One more than the inter-arrival times that [`markov_core::fit`] needs.
+const MIN_PACKETS: usize = 11;
+
 /// The number of phases of the fitted process.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -181,6 +184,12 @@ pub fn run(trace: Trace, options: &Options) -> Result<Fitted> {
         return Ok(fitted);
     }
     let gaps = trace.into_gaps(&options.link)?;
+    let packets = gaps.slots.len() + 1;
+    if packets < MIN_PACKETS {
+        return Err(Error::input(format!(
+            "a fit of arrivals does not apply to so short a trace: it needs at least {MIN_PACKETS} packets, and there are {packets}"
+        )));
+    }
     let phases = match options.phases {
         Phases::Auto => None,
         Phases::Exactly(phases) => Some(phases),

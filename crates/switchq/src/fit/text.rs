@@ -29,14 +29,25 @@ impl Fitted {
         serde_json::json!(table(self.values())).to_string()
     }
 
-    /// The parameters that [`edit`](Self::edit) would give a model with these traffic `keys`, as a JSON
-    /// object. It also has the `[fitted]` table, under that name, and the keys that the fit `replaces`.
+    /// What [`edit_for`](Self::edit_for) would change in a scenario whose model has these traffic
+    /// `keys`, as the settings that [`Scenario::load_with_json`](crate::Scenario::load_with_json) takes.
     ///
     /// # Errors
-    /// If the model has no use for the fit.
-    pub fn to_json_for(&self, keys: TrafficKeys) -> crate::Result<String> {
+    /// If the model has no use for the fit, or cannot carry its load.
+    pub fn settings_for(&self, keys: TrafficKeys) -> crate::Result<String> {
         let plan = Plan::new(self, keys)?;
-        Ok(serde_json::json!({ "params": table(plan.traffic), "fitted": table(plan.provenance), "replaces": plan.replaced }).to_string())
+        let parameter = |key: &str| match plan.classes() {
+            Some(list) => format!("params.{list}.*.{key}"),
+            None => format!("params.{key}"),
+        };
+        let mut settings: Vec<(String, Option<Value>)> =
+            plan.replaced.iter().map(|key| (parameter(key), None)).collect();
+        let traffic = table(plan.traffic.clone()).into_iter();
+        settings.extend(traffic.map(|(key, value)| (parameter(&key), Some(value))));
+        let units = table(plan.units).into_iter();
+        settings.extend(units.map(|(key, value)| (format!("units.{key}"), Some(value))));
+        settings.push(("fitted".into(), Some(table(plan.provenance).into())));
+        Ok(serde_json::json!(settings).to_string())
     }
 
     fn values(&self) -> Entries {

@@ -7,6 +7,7 @@ mod axis;
 mod chart;
 mod curves;
 mod evidence;
+mod export;
 mod fit;
 mod look;
 mod page;

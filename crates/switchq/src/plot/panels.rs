@@ -29,15 +29,6 @@ struct Multiple {
     symbol: Option<&'static str>,
 }
 
-impl Multiple {
-    /// A `label` of the user's own names the column's unit, so no other is chosen.
-    fn of(column: &str, values: impl Iterator<Item = f64>, label: Option<&String>) -> Self {
-        let measure = Measure::split(column).1.filter(|_| label.is_none());
-        let readable = measure.map(|measure| measure.readable(values.fold(0.0, f64::max)));
-        Self { size: readable.map_or(1.0, |unit| unit.0), symbol: readable.map(|unit| unit.1) }
-    }
-}
-
 /// The metrics of one panel, with their curves.
 struct Group {
     metrics: Vec<String>,
@@ -55,7 +46,7 @@ impl Plot {
         let legend = look::assign(&mut all, self.options.colour.as_deref())?;
 
         let across = groups.iter().flat_map(|group| samples(&group.curves)).map(|sample| sample.x);
-        let x_unit = Multiple::of(&self.x, across.clone(), self.options.x_label.as_ref());
+        let x_unit = self.multiple(&self.x, across.clone(), self.options.x_label.as_ref());
         let marked = self.annotations().filter_map(|annotation| annotation.x);
         let across: Vec<f64> = across.chain(marked).map(|x| x / x_unit.size).collect();
         let x = Axis::around(&across, self.options.log_x);
@@ -68,6 +59,19 @@ impl Plot {
         }
         let width = self.options.width.unwrap_or(DEFAULT_WIDTH);
         Ok(Chart { title: self.title.clone(), width, panels, legend })
+    }
+
+    /// A `label` of the user's own names the column's unit, so no other is chosen.
+    fn multiple(
+        &self,
+        column: &str,
+        values: impl Iterator<Item = f64>,
+        label: Option<&String>,
+    ) -> Multiple {
+        let measure = Measure::split(column).1.filter(|_| label.is_none());
+        let largest = if self.options.keeps_units { 1.0 } else { values.fold(0.0, f64::max) };
+        let readable = measure.map(|measure| measure.readable(largest));
+        Multiple { size: readable.map_or(1.0, |unit| unit.0), symbol: readable.map(|unit| unit.1) }
     }
 
     /// One entry of a distribution is a number like any other, and leaves no column of indices.
@@ -134,7 +138,7 @@ impl Plot {
     ) -> Panel {
         let options = &self.options;
         let label = options.y_label.as_ref().filter(|_| is_first);
-        let y_unit = Multiple::of(&metrics[0], samples(&curves).filter_map(|s| s.y), label);
+        let y_unit = self.multiple(&metrics[0], samples(&curves).filter_map(|s| s.y), label);
         curves.iter_mut().for_each(|curve| curve.rescale(x_unit.size, y_unit.size));
         let belongs = |annotation: &&Annotation| match &annotation.metric {
             Some(metric) => metrics.contains(metric),

@@ -122,9 +122,9 @@ impl Document {
     pub(super) fn metrics(&self, model: Model, units: Option<Units>) -> Result<Vec<Column>> {
         let mut columns = Vec::new();
         for (i, name) in self.metrics.iter().enumerate() {
-            let name = Percentile::named(name, model.about())
-                .map_or(name.as_str(), |percentile| percentile.metric.name);
-            let column = units::column(model, units, &format!("metrics.{i}"), name)?;
+            let name =
+                Percentile::named(name, model.about()).map_or(name.clone(), Percentile::column);
+            let column = units::column(model, units, &format!("metrics.{i}"), &name)?;
             markov_core::search::place(&mut columns, column.plain());
         }
         Ok(columns)

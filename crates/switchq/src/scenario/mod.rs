@@ -56,8 +56,8 @@ pub struct Scenario {
     /// The turns of a replay.
     pub(crate) turns: usize,
     fitted: Option<fitted::Provenance>,
-    /// How the percentiles among its metrics were understood.
-    pub(crate) percentiles: Vec<Warning>,
+    /// How the percentiles among its metrics, and the amounts in its sweeps, were understood.
+    pub(crate) readings: Vec<Warning>,
 }
 
 impl Scenario {
@@ -182,6 +182,7 @@ impl Scenario {
     pub(crate) fn resolve(source: Source) -> Result<Self> {
         let document = source.document()?;
         Self::checked(document, &source)
+            .map(Self::with_swept_amounts_in_slots)
             .map(Self::with_starter_yielding)
             .map_err(|error| source.blame(&error.into(), &[String::new()]))
     }
@@ -214,7 +215,7 @@ impl Scenario {
                 fitted::Provenance::from_comments(&source.text)
                     .filter(|_| !source.removes("fitted"))
             }),
-            percentiles: notices,
+            readings: notices,
             title: document.title,
             citation: document.citation,
             plot: document.plot,

@@ -12,7 +12,7 @@ use crate::warnings::{FULL_IGNORED, NO_LINE_RATE};
 
 /// The parameters of so many points are looked at, spread over the sweep, and so many different notices are kept.
 const POINTS_LOOKED_AT: usize = 200;
-const MOST_NOTICES: usize = 8;
+pub(super) const MOST_NOTICES: usize = 8;
 
 impl Scenario {
     pub(crate) fn notices(&self) -> Vec<Warning> {
@@ -23,7 +23,7 @@ impl Scenario {
         general
             .into_iter()
             .flatten()
-            .chain(self.percentiles.clone())
+            .chain(self.readings.clone())
             .chain(self.notices_of_parameters())
             .collect()
     }

@@ -34,6 +34,10 @@ pub(crate) struct PlotOptions {
     pub(crate) lines: Vec<Annotation>,
     pub(crate) points: Vec<Annotation>,
     pub(crate) flag: Option<Flag>,
+    /// Whether seconds, bytes and metres stay so, rather than become a multiple that is easier to read.
+    #[serde(skip)]
+    #[cfg_attr(not(feature = "plot"), allow(dead_code, reason = "only plots read it"))]
+    pub(crate) keeps_units: bool,
 }
 
 /// The rows whose `metric` is `above` a bound, which get a style and a legend entry of their own.

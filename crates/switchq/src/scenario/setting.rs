@@ -43,6 +43,10 @@ impl From<String> for Setting {
     fn from(typed: String) -> Self {
         let (key, text) = typed.split_once('=').unwrap_or((&typed, ""));
         let (key, text) = (key.trim(), text.trim());
+        // A sweep is always a list, so its brackets may be left out.
+        let lacks_brackets =
+            key.starts_with("sweep.") && text.contains(',') && !text.starts_with(['[', '{']);
+        let text = &if lacks_brackets { format!("[{text}]") } else { text.into() }[..];
         let parsed = text
             .parse()
             .or_else(|_| with_words_quoted(text).parse())

@@ -85,8 +85,17 @@ impl Source {
             let line = self.line_at(span.start);
             let text: String =
                 self.text.lines().nth(line - 1).unwrap_or("").trim().chars().take(100).collect();
+            let hint = match text.chars().find_map(look_alike) {
+                Some((found, plain)) => {
+                    format!(
+                        "\n  it has {found} (U+{:04X}) where TOML needs {plain}",
+                        u32::from(found)
+                    )
+                }
+                None => String::new(),
+            };
             Error::input(format!(
-                "{}, line {line}: not valid TOML: {}\n  {text}",
+                "{}, line {line}: not valid TOML: {}\n  {text}{hint}",
                 self.name,
                 error.message()
             ))
@@ -119,7 +128,8 @@ impl Source {
         // A setting that removes a key is not to blame for its value.
         let setting =
             self.settings.iter().filter(|setting| setting.value.is_some()).rfind(sets_key)?;
-        Some(format!("--set {}", shortened(&setting.to_string())))
+        // It may have come as `--set`, or as a keyword in Python.
+        Some(format!("setting {}", shortened(&setting.to_string())))
     }
 
     fn line_of(&self, key: &str, tables: &[String]) -> Option<String> {
@@ -132,6 +142,15 @@ impl Source {
         });
         let (_, offset) = matches.min_by_key(|&(left, _)| left)?;
         Some(format!("{}, line {}", self.name, self.line_at(offset)))
+    }
+}
+
+/// A character that word processors put in place of one of TOML's, together with that one.
+fn look_alike(found: char) -> Option<(char, char)> {
+    match found {
+        '\u{2018}'..='\u{201f}' => Some((found, '"')),
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => Some((found, '-')),
+        _ => None,
     }
 }
 

@@ -1,17 +1,21 @@
 //! Parameters as people write them: a default by its word, a kind by its name, an amount with its unit.
 
-use markov_core::describe::{About, Parameter, Role, Unit};
+use markov_core::describe::{About, Parameter, Presence, Role, Unit};
 use markov_core::math::{number_text, rounded};
+use markov_core::search::place;
 use markov_core::{Error, ErrorKind, Result, Warning};
 use toml::{Table, Value};
 
-use super::Units;
-use crate::base::measure::Measure;
+use super::notices::MOST_NOTICES;
+use super::{Scenario, Units};
+use crate::base::measure::{Measure, percentage};
 use crate::base::value::{as_number, join, number};
 use crate::warnings::ROUNDED;
 
 /// The digits to which a converted amount counts as whole, so that 0.3 µs in slots of 0.1 µs are 3.
 const DIGITS: usize = 12;
+/// The default of a buffer, for which people also write infinity.
+const UNLIMITED: &str = "unlimited";
 
 /// Whether `value` is what the parameter is when it is left out.
 pub(super) fn is_default(parameter: &Parameter, value: &Value) -> bool {
@@ -21,6 +25,40 @@ pub(super) fn is_default(parameter: &Parameter, value: &Value) -> bool {
         Value::String(word) => word == default,
         other => as_number(other).is_some_and(|x| default.parse() == Ok(x)),
     })
+}
+
+impl Scenario {
+    /// The same with each swept amount, such as `64kB`, as a number, so that its column can be
+    /// drawn and compared. One that cannot be converted is refused later, with its point.
+    pub(super) fn with_swept_amounts_in_slots(mut self) -> Self {
+        let (about, mut notices) = (self.model.about(), Vec::new());
+        let mut speller = Speller { about, units: self.units, notices: &mut notices };
+        for axis in self.series.iter_mut().flat_map(|series| &mut series.axes) {
+            let Some(parameter) = holder_of(about, &axis.key) else { continue };
+            let mut converted = |value: &Value| {
+                let amount =
+                    value.as_str().and_then(|text| speller.amount(parameter, text).ok()?);
+                amount.map_or_else(|| value.clone(), number)
+            };
+            if axis.values.iter().any(Value::is_str) {
+                axis.values = axis.values.iter().map(&mut converted).collect();
+            }
+        }
+        notices.into_iter().take(MOST_NOTICES).for_each(|each| _ = place(&mut self.readings, each));
+        self
+    }
+}
+
+/// The parameter that a dotted `path` is, or is a part of: `sizes` for `sizes.mean`.
+fn holder_of<'a>(about: &'a About, path: &str) -> Option<&'a Parameter> {
+    let holds = |parameter: &&Parameter| {
+        let mut parts = path.split('.');
+        parameter
+            .key
+            .split('.')
+            .all(|own| parts.next().is_some_and(|part| own == "*" || own == part))
+    };
+    about.parameters.iter().filter(holds).max_by_key(|parameter| parameter.key.len())
 }
 
 pub(super) struct Speller<'a> {
@@ -64,7 +102,7 @@ impl Speller<'_> {
                 *value = Table::from_iter([("kind".into(), name.as_str().into())]).into()
             }
             Value::String(text) => {
-                *value = self.in_slots(parameter, text)?.map_or(value.clone(), number)
+                *value = self.amount(parameter, text)?.map_or(value.clone(), number)
             }
             Value::Array(entries) => entries
                 .iter_mut()
@@ -75,6 +113,14 @@ impl Speller<'_> {
             _ => {}
         }
         Ok(())
+    }
+
+    /// The number in a `text` such as `60%` or `2.5us`, if its unit suits the parameter.
+    fn amount(&mut self, parameter: &Parameter, text: &str) -> Result<Option<f64>> {
+        match parameter.unit {
+            Unit::Slots | Unit::Cells => self.in_slots(parameter, text),
+            _ => Ok(percentage(text)),
+        }
     }
 
     /// The whole slots or cells in a `text` such as `2.5us`, if it is an amount that suits the parameter.
@@ -121,5 +167,8 @@ impl Speller<'_> {
 
 /// A default that is said in words, such as "unlimited", is no value that the model could read.
 fn is_a_word_for_absent(parameter: &Parameter, value: &Value) -> bool {
-    matches!((parameter.presence, value), (markov_core::describe::Presence::Default(words), Value::String(text)) if text == words)
+    let Presence::Default(words) = parameter.presence else { return false };
+    let is_infinite = value.as_float() == Some(f64::INFINITY)
+        || matches!(value.as_str(), Some("inf" | "infinite" | "infinity"));
+    value.as_str() == Some(words) || (words == UNLIMITED && is_infinite)
 }

@@ -9,7 +9,8 @@ use toml::{Table, Value};
 
 use crate::Model;
 use crate::base::decode::decode;
-use crate::base::value::{brief, flatten, number};
+use crate::base::measure::Measure;
+use crate::base::value::{as_number, brief, flatten, number};
 
 pub(super) const MAX_ROWS: f64 = 250_000.0;
 
@@ -83,11 +84,29 @@ fn values(listed: &Value, room: f64) -> Result<Vec<Value>> {
     let mut values = Vec::new();
     for item in items {
         match item.as_table().is_some_and(is_range) {
-            true => values.extend(decode::<Range>(item)?.values(room - values.len() as f64)?),
+            true => values.extend(range(item, room - values.len() as f64)?),
             false => values.push(item.clone()),
         }
     }
     Ok(values)
+}
+
+/// The values of a range. If its ends and its step all have a unit, as in `1kB`, so do they.
+fn range(written: &Value, room: f64) -> Result<Vec<Value>> {
+    let amount = |key| Measure::parse(written.get(key)?.as_str()?);
+    match ["from", "to", "step"].map(amount) {
+        [Some((from, measure)), Some((to, second)), Some((step, third))]
+            if [second, third] == [measure; 2] && written.as_table().map(Table::len) == Some(3) =>
+        {
+            let with_unit = |value: Value| {
+                let amount = as_number(&value).unwrap_or(0.0);
+                let (size, symbol) = measure.readable(amount);
+                format!("{}{symbol}", rounded(amount / size, 14)).into()
+            };
+            Ok(Range { from, to, step }.values(room)?.map(with_unit).collect())
+        }
+        _ => Ok(decode::<Range>(written)?.values(room)?.collect()),
+    }
 }
 
 impl Range {

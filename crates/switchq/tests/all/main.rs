@@ -9,6 +9,7 @@ mod fit;
 mod laws;
 mod layers;
 mod library;
+mod newcomer;
 mod output;
 mod plot;
 mod reference;

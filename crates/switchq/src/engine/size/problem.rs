@@ -39,9 +39,7 @@ impl<'a> Problem<'a> {
             (asked.model.about(), question.spelled_out(asked.model.about())?);
         let percentile = Percentile::named(&question.metric, about)
             .map(|percentile| (percentile, percentile.notice(&question.metric)));
-        percentile
-            .iter()
-            .for_each(|(percentile, _)| question.metric = percentile.metric.name.into());
+        percentile.iter().for_each(|(percentile, _)| question.metric = percentile.column());
         let (key, minimizes) = (&question.key, question.goal == Goal::Minimum);
         let named =
             asked.column(if minimizes { "--minimize" } else { "--target" }, &question.metric)?;
@@ -79,7 +77,7 @@ impl<'a> Problem<'a> {
             percentile.as_ref().and_then(|(percentile, _)| Percentile::setting(&[*percentile]));
         let mut scenario =
             asked.with_settings(freed.map(|key: String| Setting::new(key, None)).chain(asking))?;
-        scenario.percentiles.extend(percentile.map(|(_, notice)| notice));
+        scenario.readings.extend(percentile.map(|(_, notice)| notice));
         if !scenario.columns().iter().any(|shown| {
             *shown == column
                 || (scenario.metrics.is_empty() && shown.metric.name == column.metric.name)

@@ -2,7 +2,9 @@
 
 use markov_core::describe::About;
 use markov_core::design::Goal;
+use markov_core::math::rounded;
 
+use crate::base::measure::{Measure, percentage};
 use crate::base::value::number_text;
 use crate::scenario::{Annotation, PlotOptions};
 use crate::{Error, Result};
@@ -45,16 +47,23 @@ impl Question {
         }
     }
 
-    /// The same from a `target` such as `loss<=1e-9` or `throughput>=0.99`, or from one that its model
-    /// has a name for, such as `stable`.
+    /// The same from a `target` such as `loss<=1e-9`, `throughput>=99%` or `mean_delay<=50ns`, or from
+    /// one that its model has a name for, such as `stable`.
     ///
     /// # Errors
     /// If it has another form, or a negative bound.
     pub fn target(vary: &str, target: &str) -> Result<Self> {
         let bounded = |sign: &str, goal: fn(f64) -> Goal| {
             let (metric, bound) = target.split_once(sign)?;
-            let bound = bound.trim().parse().ok().filter(|bound| (0.0..=1e300).contains(bound))?;
-            Some(Self::new(vary, metric, goal(bound)))
+            let (metric, bound) = match Measure::parse(bound) {
+                Some((amount, measure)) => {
+                    let (metric, suffix) = (metric.trim(), measure.suffix());
+                    // The digits leave out what the multiplication by the unit has added.
+                    (format!("{}{suffix}", metric.trim_end_matches(suffix)), rounded(amount, 14))
+                }
+                None => (metric.into(), percentage(bound).or(bound.trim().parse().ok())?),
+            };
+            (0.0..=1e300).contains(&bound).then(|| Self::new(vary, &metric, goal(bound)))
         };
         let is_a_word = !target.is_empty() && target.chars().all(|c| c.is_ascii_alphabetic());
         let named = is_a_word
@@ -136,6 +145,6 @@ impl Question {
 fn malformed(target: &str, named: &[(&str, &str)]) -> Error {
     let names: String = named.iter().map(|(name, _)| format!(", or `{name}`")).collect();
     Error::input(format!(
-        "`--target` is {target:?}, but must be METRIC<=VALUE or METRIC>=VALUE with a plain number from 0, as in 'loss<=1e-9' or 'mean_delay_seconds<=5e-8'{names}"
+        "`--target` is {target:?}, but must be METRIC<=VALUE or METRIC>=VALUE with a value from 0, as in 'loss<=1e-9' or 'mean_delay<=50ns'{names}"
     ))
 }
