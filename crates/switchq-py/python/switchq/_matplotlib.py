@@ -117,5 +117,5 @@ def _annotate(ax: "Axes", ink: str, x: float | None, y: float | None, label: str
         ax.annotate(text, (0, y), (4, 3), xycoords=ax.get_yaxis_transform(), **words)
     elif x is not None:
         ax.axvline(x, **line)
-        along = ax.get_xaxis_transform()
-        ax.annotate(text, (x, 0.5), (-3, 0), xycoords=along, ha="right", rotation=90, **words)
+        words |= {"xycoords": ax.get_xaxis_transform(), "ha": "right", "va": "top"}
+        ax.annotate(text, (x, 1), (-3, -4), rotation=90, **words)

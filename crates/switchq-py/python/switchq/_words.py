@@ -13,6 +13,7 @@ KEYWORDS = {*SWITCHES, *OF_THE_CALLS.split(), *_native.Source.options()}
 PHRASES = [
     (r"`--set KEY=`, with nothing after it,", "`None`"),
     (r"add --set methods=(\w+)", r'give `methods="\1"`'),
+    (r"(?<=would |, set )methods=(\w+)", r'`methods="\1"`'),
     (r"with --set\b", "in `params`"),
     (r"with --full\b", "with `full=True`"),
     (r"with `--shard`", "into several calls"),
