@@ -15,9 +15,8 @@ pub(super) fn as_cells(packets: &Arrivals, mean: f64) -> Result<Arrivals> {
     let load = packets.dmap(None, 1.0)?.rate() * mean;
     // A little of the raise goes to every phase, so that even a silent one can take some load.
     let raised = |raise: f64| {
-        let own_load = |rate: f64| {
-            ((rate * mean + 1e-3 * load * (raise - 1.0).max(0.0)) * raise).min(FULLEST)
-        };
+        let own_load =
+            |rate: f64| ((rate * mean + 1e-3 * load * (raise - 1.0).max(0.0)) * raise).min(FULLEST);
         let start =
             |rate: &f64| own_load(*rate) / (own_load(*rate) + mean * (1.0 - own_load(*rate)));
         with_trains(transitions, &rates.iter().map(start).collect::<Vec<_>>(), mean)

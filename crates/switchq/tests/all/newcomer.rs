@@ -83,11 +83,13 @@ fn a_target_takes_a_percentile_a_unit_or_a_percentage() {
 
 #[test]
 fn every_default_that_list_prints_can_be_typed_back() {
-    let mut tried = 0;
+    let mut accepted = 0;
     for model in Model::all().iter().map(Model::name) {
         let (listing, mut key) = (switchq(&["list", model], "").out, "");
         let command = |setting: &str| {
-            let brief = words(&["run", model], "methods=simulation simulation.slots=300 metrics=loss");
+            // A starter's bursts would yield to `arrivals`, but not to their removal.
+            let common = "methods=simulation simulation.slots=300 metrics=loss mean_burst=";
+            let brief = words(&["run", model], common);
             let done = switchq(&[&brief[..], &["--set", setting]].concat(), "");
             (done.code, done.out)
         };
@@ -98,11 +100,12 @@ fn every_default_that_list_prints_can_be_typed_back() {
             let Some(default) = line.trim().strip_prefix("default: ") else { continue };
             let setting = format!("{key}={}", default.split(';').next().unwrap());
             // Some starters cannot do without the key, and then both are refused.
-            assert_eq!(command(&setting), command(&format!("{key}=")), "{model}: {setting}");
-            tried += 1;
+            let typed = command(&setting);
+            assert_eq!(typed, command(&format!("{key}=")), "{model}: {setting}");
+            accepted += usize::from(typed.0 == 0);
         }
     }
-    assert!(tried > 25, "{tried}");
+    assert!(accepted > 25, "{accepted}");
 }
 
 #[test]
