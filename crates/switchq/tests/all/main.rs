@@ -10,6 +10,7 @@ mod laws;
 mod layers;
 mod library;
 mod lost_work;
+mod newcomer;
 mod on_trace;
 mod output;
 mod own_scheduler;
