@@ -59,6 +59,42 @@ impl PortSets {
     }
 }
 
+/// Where a cell's queue and its bit in the sets of inputs stand.
+#[derive(Clone, Copy)]
+struct Places {
+    strides: (usize, usize),
+    /// It is 0 if no sets are kept.
+    words_per_set: usize,
+}
+
+impl Places {
+    #[inline(always)]
+    fn queue(self, input: usize, output: usize) -> usize {
+        input * self.strides.0 + output * self.strides.1
+    }
+
+    /// The word of the set of `output` that has `input`.
+    #[inline(always)]
+    fn word(self, input: usize, output: usize) -> Option<usize> {
+        match self.words_per_set {
+            0 => None,
+            1 => Some(output),
+            words => Some(output * words + input / 64),
+        }
+    }
+
+    /// Does `work`, compiled apart for a crossbar of up to 64 ports, whose arithmetic is simpler.
+    #[inline(always)]
+    fn specialised<T>(self, mut work: impl FnMut(Self) -> T) -> T {
+        match self {
+            Self { strides: (row, 1), words_per_set: 1 } => {
+                work(Self { strides: (row, 1), words_per_set: 1 })
+            }
+            _ => work(self),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Buffers {
     pub(crate) ports: usize,
@@ -113,8 +149,13 @@ impl Buffers {
     }
 
     #[inline(always)]
+    fn places(&self) -> Places {
+        Places { strides: self.strides, words_per_set: self.inputs_for.per_set }
+    }
+
+    #[inline(always)]
     pub(crate) fn queue(&self, input: usize, output: usize) -> usize {
-        input * self.strides.0 + output * self.strides.1
+        self.places().queue(input, output)
     }
 
     #[inline(always)]
@@ -168,32 +209,36 @@ impl Buffers {
         cells: &mut [Arrival],
         mut fits: impl FnMut(usize, u32) -> bool,
     ) -> u64 {
-        let (lengths, strides, has_sets) =
-            (&mut self.lengths[..], self.strides, self.layout == Layout::Pairs);
-        let (mut lost, mut opened) = (0, 0);
-        for cell in cells {
-            let (input, output) = (usize::from(cell.input), usize::from(cell.output));
-            let length = &mut lengths[input * strides.0 + output * strides.1];
-            let fits = fits(input, *length);
-            opened += u64::from(fits & (*length == 0));
-            *length += u32::from(fits);
-            lost += u64::from(!fits);
-            cell.is_lost = !fits;
-            if has_sets {
-                self.inputs_for.insert_if(output, input, fits);
-            }
-        }
+        let (places, lengths, sets) =
+            (self.places(), &mut self.lengths[..], &mut self.inputs_for.words[..]);
+        let (lost, opened) = places.specialised(
+            #[inline(always)]
+            |places| {
+                let (mut lost, mut opened) = (0, 0);
+                for cell in cells.iter_mut() {
+                    let (input, output) = (usize::from(cell.input), usize::from(cell.output));
+                    let length = &mut lengths[places.queue(input, output)];
+                    let fits = fits(input, *length);
+                    opened += u64::from(fits & (*length == 0));
+                    *length += u32::from(fits);
+                    lost += u64::from(!fits);
+                    cell.is_lost = !fits;
+                    if let Some(word) = places.word(input, output) {
+                        sets[word] |= u64::from(fits) << (input % 64);
+                    }
+                }
+                (lost, opened)
+            },
+        );
         self.empty_queues -= opened;
         lost
     }
 
     fn remember(&mut self, cells: &[Arrival], now: u64) {
-        let (strides, Some(waiting)) = (self.strides, &mut self.waiting) else { return };
+        let (places, Some(waiting)) = (self.places(), &mut self.waiting) else { return };
         for &Arrival { input, output, .. } in cells.iter().filter(|cell| !cell.is_lost) {
-            waiting.push(
-                usize::from(input) * strides.0 + usize::from(output) * strides.1,
-                Waiting::new(now, input, output),
-            );
+            waiting
+                .push(places.queue(input.into(), output.into()), Waiting::new(now, input, output));
         }
     }
 
@@ -202,23 +247,29 @@ impl Buffers {
     #[inline(always)]
     pub(crate) fn release(
         &mut self,
-        pairs: impl Iterator<Item = (usize, usize)>,
+        mut pairs: impl Iterator<Item = (usize, usize)>,
         crossings: &mut [Crossing],
     ) -> usize {
-        let (lengths, strides, has_sets) =
-            (&mut self.lengths[..], self.strides, self.layout == Layout::Pairs);
-        let (mut count, mut emptied) = (0, 0);
-        for (input, output) in pairs {
-            let length = &mut lengths[input * strides.0 + output * strides.1];
-            let (has_cell, is_last) = (*length > 0, *length == 1);
-            *length -= u32::from(has_cell);
-            crossings[count] = Crossing { input: input as u16, output: output as u16 };
-            count += usize::from(has_cell);
-            emptied += u64::from(is_last);
-            if has_sets {
-                self.inputs_for.remove_if(output, input, is_last);
-            }
-        }
+        let (places, lengths, sets) =
+            (self.places(), &mut self.lengths[..], &mut self.inputs_for.words[..]);
+        let (count, emptied) = places.specialised(
+            #[inline(always)]
+            |places| {
+                let (mut count, mut emptied) = (0, 0);
+                for (input, output) in pairs.by_ref() {
+                    let length = &mut lengths[places.queue(input, output)];
+                    let (has_cell, is_last) = (*length > 0, *length == 1);
+                    *length -= u32::from(has_cell);
+                    crossings[count] = Crossing { input: input as u16, output: output as u16 };
+                    count += usize::from(has_cell);
+                    emptied += u64::from(is_last);
+                    if let Some(word) = places.word(input, output) {
+                        sets[word] &= !(u64::from(is_last) << (input % 64));
+                    }
+                }
+                (count, emptied)
+            },
+        );
         self.cells -= count as u64;
         self.empty_queues += emptied;
         let (crossed, pool_stride) = (
@@ -229,7 +280,7 @@ impl Buffers {
         );
         if let Some(outputs_of) = &mut self.outputs_of {
             for (input, output) in crossed.clone() {
-                outputs_of.remove_if(input, output, self.lengths[input * strides.0 + output] == 0);
+                outputs_of.remove_if(input, output, self.lengths[places.queue(input, output)] == 0);
             }
         }
         if let Some(pools) = &mut self.pools {
@@ -241,13 +292,9 @@ impl Buffers {
     /// Tells `each` of the cells behind these `crossings`, if single cells are kept.
     #[inline(always)]
     pub(crate) fn take_waiting(&mut self, crossings: &[Crossing], mut each: impl FnMut(Waiting)) {
-        let (strides, Some(waiting)) = (self.strides, &mut self.waiting) else { return };
+        let (places, Some(waiting)) = (self.places(), &mut self.waiting) else { return };
         for cell in crossings {
-            each(
-                waiting.pop(
-                    usize::from(cell.input) * strides.0 + usize::from(cell.output) * strides.1,
-                ),
-            );
+            each(waiting.pop(places.queue(cell.input.into(), cell.output.into())));
         }
     }
 

@@ -82,6 +82,18 @@ impl Source<'_> {
     }
 }
 
+/// The probabilities are in units of 2⁻⁶³.
+#[derive(Clone, Debug)]
+struct GeometricTrains {
+    /// By input: that of starting a train while it is idle.
+    starts: Vec<u64>,
+    /// That a train has one more cell.
+    goes_on: u64,
+    needs_silence: bool,
+    mean: f64,
+    loads: Vec<f64>,
+}
+
 /// When the cells of an input come.
 #[derive(Clone, Debug)]
 enum Process<'a> {
@@ -90,13 +102,7 @@ enum Process<'a> {
     /// A D-MAP whose cells each draw an output. There is one for each input.
     Cells(Vec<SlotSampler>),
     /// Bursts, and packets of geometric size. They differ in whether one may follow another at once.
-    GeometricTrains {
-        starts: Vec<u64>,
-        goes_on: u64,
-        needs_silence: bool,
-        mean: f64,
-        loads: Vec<f64>,
-    },
+    GeometricTrains(GeometricTrains),
     /// Packets of any other sizes, with each input's probability of starting one while it is idle.
     Packets {
         starts: Vec<Chance>,
@@ -145,13 +151,13 @@ impl<'a> Traffic<'a> {
         let starts = loads.iter().map(|load| threshold(load / (mean * (1.0 - load)))).collect();
         let goes_on = threshold(1.0 - 1.0 / mean);
         Self::new(
-            Process::GeometricTrains {
+            Process::GeometricTrains(GeometricTrains {
                 starts,
                 goes_on,
                 needs_silence: true,
                 mean,
                 loads: loads.into(),
-            },
+            }),
             routing,
         )
     }
@@ -168,13 +174,13 @@ impl<'a> Traffic<'a> {
                 starts: starts.map(Chance::new).collect(),
                 sizes: SizeSampler::new(sizes),
             },
-            None => Process::GeometricTrains {
+            None => Process::GeometricTrains(GeometricTrains {
                 starts: starts.map(threshold).collect(),
                 goes_on: threshold(1.0 - 1.0 / mean),
                 needs_silence: false,
                 mean,
                 loads: loads.into(),
-            },
+            }),
         };
         Self::new(process, routing)
     }
@@ -199,7 +205,7 @@ impl<'a> Traffic<'a> {
         match &self.process {
             Process::Uniform(_) | Process::Packets { .. } => {}
             Process::Cells(processes) => source.phase = processes[input].start(stream) as u32,
-            Process::GeometricTrains { loads, mean, .. } => {
+            Process::GeometricTrains(GeometricTrains { loads, mean, .. }) => {
                 source.cells_left =
                     Chance::new(loads[input] * (1.0 - 1.0 / mean)).sample(stream).into();
                 source.output = self.outputs[input].sample(stream) as u16;
@@ -249,6 +255,13 @@ impl<'a> Traffic<'a> {
                     cell.output = self.outputs[usize::from(cell.input)].sample(stream) as u16;
                 }
             }
+            Process::GeometricTrains(trains) => {
+                for (input, source) in sources.iter_mut().enumerate() {
+                    let (has_come, begins) = self.cell_of_train(trains, input, source, stream);
+                    list(input, source.output, has_come);
+                    packets += u64::from(begins);
+                }
+            }
             _ => {
                 for (input, source) in sources.iter_mut().enumerate() {
                     let (has_come, begins) = self.cell_at(input, source, now, stream);
@@ -274,8 +287,8 @@ impl<'a> Traffic<'a> {
         let begins = match &self.process {
             Process::Uniform(load) => stream.bits() >> 32 < *load,
             Process::Cells(processes) => source.modulate(&processes[input], stream),
-            Process::GeometricTrains { starts, .. } => {
-                !(was_sending | source.is_pausing) && stream.bits() >> 1 < starts[input]
+            Process::GeometricTrains(trains) => {
+                return self.cell_of_train(trains, input, source, stream);
             }
             Process::Packets { starts, .. } => !was_sending && starts[input].sample(stream),
             Process::Recorded(_) => {
@@ -292,14 +305,35 @@ impl<'a> Traffic<'a> {
         if begins {
             self.begin_packet(input, source, stream);
         }
-        let has_come = was_sending | begins;
-        if let Process::GeometricTrains { goes_on, needs_silence, .. } = &self.process {
-            let goes_on = has_come & (stream.bits() >> 1 < *goes_on);
-            (source.cells_left, source.phase) = (goes_on.into(), goes_on.into());
-            source.is_pausing = needs_silence & has_come & !goes_on;
-        } else {
-            source.cells_left = source.cells_left.saturating_sub(1);
+        source.cells_left = source.cells_left.saturating_sub(1);
+        (was_sending | begins, begins)
+    }
+
+    /// One draw decides whether an idle input starts a train, or whether a busy one goes on. So only a
+    /// start, which is seldom, takes a branch.
+    #[inline(always)]
+    fn cell_of_train(
+        &self,
+        trains: &GeometricTrains,
+        input: usize,
+        source: &mut Source,
+        stream: &mut Stream,
+    ) -> (bool, bool) {
+        let (was_sending, mut draw) = (source.cells_left > 0, stream.bits() >> 1);
+        let start = std::hint::select_unpredictable(
+            was_sending | source.is_pausing,
+            0,
+            trains.starts[input],
+        );
+        let begins = draw < start;
+        if begins {
+            self.begin_packet(input, source, stream);
+            draw = stream.bits() >> 1;
         }
+        let has_come = was_sending | begins;
+        let goes_on = has_come & (draw < trains.goes_on);
+        (source.cells_left, source.phase) = (goes_on.into(), goes_on.into());
+        source.is_pausing = trains.needs_silence & has_come & !goes_on;
         (has_come, begins)
     }
 
