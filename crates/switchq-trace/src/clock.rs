@@ -14,6 +14,17 @@ const PAUSE_FACTOR: i64 = 2;
 const MIN_GAPS_FOR_PAUSE: usize = 30;
 /// A stated tick distorts the gaps once this share of them is at most two ticks long.
 const SHORT_SHARE: f64 = 0.01;
+/// From 2004 to 2038, a 64-bit float holds the seconds since 1970 in so many steps of 238 ns each.
+const FLOAT_STEPS: i128 = 1 << 22;
+/// Two times that were each rounded to such a step, and printed, differ by up to so many picoseconds
+/// more or less than they did.
+const FLOAT_ERROR: i64 = 250_000;
+const MICROSECOND: i64 = 1_000_000;
+/// The ticks that can be told through that error: a millisecond down to a microsecond.
+const DECIMAL_TICKS: [i64; 4] =
+    [1000 * MICROSECOND, 100 * MICROSECOND, 10 * MICROSECOND, MICROSECOND];
+/// A time lies that near a tick by chance at most every other time, and so many never all do.
+const MIN_TIMES_FOR_FLOATS: usize = 30;
 /// Any fixed seed: the same file must give the same slots.
 const SEED: u64 = 1;
 
@@ -25,8 +36,41 @@ fn gaps(times: &[i64]) -> impl Iterator<Item = i64> {
     times.windows(2).map(|pair| pair[1] - pair[0])
 }
 
+/// Sets the tick that the times show. `start` is the first of them as the file had it.
+///
+/// Times that were once floating-point seconds since 1970 have no common divisor. They lie near the
+/// ticks of their clock, or if that was finer than a float, on the steps of the float.
+pub(crate) fn find_tick(trace: &mut Trace, start: i128) {
+    let times = &trace.times;
+    let divisor = common_divisor(times);
+    trace.tick = divisor.max(trace.stated_tick);
+    let steps = || gaps(times).filter(|&gap| gap > 0);
+    if trace.stated_tick > 0
+        || divisor >= FLOAT_ERROR
+        || steps().nth(MIN_TIMES_FOR_FLOATS).is_none()
+    {
+        return;
+    }
+    let is_near = |&tick: &i64| {
+        times.iter().all(|time| (time % tick).min(tick - time % tick) <= FLOAT_ERROR)
+            && steps().all(|gap| gap > tick / 2)
+    };
+    let is_on_step = |&time: &i64| {
+        let fraction = (start.rem_euclid(SECOND) + i128::from(time)) % SECOND;
+        let beyond = fraction * FLOAT_STEPS % SECOND;
+        // The shortest decimal that stands for a float may end at the microsecond.
+        beyond.min(SECOND - beyond) / FLOAT_STEPS <= i128::from(divisor / 2 + 1)
+            || fraction % i128::from(MICROSECOND) == 0
+    };
+    if let Some(tick) = DECIMAL_TICKS.into_iter().find(is_near) {
+        (trace.tick, trace.is_off_tick) = (tick, true);
+    } else if 2 * divisor < FLOAT_ERROR && times.iter().all(is_on_step) {
+        trace.tick = (SECOND / FLOAT_STEPS) as i64;
+    }
+}
+
 /// The greatest common divisor of the times.
-pub(crate) fn tick(times: &[i64]) -> i64 {
+fn common_divisor(times: &[i64]) -> i64 {
     gaps(times).fold(0, |mut tick, mut gap| {
         while tick != 0 {
             (gap, tick) = (tick, gap % tick);
@@ -88,7 +132,8 @@ pub(crate) fn coarseness(trace: &Trace, slot: f64) -> Option<Warning> {
             "the clock's precision is {}, but a slot lasts {}, and {} have the time of the one \
              before. Packets were spread at random within their tick, so shorter bursts are a \
              guess, and shorter slots cannot help. Measure with a finer clock, as by `tcpdump \
-             --time-stamp-precision=nano`, or keep more digits",
+             --time-stamp-precision=nano`, or keep more digits than floating-point seconds \
+             since 1970 hold",
             seconds(trace.tick),
             duration(slot / SECOND as f64),
             some_packets(tied, all)
@@ -103,6 +148,10 @@ pub(crate) fn coarseness(trace: &Trace, slot: f64) -> Option<Warning> {
 pub(crate) fn spread(trace: &mut Trace, is_coarse: bool, sending: impl Fn(u32) -> f64) {
     if !is_coarse && trace.segments == 0 {
         return;
+    }
+    if is_coarse && trace.is_off_tick {
+        let tick = trace.tick;
+        trace.times.iter_mut().for_each(|time| *time = (*time + tick / 2) / tick * tick);
     }
     let Trace { times, sizes, segments, .. } = trace;
     let tick = if is_coarse { trace.tick as f64 } else { 0.0 };

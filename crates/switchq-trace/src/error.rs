@@ -37,6 +37,11 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         self.kind
     }
+
+    /// The error with `note` on the lines below it.
+    pub(crate) fn with_note(self, note: &str) -> Self {
+        self.kind.because(format!("{self}\n{note}").trim_end())
+    }
 }
 
 impl ErrorKind {

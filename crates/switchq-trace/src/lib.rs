@@ -2,9 +2,11 @@
 
 mod capture;
 mod clock;
+mod counts;
 mod encoding;
 mod error;
 mod format;
+mod gzip;
 mod law;
 mod link;
 mod options;
@@ -13,11 +15,14 @@ mod read;
 mod select;
 mod sink;
 mod slots;
+mod stations;
 mod text;
 mod trace;
 pub mod warnings;
+mod wire;
 mod words;
 
+pub use counts::LineCounts;
 #[doc(hidden)]
 pub use encoding::decoded;
 pub use error::{Error, ErrorKind, Result};
@@ -25,4 +30,6 @@ pub use link::{Link, parse_line_rate};
 pub use markov_core::{Warning, Watch};
 pub use options::{Cumulative, Decimal, Direction, Options, TimeUnit};
 pub use slots::{Bursts, Gaps, SizeTable};
+#[doc(hidden)]
+pub use text::known_formats;
 pub use trace::{Reading, Trace};

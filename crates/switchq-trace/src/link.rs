@@ -19,7 +19,8 @@ pub struct Link {
     /// Bits per second, from 1 to 1e15. A law of sizes needs none.
     pub line_rate: Option<u64>,
     /// The bytes that each packet takes on the line beyond its recorded size, up to 65535. `None`
-    /// adds none, but may warn.
+    /// adds none, but may warn. With an overhead, Ethernet frames are first padded to 60 bytes, and
+    /// a check sequence that the capture declares is not counted twice.
     pub overhead: Option<u32>,
 }
 
@@ -49,16 +50,6 @@ impl Link {
         };
         let message = format!("`{flag}` is {value}, but must be from {least} to {most}");
         Err(ErrorKind::Invalid.because(message))
-    }
-
-    /// The bytes that a packet of `bytes` takes on the line.
-    pub(crate) fn on_line(&self, bytes: impl Into<f64>) -> f64 {
-        bytes.into() + f64::from(self.overhead.unwrap_or(0))
-    }
-
-    /// Its slots, of which the last may be part full.
-    pub(crate) fn slots(&self, bytes: impl Into<f64>) -> u32 {
-        (self.on_line(bytes) / f64::from(self.slot_bytes)).ceil() as u32
     }
 }
 

@@ -44,6 +44,8 @@ pub struct Options {
     pub time_unit: Option<TimeUnit>,
     /// The bytes in one unit of the size column, such as 1460 for sizes in packets.
     pub size_unit: Option<u32>,
+    /// The sizes are in bits.
+    pub bits: bool,
     /// The decimal mark.
     pub decimal: Option<Decimal>,
     /// Each time is the gap since the packet before.
@@ -52,11 +54,18 @@ pub struct Options {
     pub sort: bool,
     /// Leave out rows that cannot be read, with a warning, rather than refuse the file.
     pub skip_bad_rows: bool,
-    /// Keep one interface of a capture, by name or number, or one link of ns-2, as `FROM-TO`.
+    /// Keep one interface of a capture, by name or number, one link of ns-2, as `FROM-TO`, or one
+    /// vector of OMNeT++, by number.
     #[setters(into)]
     pub interface: Option<String>,
-    /// Keep one direction of a capture that records it.
+    /// Keep one direction of a capture that records it, or of sizes with signs.
     pub direction: Option<Direction>,
+    /// Keep the packets from this address: in a capture, an Ethernet address.
+    #[setters(into)]
+    pub source: Option<String>,
+    /// Keep the packets to this address.
+    #[setters(into)]
+    pub destination: Option<String>,
     /// Cut a capture's offloaded frames into packets of at most so many bytes of IP.
     pub mtu: Option<u32>,
     /// Lets another thread cancel the reading.
@@ -167,9 +176,34 @@ impl Options {
                 format!("`--mtu` is {mtu}, but must be from {} to {}", MTUS.start(), MTUS.end())
             }
             (_, Some(0)) => "`--size-unit` is 0, but must be at least 1 byte".into(),
+            (_, Some(_)) if self.bits => {
+                "`--bits` and `--size-unit` both give the unit: leave one out".into()
+            }
             _ => return Ok(()),
         };
         Err(ErrorKind::Invalid.because(message))
+    }
+
+    /// As [`allow_only`](Self::allow_only) for a tool's output, whose `unit` and numbers of the time
+    /// and size `columns` are known. An option that only repeats them is allowed too.
+    pub(crate) fn allow_agreeing(
+        &self,
+        columns: &[[usize; 2]],
+        unit: TimeUnit,
+        allowed: &[&str],
+        what: &str,
+    ) -> Result<()> {
+        let names = |given: &Option<String>, which: usize| {
+            let number = given.as_ref().and_then(|given| given.parse().ok());
+            columns.iter().any(|pair| Some(pair[which]) == number)
+        };
+        let agreeing = [
+            ("--time-column", names(&self.time_column, 0)),
+            ("--size-column", names(&self.size_column, 1)),
+            ("--time-unit", self.time_unit == Some(unit)),
+        ];
+        let agreeing = agreeing.into_iter().filter_map(|(flag, agrees)| agrees.then_some(flag));
+        self.allow_only(&agreeing.chain(allowed.iter().copied()).collect::<Vec<_>>(), what)
     }
 
     /// Refuses every option but the `allowed`, in a file that is `what`. Any file may be sorted, and
@@ -183,10 +217,13 @@ impl Options {
             ("--cumulative", self.cumulative.is_some()),
             ("--time-unit", self.time_unit.is_some()),
             ("--size-unit", self.size_unit.is_some()),
+            ("--bits", self.bits),
             ("--decimal", self.decimal.is_some()),
             ("--gaps", self.gaps),
             ("--interface", self.interface.is_some()),
             ("--direction", self.direction.is_some()),
+            ("--source", self.source.is_some()),
+            ("--destination", self.destination.is_some()),
             ("--mtu", self.mtu.is_some()),
         ];
         match given.iter().find(|(flag, is_given)| *is_given && !allowed.contains(flag)) {

@@ -1,7 +1,8 @@
 //! Whether sizes are independent of gaps, as the models take them.
 
+use crate::Warning;
 use crate::warnings::SIZES_FOLLOW_GAPS;
-use crate::{Link, Warning};
+use crate::wire::Wire;
 
 /// A factor in the overlaps, and so about that in the loss of a short buffer, which is worth a warning.
 const MUCH: f64 = 1.5;
@@ -10,10 +11,10 @@ const SURE: f64 = 5.0;
 
 /// Counts the packets that arrive while the one before is being sent, and again with each gap
 /// beside the size of a packet far away.
-pub(crate) fn doubt(gaps: &[u64], sizes: &[u32], link: &Link) -> Option<Warning> {
+pub(crate) fn doubt(gaps: &[u64], sizes: &[u32], wire: Wire) -> Option<Warning> {
     let overlaps = |shift: usize| {
         let pairs = gaps.iter().zip(sizes[shift..].iter().chain(sizes));
-        pairs.filter(|&(&gap, &bytes)| gap < link.slots(bytes).into()).count() as f64
+        pairs.filter(|&(&gap, &bytes)| gap < wire.slots(bytes).into()).count() as f64
     };
     let (seen, independent) = (overlaps(0), overlaps(sizes.len() / 2));
     let (fewer, more) = (seen.min(independent), seen.max(independent));

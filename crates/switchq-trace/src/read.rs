@@ -4,10 +4,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use flate2::read::MultiGzDecoder;
-
 use crate::error::unreadable;
 use crate::format::{Format, START};
+use crate::gzip::Members;
 use crate::sink::Sink;
 use crate::trace::SECOND;
 use crate::{ErrorKind, Options, Result, Trace, Watch, capture, text};
@@ -65,7 +64,7 @@ impl Trace {
             source = Box::new(io::Cursor::new(start).chain(source));
             match format {
                 Format::Gzip => {
-                    source = Box::new(MultiGzDecoder::new(source));
+                    source = Box::new(Members::new(source));
                     continue;
                 }
                 Format::Capture => capture::read(source, &mut sink)?,
@@ -103,7 +102,10 @@ impl Trace {
             if !time.is_finite() {
                 sink.bad_row(&place(), &format!("the time is {time}, but must be finite"))?;
             }
-            let picoseconds = ((time - seconds[0]) * SECOND as f64).round() as i128;
+            // The first time keeps its fraction, which shows how the floats were rounded.
+            let picoseconds = |seconds: f64| (seconds * SECOND as f64).round() as i128;
+            let picoseconds =
+                picoseconds(time - seconds[0]).saturating_add(picoseconds(seconds[0].fract()));
             sink.packet(place, picoseconds, bytes.map(|bytes| bytes[n].into()))?;
         }
         sink.finish()

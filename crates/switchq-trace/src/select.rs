@@ -1,17 +1,18 @@
-//! Keeps the packets of one interface and direction, and tells when a file mixes several.
+//! Keeps the packets of one interface, direction and station, and tells when a file mixes several.
 
 use std::collections::HashMap;
 
 use crate::sink::Sink;
+use crate::stations::{Ends, Stations};
 use crate::warnings::{BOTH_DIRECTIONS, SEVERAL_INTERFACES};
 use crate::words::{list, plain};
 use crate::{Direction, ErrorKind, Options, Result};
 
 /// An interface, by what the file knows of it.
-#[derive(Clone, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Port {
-    pub(crate) number: Option<u32>,
-    pub(crate) name: String,
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Port {
+    number: Option<u32>,
+    name: String,
 }
 
 impl Port {
@@ -35,6 +36,9 @@ pub(crate) struct Selector<'a> {
     options: &'a Options,
     places: HashMap<Port, usize>,
     seen: Vec<Seen>,
+    /// The place that was last asked for.
+    last: usize,
+    stations: Stations<'a>,
     /// On the wanted interfaces.
     received: usize,
     sent: usize,
@@ -42,23 +46,43 @@ pub(crate) struct Selector<'a> {
 
 impl<'a> Selector<'a> {
     pub(crate) fn new(options: &'a Options) -> Self {
-        Self { options, places: HashMap::new(), seen: Vec::new(), received: 0, sent: 0 }
+        Self {
+            options,
+            places: HashMap::new(),
+            seen: Vec::new(),
+            last: 0,
+            stations: Stations::new(options),
+            received: 0,
+            sent: 0,
+        }
     }
 
-    /// The place by which [`keeps`](Self::keeps) knows `port`.
-    pub(crate) fn place(&mut self, port: Port) -> usize {
-        *self.places.entry(port).or_insert_with_key(|port| {
-            let is_wanted = self.options.interface.as_ref().is_none_or(|wanted| {
-                (!port.name.is_empty() && port.name == *wanted)
-                    || port.number.is_some_and(|number| wanted.parse() == Ok(number))
+    /// The place by which [`keeps`](Self::keeps) knows the interface of this `number` and `name`.
+    pub(crate) fn place(&mut self, number: Option<u32>, name: &str) -> usize {
+        // Most packets follow one of the same interface, and are spared the search.
+        let is_same = |port: &Port| port.number == number && port.name.bytes().eq(name.bytes());
+        if self.seen.get(self.last).is_some_and(|seen| is_same(&seen.port)) {
+            return self.last;
+        }
+        self.last =
+            *self.places.entry(Port { number, name: name.into() }).or_insert_with_key(|port| {
+                let is_wanted = self.options.interface.as_ref().is_none_or(|wanted| {
+                    (!port.name.is_empty() && port.name == *wanted)
+                        || port.number.is_some_and(|number| wanted.parse() == Ok(number))
+                });
+                self.seen.push(Seen { port: port.clone(), is_wanted, packets: 0, kept: 0 });
+                self.seen.len() - 1
             });
-            self.seen.push(Seen { port: port.clone(), is_wanted, packets: 0, kept: 0 });
-            self.seen.len() - 1
-        })
+        self.last
     }
 
     /// Counts a packet, and says whether it is wanted.
-    pub(crate) fn keeps(&mut self, place: usize, direction: Option<Direction>) -> bool {
+    pub(crate) fn keeps(
+        &mut self,
+        place: usize,
+        direction: Option<Direction>,
+        ends: Option<Ends>,
+    ) -> bool {
         let seen = &mut self.seen[place];
         seen.packets += 1;
         if !seen.is_wanted {
@@ -66,7 +90,8 @@ impl<'a> Selector<'a> {
         }
         self.received += usize::from(direction == Some(Direction::In));
         self.sent += usize::from(direction == Some(Direction::Out));
-        let is_kept = self.options.direction.is_none_or(|wanted| direction == Some(wanted));
+        let is_kept = self.options.direction.is_none_or(|wanted| direction == Some(wanted))
+            && self.stations.keeps(ends);
         seen.kept += usize::from(is_kept);
         is_kept
     }
@@ -100,8 +125,8 @@ impl<'a> Selector<'a> {
         match self.options.direction {
             Some(_) if received + sent == 0 => {
                 return refuse(
-                    "`--direction` does not apply: the file records none. Filter by address, as \
-                     with `tcpdump -r FILE -w new.pcap ether src ADDRESS`"
+                    "`--direction` does not apply: the file records none. Choose by address, with \
+                     `--source` or `--destination`"
                         .into(),
                 );
             }
@@ -119,8 +144,18 @@ impl<'a> Selector<'a> {
                      so a forwarded packet counts twice: choose with `--direction in` or `out`"
                 ),
             ),
-            None => {}
+            None => {
+                if let Some(pairs) = self.stations.dialogue() {
+                    let message = format!(
+                        "stations answer each other, and both directions were taken as one stream: \
+                         {pairs}. On a full-duplex link each has a line of its own: choose one with \
+                         `--source ADDRESS` or `--destination ADDRESS`"
+                    );
+                    sink.warn(&BOTH_DIRECTIONS, message);
+                }
+            }
         }
+        kept.extend(self.stations.choice()?);
         if let Some(mixture) = self.mixture() {
             let message = format!(
                 "the packets of several interfaces were taken as one stream: {mixture}. Choose one \

@@ -70,6 +70,11 @@ impl<'a> Sink<'a> {
         self.trace.warnings.push(kind.raise(message));
     }
 
+    /// The bad rows that were left out so far.
+    pub(crate) fn skipped(&self) -> usize {
+        self.skipped
+    }
+
     /// Refuses the file for the row at `place`, unless bad rows are to be skipped.
     pub(crate) fn bad_row(&mut self, place: &str, why: &str) -> Result<()> {
         if !self.options.skip_bad_rows {
@@ -163,13 +168,14 @@ impl<'a> Sink<'a> {
         if self.skipped > NAMED_ROWS {
             self.warn(&SKIPPED_ROWS, format!("skipped {} more rows", self.skipped - NAMED_ROWS));
         }
-        let Self { mut trace, weights, mut joints, .. } = self;
+        let Self { mut trace, weights, mut joints, origin, .. } = self;
+        let earliest = trace.times.iter().min().map_or(0, |&time| time.into());
         trace.law = weights.into_iter().map(|(bits, w)| (f64::from_bits(bits), w)).collect();
         if !trace.times.is_sorted() {
             sort(&mut trace)?;
             joints.clear();
         }
-        trace.tick = clock::tick(&trace.times).max(trace.stated_tick);
+        clock::find_tick(&mut trace, origin.unwrap_or(0).saturating_add(earliest));
         clock::close_pauses(&mut trace, &joints);
         Ok(trace)
     }

@@ -6,6 +6,7 @@ use markov_core::math::rounded;
 
 use crate::trace::SECOND;
 use crate::warnings::{NO_OVERHEAD, OVERLOAD, SHARED_SLOTS, UNIT_ASSUMED};
+use crate::wire::{Layer, SHORTEST_FRAME, Wire};
 use crate::words::{bit_rate, duration, some_packets};
 use crate::{ErrorKind, Link, Result, Trace, Warning, clock, overlap};
 
@@ -73,6 +74,7 @@ impl Trace {
     /// As [`Link::check`]; [`ErrorKind::TooLarge`] for a size of over a million slots.
     pub fn sizes(&self, link: &Link) -> Result<Option<SizeTable>> {
         link.check()?;
+        let wire = Wire::new(self, link);
         // A list counts the sizes that packets have much faster than a map does.
         let (mut usual, mut larger) = (vec![0.0; 1 << 16], BTreeMap::<u32, f64>::new());
         for &size in &self.sizes {
@@ -82,27 +84,27 @@ impl Trace {
         let counted = counted.map(|(size, count)| (f64::from(size), count));
         let law: Vec<(f64, f64)> = counted.chain(self.law.iter().copied()).collect();
         let Some(&(largest, _)) = law.last() else { return Ok(None) };
-        if link.slots(largest) > MAX_SIZE {
+        if wire.slots(largest) > MAX_SIZE {
             return Err(ErrorKind::TooLarge.because(format!(
                 "a packet of {largest} bytes takes over {MAX_SIZE} slots: raise `--slot-bytes` to \
                  at least {}",
-                (link.on_line(largest) / f64::from(MAX_SIZE)).ceil()
+                (wire.bytes(largest) / f64::from(MAX_SIZE)).ceil()
             )));
         }
         let mut slots = BTreeMap::new();
         law.iter()
-            .for_each(|&(size, weight)| *slots.entry(link.slots(size)).or_default() += weight);
+            .for_each(|&(size, weight)| *slots.entry(wire.slots(size)).or_default() += weight);
         let total: f64 = law.iter().map(|(_, weight)| weight).sum();
         let mean = |of: &dyn Fn(f64) -> f64| {
             law.iter().map(|&(size, weight)| of(size) * weight).sum::<f64>() / total
         };
         Ok(Some(SizeTable {
             slots,
-            bytes: law.iter().map(|&(size, weight)| (link.on_line(size), weight)).collect(),
+            bytes: law.iter().map(|&(size, weight)| (wire.bytes(size), weight)).collect(),
             total,
             are_counts: !self.is_cumulative && law.iter().all(|(_, weight)| weight.fract() == 0.0),
-            mean_bytes: mean(&|size| link.on_line(size)),
-            mean_slots: mean(&|size| link.slots(size).into()),
+            mean_bytes: mean(&|size| wire.bytes(size)),
+            mean_slots: mean(&|size| wire.slots(size).into()),
         }))
     }
 
@@ -118,24 +120,16 @@ impl Trace {
                 rate.unwrap_or_default()
             )
         });
-        let overhead = match link.overhead {
-            _ if self.sizes.is_empty() && self.law.is_empty() => None,
-            None if self.is_ethernet => Some(format!(
-                "0 bytes; Ethernet's check sequence, preamble and gap need `--overhead {}`",
-                Link::ETHERNET_OVERHEAD
-            )),
-            None | Some(0) => Some("0 bytes".into()),
-            Some(bytes) => Some(format!("{bytes} bytes, included in each size")),
-        };
         let reading = self.reading.clone();
         let lines = [
             ("format", Some(reading.format)),
+            ("lines", reading.lines.map(|counts| counts.to_string())),
             ("columns", reading.columns),
             ("link type", reading.link_type),
             ("kept", reading.selection),
             ("time unit", reading.time_unit),
             ("duration", span),
-            ("overhead", overhead),
+            ("overhead", self.overhead_in_words(link)),
         ];
         lines.into_iter().filter_map(|(label, text)| Some((label, text?))).collect()
     }
@@ -159,7 +153,8 @@ impl Trace {
             let message = "the file has times alone, but a replay needs sizes too";
             return Err(ErrorKind::Data.because(message));
         }
-        self.sizes.iter_mut().for_each(|size| *size = link.slots(*size));
+        let wire = Wire::new(&self, link);
+        self.sizes.iter_mut().for_each(|size| *size = wire.slots(*size));
         Ok(Bursts { gaps, sizes: self.sizes, warnings })
     }
 
@@ -176,11 +171,12 @@ impl Trace {
             let message = format!("all {} packets have the same time", self.packets());
             return Err(ErrorKind::Data.because(message));
         }
+        let wire = Wire::new(self, link);
         let byte_time = 8.0 * SECOND as f64 / rate as f64;
         let mut warnings = std::mem::take(&mut self.warnings);
         warnings.extend(self.doubts_of_load(link, rate as f64));
         let coarse = clock::coarseness(self, f64::from(link.slot_bytes) * byte_time);
-        clock::spread(self, coarse.is_some(), |bytes| link.on_line(bytes) * byte_time);
+        clock::spread(self, coarse.is_some(), |bytes| wire.bytes(bytes) * byte_time);
         // Under a coarse clock, shorter slots would only resolve a guess.
         let cure =
             if coarse.is_some() { "" } else { ": lower `--slot-bytes`, or check `--line-rate`" };
@@ -212,24 +208,66 @@ impl Trace {
             );
             warnings.push(SHARED_SLOTS.raise(message));
         }
-        warnings.extend(overlap::doubt(&slots, &self.sizes, link));
+        warnings.extend(overlap::doubt(&slots, &self.sizes, wire));
         Ok(Gaps { slots, warnings })
     }
 
-    fn mean_bytes(&self) -> Option<f64> {
-        let sum: u64 = self.sizes.iter().map(|&size| u64::from(size)).sum();
-        (sum > 0).then(|| sum as f64 / self.sizes.len() as f64)
+    fn overhead_in_words(&self, link: &Link) -> Option<String> {
+        let sizes = self.sizes.iter().map(|&size| f64::from(size));
+        let smallest = sizes.chain(self.law.iter().map(|&(size, _)| size)).reduce(f64::min)?;
+        let wire = Wire::new(self, link);
+        let overhead = match (link.overhead, self.missing_overhead()) {
+            (None, Some((what, _))) => {
+                return Some(format!(
+                    "0 bytes; Ethernet's {what} need `--overhead {}`",
+                    Link::ETHERNET_OVERHEAD
+                ));
+            }
+            (None | Some(0), _) => return Some("0 bytes".into()),
+            (Some(bytes), _) => bytes,
+        };
+        let mut words = format!("{overhead} bytes, included in each size");
+        if wire.added < overhead {
+            words += &format!(
+                "; the capture has {} of them, as its check sequence",
+                overhead - wire.added
+            );
+        }
+        if smallest < wire.least.into() {
+            words += &format!("; shorter frames were first padded to {} bytes", wire.least);
+        } else if smallest < SHORTEST_FRAME.into() && overhead == Link::ETHERNET_OVERHEAD {
+            words += "; short packets were not padded, since the file does not say that they are Ethernet frames";
+        }
+        Some(words)
+    }
+
+    /// What a capture of Ethernet leaves out, in words and in bytes.
+    fn missing_overhead(&self) -> Option<(&'static str, u32)> {
+        let Layer::Ethernet { check_sequence } = self.layer else { return None };
+        let what = if check_sequence == 0 {
+            "check sequence, preamble and gap"
+        } else {
+            "preamble and gap"
+        };
+        Some((what, Link::ETHERNET_OVERHEAD.saturating_sub(check_sequence)))
+    }
+
+    fn mean_bytes(&self, wire: Wire) -> Option<f64> {
+        let sum: u64 = self.sizes.iter().map(|&size| u64::from(size.max(wire.least))).sum();
+        (sum > 0).then(|| sum as f64 / self.sizes.len() as f64 + f64::from(wire.added))
     }
 
     /// The mean size over the mean gap.
     fn bits_per_second(&self, link: &Link) -> Option<f64> {
         let seconds = self.duration().filter(|&seconds| seconds > 0.0)?;
-        Some(8.0 * link.on_line(self.mean_bytes()?) * (self.packets() - 1) as f64 / seconds)
+        Some(8.0 * self.mean_bytes(Wire::new(self, link))? * (self.packets() - 1) as f64 / seconds)
     }
 
     /// Holds the load against the line: a wrong unit or rate shows here.
     fn doubts_of_load(&self, link: &Link, line_rate: f64) -> Vec<Warning> {
-        let (Some(rate), Some(mean)) = (self.bits_per_second(link), self.mean_bytes()) else {
+        let (Some(rate), Some(mean)) =
+            (self.bits_per_second(link), self.mean_bytes(Wire::new(self, link)))
+        else {
             return Vec::new();
         };
         let carried = format!("{} on a line of {}", bit_rate(rate), bit_rate(line_rate));
@@ -249,10 +287,12 @@ impl Trace {
             );
             doubts.push(UNIT_ASSUMED.raise(message));
         }
-        let added = f64::from(Link::ETHERNET_OVERHEAD) / mean;
-        if self.is_ethernet && link.overhead.is_none() && added > MUCH_OVERHEAD {
+        if let (None, Some((what, bytes))) = (link.overhead, self.missing_overhead())
+            && let added = f64::from(bytes) / mean
+            && added > MUCH_OVERHEAD
+        {
             let message = format!(
-                "Ethernet's check sequence, preamble and gap are not in the capture, and add {}% to \
+                "Ethernet's {what} are not in the capture, and add {}% to \
                  this load: give `--overhead {}` to count them, or `--overhead 0`",
                 rounded(100.0 * added, 2),
                 Link::ETHERNET_OVERHEAD

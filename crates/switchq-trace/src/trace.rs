@@ -2,6 +2,9 @@
 
 use markov_core::Warning;
 
+use crate::LineCounts;
+use crate::wire::Layer;
+
 /// Picoseconds, in which times are kept exactly: a float would lose the nanoseconds of a date.
 pub(crate) const SECOND: i128 = 1_000_000_000_000;
 
@@ -19,16 +22,18 @@ pub struct Trace {
     /// The step of the clock in picoseconds: the one that the file states, and the one that shows.
     pub(crate) stated_tick: i64,
     pub(crate) tick: i64,
+    /// Whether floating point has moved the times a little off the ticks.
+    pub(crate) is_off_tick: bool,
     /// The packets that cutting added. Each has the time of its frame.
     pub(crate) segments: usize,
-    pub(crate) is_ethernet: bool,
+    pub(crate) layer: Layer,
     /// Whether nothing but a decimal mark said that the times are seconds.
     pub(crate) is_unit_assumed: bool,
     pub(crate) reading: Reading,
     pub(crate) warnings: Vec<Warning>,
 }
 
-/// How a file was understood, in words. Each is one line, with no control characters.
+/// How a file was understood. Each text is one line, with no control characters.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Reading {
@@ -40,8 +45,10 @@ pub struct Reading {
     pub time_unit: Option<String>,
     /// The link types of a capture.
     pub link_type: Option<String>,
-    /// The interface and direction that were kept, and the MTU that frames were cut to.
+    /// The interface, direction and stations that were kept, and the MTU that frames were cut to.
     pub selection: Option<String>,
+    /// What the lines of a text file were taken for.
+    pub lines: Option<LineCounts>,
 }
 
 impl Trace {

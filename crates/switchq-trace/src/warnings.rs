@@ -20,8 +20,20 @@ markov_core::warning_kinds! {
         "Ethernet's 24 bytes would add over 10% to the load",
         "Give `--overhead`";
     GUESSED_COLUMNS = "guessed-columns",
-        "Other columns could be meant, or the sizes are not those of packets",
+        "Neither a flag nor the header names a column, and another reading is possible",
         "Name the columns";
+    TOTALS = "totals",
+        "The rows look like totals of flows or intervals, and each was read as one packet",
+        "Export the packets, unless the rows are bursts";
+    PARTIAL_LENGTH = "partial-length",
+        "The sizes are captured lengths or those of payloads, so the load is too low",
+        "Export the length on the wire";
+    SIZE_RANGES = "size-ranges",
+        "The rows of a histogram are ranges, and all packets of one were given one size",
+        "Give the mean size of each range";
+    TITLE_LINES = "title-lines",
+        "Lines that begin like rows were passed over as a title",
+        "Give all rows the same columns";
     NO_SIZES = "no-sizes",
         "No column holds sizes, so only times were read",
         "Give `--size-column`";
@@ -38,8 +50,8 @@ markov_core::warning_kinds! {
         "Interfaces were taken as one stream",
         "Give `--interface`";
     BOTH_DIRECTIONS = "both-directions",
-        "Received and sent packets were taken as one stream",
-        "Give `--direction`";
+        "Packets of both directions were taken as one stream",
+        "Give `--direction`, `--source` or `--destination`";
     OFFLOAD = "offload",
         "Frames exceed an MTU of 1500",
         "Give `--mtu`";

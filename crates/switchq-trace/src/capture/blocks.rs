@@ -6,7 +6,6 @@ use pcap_parser::{
 
 use super::frames::{Frame, Frames};
 use super::headers;
-use crate::select::Port;
 use crate::sink::Sink;
 use crate::trace::SECOND;
 use crate::warnings::NANOSECONDS;
@@ -15,6 +14,7 @@ use crate::{Direction, ErrorKind, Options, Result};
 
 /// Codes of options, from the pcapng specification.
 const IF_NAME: u16 = 2;
+const IF_FCSLEN: u16 = 13;
 const IF_TSOFFSET: u16 = 14;
 const EPB_FLAGS: u16 = 2;
 const EPB_DROPCOUNT: u16 = 4;
@@ -30,6 +30,8 @@ struct Interface {
     link_type: u16,
     ticks_per_second: i128,
     offset_seconds: i128,
+    /// The bytes of check sequence that it declares for its packets.
+    check_sequence: u32,
     /// Its place in the selector.
     place: usize,
     is_kept: bool,
@@ -44,7 +46,8 @@ struct Record<'a> {
     ticks: i128,
     length: u32,
     data: &'a [u8],
-    direction: Option<Direction>,
+    /// pcapng's flags of a packet; 0 says nothing.
+    flags: u64,
     dropped: u64,
 }
 
@@ -80,8 +83,12 @@ impl<'a> Blocks<'a> {
             PcapBlockOwned::LegacyHeader(header) => {
                 sink.trace.reading.format = "pcap".into();
                 self.fractions = (!header.is_nanosecond_precision()).then(Fractions::default);
-                // The upper half of the field holds flags.
-                self.add(Port::default(), header.network.0 as u16, NANOS, 0);
+                // If bit 26 of the field is set, its top four bits count the check sequence in
+                // words of two bytes.
+                let field = header.network.0.cast_unsigned();
+                let check_sequence = (field >> 26 & 1) * 2 * (field >> 28);
+                let place = self.frames.selector.place(None, "");
+                self.add(place, field as u16, check_sequence, NANOS, 0);
                 return Ok(true);
             }
             PcapBlockOwned::Legacy(packet) => return self.legacy(packet, sink),
@@ -108,7 +115,7 @@ impl<'a> Blocks<'a> {
                 ticks: i128::from(packet.ts_high) << 32 | i128::from(packet.ts_low),
                 length: packet.origlen,
                 data: packet.data.get(..packet.caplen as usize).unwrap_or(packet.data),
-                direction: self.option(&packet.options, EPB_FLAGS).and_then(direction),
+                flags: self.option(&packet.options, EPB_FLAGS).unwrap_or(0),
                 dropped: self.option(&packet.options, EPB_DROPCOUNT).unwrap_or(0),
             }),
             PcapBlockOwned::NG(Block::Unknown(block)) if OLD_PACKET.contains(&block.block_type) => {
@@ -132,12 +139,20 @@ impl<'a> Blocks<'a> {
         Some(self.number(options.iter().find(|option| option.code.0 == code)?.as_bytes().ok()?))
     }
 
-    fn add(&mut self, port: Port, link_type: u16, ticks_per_second: i128, offset_seconds: i128) {
+    fn add(
+        &mut self,
+        place: usize,
+        link_type: u16,
+        check_sequence: u32,
+        ticks_per_second: i128,
+        offset_seconds: i128,
+    ) {
         self.interfaces.push(Interface {
             link_type,
             ticks_per_second,
             offset_seconds,
-            place: self.frames.selector.place(port),
+            check_sequence,
+            place,
             is_kept: false,
             dropped_by_packets: 0,
             dropped_by_statistics: 0,
@@ -155,8 +170,13 @@ impl<'a> Blocks<'a> {
             String::from_utf8_lossy(name.and_then(|name| name.as_bytes().ok()).unwrap_or(&[]));
         let number = Some((self.interfaces.len() - self.section) as u32);
         let offset = self.option(&block.options, IF_TSOFFSET).unwrap_or(0).cast_signed();
-        let port = Port { number, name: name.trim_end_matches('\0').into() };
-        self.add(port, block.linktype.0 as u16, ticks, offset.into());
+        // The specification says bits, but its example and some programs give bytes.
+        let check_sequence = match self.option(&block.options, IF_FCSLEN).unwrap_or(0) as u8 {
+            bytes @ ..8 => bytes,
+            bits => bits / 8,
+        };
+        let place = self.frames.selector.place(number, name.trim_end_matches('\0'));
+        self.add(place, block.linktype.0 as u16, check_sequence.into(), ticks, offset.into());
         true
     }
 
@@ -178,7 +198,7 @@ impl<'a> Blocks<'a> {
             ticks: i128::from(field(4, 4) << 32 | field(8, 4)),
             length: field(16, 4) as u32,
             data,
-            direction: flags.and_then(direction),
+            flags: flags.unwrap_or(0),
             // All ones stands for an unknown count.
             dropped: Some(field(2, 2)).filter(|&drops| drops != 0xffff).unwrap_or(0),
         })
@@ -204,10 +224,7 @@ impl<'a> Blocks<'a> {
         }
         let ticks = i128::from(packet.ts_sec) * NANOS + fraction;
         let (length, data) = (packet.origlen, packet.data);
-        self.packet(
-            &Record { interface: 0, ticks, length, data, direction: None, dropped: 0 },
-            sink,
-        )
+        self.packet(&Record { interface: 0, ticks, length, data, flags: 0, dropped: 0 }, sink)
     }
 
     fn packet(&mut self, record: &Record, sink: &mut Sink) -> Result<bool> {
@@ -215,6 +232,9 @@ impl<'a> Blocks<'a> {
             return Ok(false);
         };
         self.packets += 1;
+        if headers::is_metadata(interface.link_type, record.data) {
+            return Ok(true);
+        }
         let time = match interface.ticks_per_second {
             // The usual clocks are spared a slow division.
             MICROS => record.ticks * (SECOND / MICROS),
@@ -222,13 +242,19 @@ impl<'a> Blocks<'a> {
             other => record.ticks * SECOND / other,
         };
         let head = headers::inspect(interface.link_type, record.data);
-        let cooked = head.interface.map(|number| Port { number: Some(number), ..Port::default() });
+        // Bits 5 to 8 of the flags overrule the interface's length of the check sequence.
+        let flagged = Some((record.flags >> 5 & 15) as u32).filter(|&bytes| bytes > 0);
+        let mut addresses = [0; 36];
         let frame = Frame {
             time: interface.offset_seconds * SECOND + time,
             link_type: interface.link_type,
-            place: cooked.map_or(interface.place, |port| self.frames.selector.place(port)),
-            direction: head.direction.or(record.direction),
-            length: record.length.into(),
+            place: head
+                .interface
+                .map_or(interface.place, |n| self.frames.selector.place(Some(n), "")),
+            direction: head.direction.or(direction(record.flags)),
+            ends: head.addresses.and_then(|bytes| headers::ends(bytes, &mut addresses)),
+            length: head.length.unwrap_or(record.length).into(),
+            check_sequence: flagged.or(head.check_sequence).unwrap_or(interface.check_sequence),
             pseudo_header: head.pseudo_header,
             link_header: head.link_header,
             ip: head.ip,

@@ -6,7 +6,9 @@ use super::headers::{self, ETHERNET, ETHERNET_HEADER};
 use super::offload::segments;
 use crate::select::Selector;
 use crate::sink::Sink;
+use crate::stations::Ends;
 use crate::warnings::{DROPPED, LINK_TYPE, OFFLOAD, PSEUDO_HEADER};
+use crate::wire::Layer;
 use crate::words::{list, some_packets};
 use crate::{Direction, ErrorKind, Options, Result};
 
@@ -23,12 +25,15 @@ pub(crate) struct Frame<'a> {
     /// Its interface's place in the selector.
     pub(crate) place: usize,
     pub(crate) direction: Option<Direction>,
+    pub(crate) ends: Option<Ends<'a>>,
     /// As recorded.
     pub(crate) length: u64,
     /// The bytes that the capturing host put in front; `None` if too little was captured to tell.
     pub(crate) pseudo_header: Option<u32>,
     /// The bytes before the IP header on the wire, and whether `length` has them.
     pub(crate) link_header: (u32, bool),
+    /// The bytes of check sequence that the capture declares to be in `length`.
+    pub(crate) check_sequence: u32,
     /// What was captured from the IP header on.
     pub(crate) ip: &'a [u8],
 }
@@ -66,7 +71,7 @@ impl<'a> Frames<'a> {
         frame: &Frame,
         sink: &mut Sink,
     ) -> Result<bool> {
-        if !self.selector.keeps(frame.place, frame.direction) {
+        if !self.selector.keeps(frame.place, frame.direction, frame.ends) {
             return Ok(false);
         }
         self.link_types.insert(frame.link_type);
@@ -80,10 +85,18 @@ impl<'a> Frames<'a> {
             self.corrected.insert(frame.link_type);
         }
         let (link_header, is_recorded) = frame.link_header;
-        sink.trace.is_ethernet |= frame.link_type == ETHERNET || link_header == ETHERNET_HEADER;
+        if frame.link_type == ETHERNET || link_header >= ETHERNET_HEADER {
+            // Where only some frames declare a check sequence, the overhead is given to all.
+            let check_sequence = match sink.trace.layer {
+                Layer::Ethernet { check_sequence } => check_sequence.min(frame.check_sequence),
+                _ => frame.check_sequence,
+            };
+            sink.trace.layer = Layer::Ethernet { check_sequence };
+        }
         let link_header = u64::from(link_header);
         let bytes = if is_recorded { sent } else { sent.saturating_add(link_header) };
-        let ip_bytes = bytes.saturating_sub(link_header);
+        let framing = link_header + u64::from(frame.check_sequence);
+        let ip_bytes = bytes.saturating_sub(framing);
         match sink.options.mtu.map(u64::from) {
             Some(_) if !headers::may_offload(frame.link_type) => {
                 let message = format!(
@@ -95,7 +108,7 @@ impl<'a> Frames<'a> {
             Some(mtu) if ip_bytes > mtu + SLACK && bytes <= MAX_OFFLOADED => {
                 let before = sink.trace.packets();
                 for segment in segments(ip_bytes, frame.ip, mtu) {
-                    sink.packet(&place, frame.time, Some(link_header + segment))?;
+                    sink.packet(&place, frame.time, Some(framing + segment))?;
                 }
                 sink.trace.segments += (sink.trace.packets() - before).saturating_sub(1);
                 return Ok(true);
@@ -121,7 +134,11 @@ impl<'a> Frames<'a> {
                 "the link type is {}, whose pseudo-header was never sent. It was taken off each \
                  size{}: give what else the link adds with `--overhead`",
                 list(self.corrected.iter().map(name)),
-                if sink.trace.is_ethernet { ", and Ethernet's header put back" } else { "" }
+                if sink.trace.layer != Layer::Unknown {
+                    ", and Ethernet's header put back"
+                } else {
+                    ""
+                }
             );
             sink.warn(&PSEUDO_HEADER, message);
         }

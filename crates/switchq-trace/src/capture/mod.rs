@@ -40,7 +40,8 @@ impl<R: Read> Read for Filling<'_, R> {
 }
 
 pub(crate) fn read(source: impl Read + Send, sink: &mut Sink) -> Result<()> {
-    sink.options.allow_only(&["--interface", "--direction", "--mtu"], "a capture")?;
+    let allowed = ["--interface", "--direction", "--source", "--destination", "--mtu"];
+    sink.options.allow_only(&allowed, "a capture")?;
     sink.other_cure = ", or `--interface` if it has several";
     let (mut blocks, mut failure) = (Blocks::new(sink.options), None);
     let is_whole = each_block(Filling(source, &mut failure), &mut blocks, sink)?;

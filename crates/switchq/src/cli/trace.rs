@@ -59,8 +59,11 @@ pub(super) struct ReadFlags {
     #[arg(long, value_name = "UNIT", value_parser = one_of::<TimeUnit>(TimeUnit::NAMES))]
     time_unit: Option<TimeUnit>,
     /// The bytes in one unit of the sizes, such as 1460 for sizes in packets
-    #[arg(long, value_name = "BYTES")]
+    #[arg(long, value_name = "BYTES", value_parser = whole_bytes)]
     size_unit: Option<u32>,
+    /// The sizes are in bits
+    #[arg(long, conflicts_with = "size_unit")]
+    bits: bool,
     /// The decimal mark
     #[arg(long, value_name = "MARK", value_parser = one_of::<Decimal>(Decimal::NAMES))]
     decimal: Option<Decimal>,
@@ -73,15 +76,25 @@ pub(super) struct ReadFlags {
     /// Leave out rows that cannot be read, and say which
     #[arg(long)]
     skip_bad_rows: bool,
-    /// Keep one interface of a capture, by name or number, or one link of ns-2, as FROM-TO
+    /// Keep one interface of a capture, by name or number, one link of ns-2, as FROM-TO, or one vector of OMNeT++
     #[arg(long, value_name = "NAME")]
     interface: Option<String>,
-    /// Keep one direction of a capture that records it
+    /// Keep one direction of a capture that records it, or of sizes with signs
     #[arg(long, value_name = "WAY", value_parser = one_of::<Direction>(Direction::NAMES))]
     direction: Option<Direction>,
+    /// Keep the packets from this address; in a capture, an Ethernet address
+    #[arg(long, value_name = "ADDRESS")]
+    source: Option<String>,
+    /// Keep the packets to this address
+    #[arg(long, value_name = "ADDRESS")]
+    destination: Option<String>,
     /// Cut a capture's offloaded frames to this MTU, such as 1500
     #[arg(long, value_name = "BYTES")]
     mtu: Option<u32>,
+}
+
+fn whole_bytes(text: &str) -> Result<u32, &'static str> {
+    text.parse().map_err(|_| "it must be a whole number of bytes; for sizes in bits, give `--bits`")
 }
 
 fn one_of<T>(names: &'static [&'static str]) -> impl TypedValueParser<Value = T>
@@ -101,12 +114,15 @@ impl ReadFlags {
         options.cumulative = self.cumulative;
         options.time_unit = self.time_unit;
         options.size_unit = self.size_unit;
+        options.bits = self.bits;
         options.decimal = self.decimal;
         options.gaps = self.gaps;
         options.sort = self.sort;
         options.skip_bad_rows = self.skip_bad_rows;
         options.interface = self.interface.clone();
         options.direction = self.direction;
+        options.source = self.source.clone();
+        options.destination = self.destination.clone();
         options.mtu = self.mtu;
         options
     }

@@ -27,8 +27,8 @@ use std::str::FromStr;
 use markov_core::fit::{Curves, MAX_PHASES, Statistic};
 use markov_core::{Arrivals, Sizes, Warning, Watch};
 pub use switchq_trace::{
-    Cumulative, Decimal, Direction, Link, Options as ReadOptions, SizeTable, TimeUnit, Trace,
-    parse_line_rate,
+    Cumulative, Decimal, Direction, LineCounts, Link, Options as ReadOptions, SizeTable, TimeUnit,
+    Trace, parse_line_rate,
 };
 
 use crate::base::text::as_flags;

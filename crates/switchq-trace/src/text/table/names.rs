@@ -2,6 +2,18 @@
 
 use crate::TimeUnit;
 
+/// The columns of a packet's source and destination. Those of the link come first.
+pub(super) const ENDS: [[&str; 2]; 5] = [
+    ["eth.src", "eth.dst"],
+    ["ip.src", "ip.dst"],
+    ["ipv6.src", "ipv6.dst"],
+    ["source", "destination"],
+    ["src", "dst"],
+];
+/// The columns of a packet's interface.
+pub(super) const INTERFACES: [&str; 3] =
+    ["frame.interface_name", "frame.interface_id", "interface"];
+
 /// The name in lower case, with the words of `TimeMs` kept apart.
 pub(super) fn normal(name: &str) -> String {
     let before = std::iter::once(' ').chain(name.chars());
@@ -24,10 +36,58 @@ pub(super) fn is_size(name: &str) -> bool {
     let remarks = ["(", "[", "with", "incl", "excl"];
     let subject =
         &name[..remarks.iter().filter_map(|mark| name.find(mark)).min().unwrap_or(name.len())];
-    (has_part(name, &["size", "length", "byte", "octet", "pktlen"])
+    (has_part(name, &["size", "length", "byte", "octet", "pktlen", "caplen", "größe", "länge"])
         || has_word(name, &["len", "bits"]))
         && !has_part(subject, &["window", "hdr", "header", "buffer", "queue"])
         && !is_cumulative(name)
+}
+
+/// The length of a whole frame, in tshark's fields.
+pub(super) fn is_frame_length(name: &str) -> bool {
+    ["frame.len", "frame.cap_len", "_ws.col.length"].contains(&name)
+}
+
+/// The bytes that a capture kept of a packet.
+pub(super) fn is_captured(name: &str) -> bool {
+    has_part(name, &["caplen", "capture", "snap", "incl_len"]) || has_word(name, &["cap"])
+}
+
+/// The bytes that some layer above IP carries.
+pub(super) fn is_payload(name: &str) -> bool {
+    let layers = ["tcp", "udp", "data", "tls", "quic", "rtp", "http", "dns"];
+    name.contains("payload")
+        || name == "ipv6.plen"
+        || (is_size(name)
+            && name.split_once(['.', '_']).is_some_and(|(at, _)| layers.contains(&at)))
+}
+
+/// Bytes per unit of time, or the bytes of many packets.
+pub(super) fn is_rate(name: &str) -> bool {
+    has_part(name, &["/s", "per_s", "per s", "throughput", "bandwidth", "bitrate"])
+        || has_word(name, &["rate", "bps", "kbps", "mbps", "sum"])
+        || (has_word(name, &["total"]) && has_part(name, &["byte", "octet"]))
+}
+
+/// How long a row lasts, as a flow or an interval does. tshark's fields are all of one packet.
+pub(super) fn is_span(name: &str) -> bool {
+    !is_field(name) && has_word(name, &["duration", "dur", "fct", "interval"])
+}
+
+pub(super) fn is_start(name: &str) -> bool {
+    has_word(name, &["start", "first", "begin", "stime", "starttime"])
+}
+
+pub(super) fn is_end(name: &str) -> bool {
+    has_word(name, &["end", "last", "stop", "finish", "etime", "ltime", "endtime"])
+}
+
+/// One edge of a range of sizes.
+pub(super) fn is_edge(name: &str) -> bool {
+    let edges =
+        ["from", "to", "low", "lower", "high", "upper", "min", "max", "le", "edge", "bound"];
+    let ranges = ["bin", "bucket", "range"];
+    (has_word(name, &edges) || has_word(name, &ranges))
+        && !has_word(name, &["mid", "middle", "midpoint", "center", "centre", "mean", "average"])
 }
 
 /// A unit of sizes whose bytes only the user knows: a kB has 1000 or 1024.
@@ -66,8 +126,12 @@ pub(super) fn is_other(name: &str) -> bool {
         "latency",
         "jitter",
         "live",
+        "hlim",
+        "hops",
     ];
+    // A radio frame and its subframes are numbered, and are no seconds.
     has_word(name, &words)
+        || ["frame", "subframe", "sub_frame", "sframe", "sfn"].contains(&name)
         || has_part(name, &["port", "window", "hdr", "header", "buffer", "queue"])
 }
 

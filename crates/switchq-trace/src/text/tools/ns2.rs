@@ -2,10 +2,10 @@
 //!
 //! A packet has three events on each link that it crosses. One of them, on one link, is its arrival.
 
-use super::lines::{Head, Lines};
-use super::numbers::Notation;
-use crate::select::{Port, Selector};
+use crate::select::Selector;
 use crate::sink::Sink;
+use crate::text::lines::{Head, Role, Text};
+use crate::text::numbers::Notation;
 use crate::words::plain;
 use crate::{ErrorKind, Result, TimeUnit};
 
@@ -36,37 +36,33 @@ fn event(line: &str) -> Option<Event<'_>> {
 }
 
 pub(super) fn is_trace(head: &Head) -> bool {
-    2 * head.lines.iter().filter(|(_, line)| event(line).is_some()).count() > head.lines.len()
+    head.mostly(|line| event(line).is_some())
 }
 
-pub(super) fn read(head: &Head, rest: Lines, sink: &mut Sink) -> Result<()> {
+pub(super) fn read(head: &Head, text: Text, sink: &mut Sink) -> Result<()> {
     let (options, what) =
         (sink.options, "the events of ns-2, with seconds in column 2 and bytes in 6");
-    let agreeing = [
-        ("--interface", true),
-        ("--time-column", options.time_column.as_deref() == Some("2")),
-        ("--size-column", options.size_column.as_deref() == Some("6")),
-        ("--time-unit", options.time_unit == Some(TimeUnit::Seconds)),
-    ];
-    let allowed: Vec<&str> = agreeing.iter().filter(|entry| entry.1).map(|entry| entry.0).collect();
-    options.allow_only(&allowed, what)?;
-    let occurs =
-        |kind| head.lines.iter().any(|(_, line)| event(line).is_some_and(|e| e.kind == kind));
+    options.allow_agreeing(&[[2, 6]], TimeUnit::Seconds, &["--interface"], what)?;
+    let occurs = |kind| head.texts().any(|line| event(line).is_some_and(|e| e.kind == kind));
     let Some((wanted, name)) = ARRIVALS.into_iter().find(|(kind, _)| occurs(*kind)) else {
         return Err(ErrorKind::Data.because("it has events of ns-2, but none of +, - or r"));
     };
     let mut selector = Selector::new(options);
-    rest.each(&head.lines, |number, line| {
-        let place = || format!("line {number}");
-        match event(line) {
-            Some(Event { kind, time, link: [from, to], bytes }) if kind == wanted => {
-                let link = selector.place(Port { number: None, name: format!("{from}-{to}") });
-                let is_kept = selector.keeps(link, None);
-                if is_kept { sink.packet(place, time, Some(bytes)) } else { Ok(()) }
+    text.each(sink, |line, sink| match event(&line.text) {
+        Some(Event { kind, time, link: [from, to], bytes }) if kind == wanted => {
+            let link = selector.place(None, &format!("{from}-{to}"));
+            let is_kept = selector.keeps(link, None, None);
+            if is_kept {
+                sink.packet(|| line.place(), time, Some(bytes))?;
             }
-            // Comments, annotations and traced variables are no packets.
-            found if found.is_some() || line.starts_with(['#', 'v', 'V', 'f']) => Ok(()),
-            _ => sink.bad_row(&place(), &format!("{:?} is no event of ns-2", plain(line))),
+            Ok(Role::of_packet(is_kept))
+        }
+        Some(_) => Ok(Role::Unselected),
+        // Comments, annotations and traced variables are no packets.
+        None if line.text.starts_with(['#', 'v', 'V', 'f']) => Ok(Role::Comment),
+        None => {
+            let why = format!("{:?} is no event of ns-2", plain(&line.text));
+            sink.bad_row(&line.place(), &why).map(|()| Role::Data)
         }
     })?;
     if let Some(links) = selector.mixture() {

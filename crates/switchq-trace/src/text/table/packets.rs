@@ -1,22 +1,26 @@
 //! Which columns of a trace hold the times and the sizes, and in what unit.
 
-use super::columns::{Column, ONE, labels};
+use super::columns::{Column, MANY_ROWS, ONE, SURE_RISES, labels};
+use super::evidence::{Pool, Table, Vocabulary, only, preferring, several};
 use super::names::{
-    is_count, is_cumulative, is_fraction, is_gap, is_other, is_size, is_tally, is_time, unit_in,
+    is_captured, is_count, is_cumulative, is_fraction, is_gap, is_in_bits, is_other, is_payload,
+    is_size, is_time, unit_in,
 };
-use super::plan::{Pool, Table, only, preferring, several};
 use crate::{ErrorKind, Result, TimeUnit};
 
 /// Seconds since 1970, from 2001 to 2096.
 const EPOCH: std::ops::Range<i128> = 1_000_000_000 * ONE..4_000_000_000 * ONE;
-/// Gaps or sizes that have risen so often without one fall are sums.
-const SURE_RISES: usize = 10;
+/// The most that one byte holds, such as a TTL. Usual snap lengths are below it too.
+const ONE_BYTE: i128 = 255 * ONE;
+/// The longest jumbo frames that switches take.
+const JUMBO_FRAME: i128 = 9216 * ONE;
 
 pub(super) struct PacketColumns<'a> {
     pub(super) time: &'a Column<'a>,
     /// The fraction of a second, where it stands apart. `unit` is then its own.
     pub(super) fraction: Option<&'a Column<'a>>,
     pub(super) size: Option<&'a Column<'a>>,
+    pub(super) is_in_bits: bool,
     pub(super) has_gaps: bool,
     pub(super) unit: TimeUnit,
     pub(super) source: Source,
@@ -38,10 +42,6 @@ impl PacketColumns<'_> {
     pub(super) fn is_evident(&self) -> bool {
         self.fraction.is_some() || (self.time.has_marks && self.time.rises() && self.size.is_some())
     }
-}
-
-fn is_sum(column: &Column) -> bool {
-    matches!(column.steps(), (SURE_RISES.., 0))
 }
 
 impl<'a> Table<'a> {
@@ -74,14 +74,66 @@ impl<'a> Table<'a> {
             None => self.unit(time)?,
         };
         let has_gaps = self.options.gaps || is_gap(time.name);
-        if has_gaps && is_sum(time) && !(self.options.gaps && self.options.time_column.is_some()) {
-            return Err(ErrorKind::Ambiguous.because(format!(
-                "column {} only ever rises, as times do and gaps do not. If it holds gaps all the \
-                 same, give both `--gaps` and `--time-column`; if times, name it `time` and give neither",
-                time.label()
-            )));
+        let is_in_bits = self.options.bits || size.is_some_and(|size| is_in_bits(size.name));
+        let mut plan =
+            PacketColumns { time, fraction, size, is_in_bits, has_gaps, unit, source, doubt };
+        plan.doubt =
+            plan.doubt.take().or_else(|| self.time_doubt(&plan)).or_else(|| self.size_doubt(&plan));
+        Ok(plan)
+    }
+
+    /// Whether there is a column that was not read, and that neither its name nor its values explain.
+    fn has_unexplained(&self, plan: &PacketColumns) -> bool {
+        let read = [Some(plan.time), plan.fraction, plan.size];
+        let is_explained = |at: usize| {
+            read.iter().flatten().any(|column| column.at == at)
+                || !self.layout.name(at).is_empty()
+                || (plan.time.has_dates && at + 1 == plan.time.at)
+                || self.columns.iter().any(|c| c.at == at && (c.is_index() || c.is_clock))
+        };
+        self.layout.used.iter().enumerate().any(|(at, &is_used)| is_used && !is_explained(at))
+    }
+
+    /// Why the times are a guess. Rising fractions are evidence enough, but counters rise too.
+    fn time_doubt(&self, plan: &PacketColumns) -> Option<String> {
+        let PacketColumns { time, fraction, unit, .. } = *plan;
+        if let Some(fraction) = fraction {
+            let is_short = !time.is_constant() && fraction.max() < units_in_a_second(unit) / 10;
+            return (is_short && fraction.values.len() >= MANY_ROWS).then(|| {
+                "the fractions never reach a tenth of a second, so the two may be counters and not seconds".into()
+            });
         }
-        Ok(PacketColumns { time, fraction, size, has_gaps, unit, source, doubt })
+        let is_named =
+            self.options.time_column.is_some() || is_time(time.name) || is_gap(time.name);
+        let is_guess = !is_named
+            && time.is_whole()
+            && (self.columns.len() > 2 && !time.name.is_empty() || self.has_unexplained(plan));
+        is_guess.then(|| "nothing but their order shows that these whole numbers are times".into())
+    }
+
+    /// Why the sizes are a guess, where neither a flag nor the header names them.
+    fn size_doubt(&self, plan: &PacketColumns) -> Option<String> {
+        let size =
+            plan.size.filter(|size| self.options.size_column.is_none() && !is_size(size.name))?;
+        let is_bytes = self.options.size_unit.is_none() && !plan.is_in_bits;
+        let varies = is_bytes && size.values.len() >= MANY_ROWS && !size.is_constant();
+        let doubt = if is_bytes && !size.is_like_packets() && !size.is_signed() {
+            "the sizes are not those of packets, from 20 to 65535 bytes"
+        } else if !size.name.is_empty() {
+            "the header does not name that column as a size"
+        } else if self.has_unexplained(plan) {
+            "no header says which of the columns is the size"
+        } else if varies && size.mostly(|value| value.abs() <= ONE_BYTE) && size.max() <= ONE_BYTE {
+            "no size is above 255, as with a TTL or a captured length"
+        } else if varies
+            && size.max() > JUMBO_FRAME
+            && size.values.iter().all(|v| v % (8 * ONE) == 0)
+        {
+            "all sizes are multiples of 8, as those in bits are, which need `--bits`"
+        } else {
+            return None;
+        };
+        Some(doubt.into())
     }
 
     fn given_times(&self) -> Result<Option<(&'a Column<'a>, Option<&'a Column<'a>>)>> {
@@ -118,12 +170,16 @@ impl<'a> Table<'a> {
             free.iter().copied().filter(|c| !is_named(c.name) && !c.is_index()).collect();
         let pool = preferring(pool, |column| column.is_clock);
         let pool = match wants_gaps {
-            true => preferring(preferring(pool, |column| !column.is_whole()), |c| !is_sum(c)),
+            true => preferring(preferring(pool, |column| !column.is_whole()), |c| !c.is_sum()),
             // Fractions that do not rise may be times out of order.
             false => {
                 let pool = preferring(pool, |column| column.rises() && !column.is_whole());
                 let pool = preferring(pool, |column| column.rises() || !column.is_whole());
-                only(&pool, |c| c.rises() || c.is_constant() || !c.is_whole() || self.options.sort)
+                // One of many columns is constant because it is a label, and not because no time passes.
+                let is_still = |c: &Column| {
+                    c.is_constant() && (self.columns.len() <= 2 || c.values.len() == 1)
+                };
+                only(&pool, |c| c.rises() || is_still(c) || !c.is_whole() || self.options.sort)
             }
         };
         let unread = self.unread("time", |name| is_time(name) || is_gap(name));
@@ -148,18 +204,22 @@ impl<'a> Table<'a> {
     /// `None` if every other column is known to be something else.
     fn sizes(&self, free: &Pool<'a>, doubt: &mut Option<String>) -> Result<Option<&'a Column<'a>>> {
         let refuse = |why: String| Err(ErrorKind::Ambiguous.because(why));
-        let is_total = |c: &&&Column| is_tally(c.name) && c.max() > ONE && !c.climbs();
-        if let Some(tally) = free.iter().find(is_total) {
-            return refuse(format!(
-                "column {} counts packets, so each row seems to be a total and no packet: if it is \
-                 one all the same, give `--size-column`",
+        let taken = self.columns.iter().map(|column| column.at);
+        let taken: Vec<usize> = taken.filter(|&at| free.iter().all(|c| c.at != at)).collect();
+        if let Some(tally) = self.tally(&taken) {
+            return Err(Self::refusal_of_totals(&format!(
+                "column {} counts packets",
                 tally.label()
-            ));
+            )));
         }
         let named = only(free, |column| is_size(column.name));
+        let named = preferring(named, |c| !is_payload(c.name) && !is_captured(c.name));
         let is_named = !named.is_empty();
         let is_else = |c: &Column| {
-            c.is_index() || c.is_clock || [is_time, is_gap, is_other].iter().any(|is| is(c.name))
+            self.vocabulary == Vocabulary::Tshark
+                || c.is_index()
+                || c.is_clock
+                || [is_time, is_gap, is_other].iter().any(|is| is(c.name))
         };
         let open = if is_named { named } else { only(free, |column| !is_else(column)) };
         if let Some(error) = self.unread("size", is_size).filter(|_| !is_named) {
@@ -169,11 +229,11 @@ impl<'a> Table<'a> {
             return Ok(None);
         }
         let is_possible = |c: &Column| match is_named {
-            true => !is_sum(c),
+            true => !c.is_sum(),
             false => {
                 !c.climbs()
-                    && !is_sum(c)
-                    && c.is_positive()
+                    && !c.is_sum()
+                    && (c.is_positive() || c.is_signed())
                     && (c.is_whole() || self.options.size_unit.is_some())
             }
         };
@@ -196,8 +256,6 @@ impl<'a> Table<'a> {
         if likely.len() < possible.len() {
             *doubt =
                 Some(format!("of columns {}, one has the sizes of packets", labels(&possible)));
-        } else if !is_named && !size.is_like_packets() && self.options.size_unit.is_none() {
-            *doubt = Some("the sizes are not those of packets, from 20 to 65535 bytes".into());
         }
         Ok(Some(size))
     }
@@ -228,7 +286,7 @@ impl<'a> Table<'a> {
     fn unit_of_fraction(&self, seconds: &Column, fraction: &Column) -> Result<(TimeUnit, Source)> {
         // Once a second has passed, the fractions have come near their end: within a tenth of it.
         let fills = |unit: &TimeUnit| {
-            let end = 10i128.pow(24 - unit.power() as u32);
+            let end = units_in_a_second(*unit);
             !seconds.is_constant() && (end / 10..end).contains(&fraction.max())
         };
         let units = [TimeUnit::Milliseconds, TimeUnit::Microseconds, TimeUnit::Nanoseconds];
@@ -245,8 +303,15 @@ impl<'a> Table<'a> {
     }
 }
 
+/// As a value of a column.
+fn units_in_a_second(unit: TimeUnit) -> i128 {
+    10i128.pow(24 - unit.power() as u32)
+}
+
 /// Whole seconds beside their fraction, as in a `timeval`. The pair rises, where neither does alone.
 fn split_seconds<'a>(free: &Pool<'a>) -> Option<(&'a Column<'a>, &'a Column<'a>)> {
+    let is_named_time =
+        |at: usize| free.iter().any(|c| c.at != at && c.at != at + 1 && is_time(c.name));
     free.array_windows().map(|&[seconds, fraction]| (seconds, fraction)).find(
         |(seconds, fraction)| {
             let pairs: Vec<_> = seconds.values.iter().zip(&fraction.values).collect();
@@ -257,6 +322,9 @@ fn split_seconds<'a>(free: &Pool<'a>) -> Option<(&'a Column<'a>, &'a Column<'a>)
             let is_evident = rises >= SURE_RISES.max(10 * falls)
                 && seconds.steps().1 <= falls
                 && (is_epoch || fraction.steps().1 > falls)
+                && !is_named_time(seconds.at)
+                // A counter that wraps early, as the subframe of a radio frame, fills no second.
+                && (is_epoch || fraction.max() >= units_in_a_second(TimeUnit::Milliseconds) / 10)
                 && !is_size(fraction.name)
                 && !is_other(fraction.name)
                 && !is_other(seconds.name)

@@ -1,14 +1,14 @@
 //! From the cells of a row to bytes and picoseconds. A fault is returned in words, for its line.
 
 use super::columns::Column;
-use super::dates::{Calendar, Stamp, day};
+use super::fractions::Fractions;
 use super::names::{is_in_bits, is_in_larger_units};
-use super::numbers::outer_length;
 use super::packets::PacketColumns;
-use crate::sink::Sink;
+use super::values::outer_length;
+use crate::text::dates::{Calendar, Stamp, day};
 use crate::trace::SECOND;
 use crate::words::plain;
-use crate::{ErrorKind, Result};
+use crate::{ErrorKind, Options, Result};
 
 /// In bytes.
 const BIT: f64 = 0.125;
@@ -27,9 +27,10 @@ pub(super) struct Sizes<'a> {
 }
 
 impl<'a> Sizes<'a> {
-    pub(super) fn new(column: &'a Column<'a>, sink: &Sink) -> Result<Self> {
-        let unit = match sink.options.size_unit {
+    pub(super) fn new(column: &'a Column<'a>, options: &Options) -> Result<Self> {
+        let unit = match options.size_unit {
             Some(bytes) => bytes.into(),
+            None if options.bits => BIT,
             None if is_in_larger_units(column.name) => {
                 return Err(ErrorKind::Ambiguous.because(format!(
                     "column {} is not in bytes: give the bytes of its unit with `--size-unit`",
@@ -79,17 +80,28 @@ pub(super) struct Times<'a> {
     calendar: Calendar,
     /// The sum of the gaps so far.
     elapsed: i128,
+    fractions: Fractions,
 }
 
 impl<'a> Times<'a> {
     pub(super) fn new(plan: &'a PacketColumns<'a>) -> Self {
-        Self { plan, calendar: Calendar::default(), elapsed: 0 }
+        Self { plan, calendar: Calendar::default(), elapsed: 0, fractions: Fractions::default() }
     }
 
-    /// `beside` is the cell with the date, or with the fraction of the second.
-    pub(super) fn next(&mut self, cell: &str, beside: &str) -> Result<i128, String> {
+    /// Refuses what only all the times together show.
+    pub(super) fn finish(self) -> Result<()> {
+        self.fractions.check(&self.plan.time.label())
+    }
+
+    /// `beside` gives the cell with the date, or with the fraction of the second.
+    pub(super) fn next<'b>(
+        &mut self,
+        cell: &str,
+        beside: impl Fn() -> &'b str,
+    ) -> Result<i128, String> {
         let PacketColumns { time: column, fraction, has_gaps, unit, .. } = *self.plan;
         let notation = column.notation;
+        let beside = if column.has_dates || fraction.is_some() { beside() } else { "" };
         let unlike = || wrong("time", cell, "a number or time like the others");
         let time = if column.is_clock {
             let mut stamp = Stamp::parse(cell, notation).ok_or_else(unlike)?;
@@ -115,6 +127,7 @@ impl<'a> Times<'a> {
             notation.scaled(cell, unit.power()).ok_or_else(unlike)?
         };
         if !has_gaps {
+            self.fractions.see(cell);
             return Ok(time);
         }
         if time < 0 {

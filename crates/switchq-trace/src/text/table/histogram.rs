@@ -1,12 +1,13 @@
 //! Which columns of a histogram or a cumulative law hold the sizes and their weights.
 
 use super::columns::{Column, ONE};
+use super::evidence::{Pool, Table, only, preferring, several};
+use super::fields::Record;
 use super::names::{is_count, is_cumulative, is_size};
-use super::numbers::PACKET_BYTES;
-use super::plan::{Pool, Table, only, preferring, several};
+use crate::text::numbers::PACKET_BYTES;
 use crate::{ErrorKind, Result};
 
-pub(super) struct LawColumns<'a> {
+pub(super) struct HistogramColumns<'a> {
     pub(super) size: &'a Column<'a>,
     pub(super) weight: &'a Column<'a>,
     /// Whether the header or the numbers show that this is a law, and no trace.
@@ -18,7 +19,7 @@ pub(super) struct LawColumns<'a> {
 }
 
 impl<'a> Table<'a> {
-    pub(super) fn law(&self) -> Result<LawColumns<'a>> {
+    pub(super) fn histogram(&self) -> Result<HistogramColumns<'a>> {
         let size = self.given("--size-column", self.options.size_column.as_deref())?;
         let given = self.given("--count-column", self.options.count_column.as_deref())?;
         if let Some(both) = size.filter(|size| given.is_some_and(|given| given.at == size.at)) {
@@ -36,12 +37,12 @@ impl<'a> Table<'a> {
         let named = |fits: fn(&str) -> bool| rest.iter().copied().find(|column| fits(column.name));
         let named = given.or_else(|| named(is_count)).or_else(|| named(is_cumulative));
         let is_open = size.is_none() && named.is_none();
-        let size = size.map_or_else(|| self.law_sizes(named), Ok)?;
+        let size = size.map_or_else(|| self.histogram_sizes(named), Ok)?;
         let weight = named.unwrap_or_else(|| self.weights_of(size));
         let has_fractions = self.columns.iter().any(|column| column.has_marks);
         let is_sorted = size.steps().1 == 0 && !size.is_constant();
         let is_cumulative = is_sorted && weight.is_cumulative(self.is_all);
-        Ok(LawColumns {
+        Ok(HistogramColumns {
             size,
             weight,
             is_evident: named.is_some()
@@ -58,7 +59,7 @@ impl<'a> Table<'a> {
         })
     }
 
-    fn law_sizes(&self, weight: Option<&Column>) -> Result<&'a Column<'a>> {
+    fn histogram_sizes(&self, weight: Option<&Column>) -> Result<&'a Column<'a>> {
         let pool = only(&self.columns, |column| weight.is_none_or(|weight| weight.at != column.at));
         let pool = preferring(pool, |column| !self.is_product(column));
         match only(&pool, |column| is_size(column.name))[..] {
@@ -101,11 +102,16 @@ impl<'a> Table<'a> {
 
     /// `uniq -c` sets each count to the right in 7 places, and its line after one space.
     fn is_from_uniq(&self) -> bool {
-        let is_counted = |(line, row): (&&str, &Vec<&str>)| matches!(row[..], [count, size] if count.len() <= 7 && line.trim_end() == format!("{count:>7} {size}"));
-        let rows = || self.layout.lines.iter().zip(&self.layout.rows);
+        let is_counted = |row: &&Record| match &row.cells[..] {
+            [count, size] => {
+                count.len() <= 7 && row.text.trim_end() == format!("{count:>7} {size}")
+            }
+            _ => false,
+        };
+        let rows = || self.layout.rows.iter();
         self.layout.names.is_empty()
             && rows().all(is_counted)
-            && rows().any(|(line, _)| line.starts_with(' '))
+            && rows().any(|row| row.text.starts_with(' '))
     }
 
     /// Sizes are sorted, and look like packets. Where the two signs disagree, nothing is chosen.

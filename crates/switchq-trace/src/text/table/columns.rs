@@ -1,10 +1,11 @@
 //! What the first rows show of each column of numbers: the evidence that a guess is held against.
 
-use super::dates::{Stamp, day};
 use super::layout::Layout;
 use super::names::{is_field, is_size};
-use super::numbers::{Notation, PACKET_BYTES, outer_length, proven_mark};
+use super::values::{outer_length, proven_mark};
 use crate::law::is_total;
+use crate::text::dates::{Stamp, day};
+use crate::text::numbers::{Notation, PACKET_BYTES};
 use crate::trace::SECOND;
 use crate::words::{list, plain};
 use crate::{Decimal, ErrorKind, Options, Result};
@@ -13,6 +14,10 @@ use crate::{Decimal, ErrorKind, Options, Result};
 pub(super) const ONE: i128 = SECOND;
 /// Fewer rows than this rise by chance too often to prove anything.
 const MIN_ROWS: usize = 3;
+/// Gaps or sizes that have risen so often without one fall are sums.
+pub(super) const SURE_RISES: usize = 10;
+/// So many rows show a pattern that packets would not follow by chance.
+pub(super) const MANY_ROWS: usize = 20;
 
 pub(super) struct Column<'a> {
     /// From 0.
@@ -83,8 +88,8 @@ pub(super) fn columns<'a>(layout: &'a Layout, options: &Options) -> Result<Vec<C
                     notation.amount(cell).map(|share| (share.min(1e20) * ONE as f64) as i128)
                 })
         };
-        let is_clock =
-            2 * layout.cells(at).filter(|cell| cell.contains(':')).count() > layout.rows.len();
+        let is_clock = 2 * layout.cells(at).filter(|cell| cell.contains(':')).count()
+            > layout.cells(at).count();
         let mark = if notation.decimal == Decimal::Point { '.' } else { ',' };
         Column {
             at,
@@ -111,7 +116,7 @@ impl Column<'_> {
     }
 
     /// Whether nine in ten of the values pass: a few may be damaged.
-    fn mostly(&self, test: impl Fn(i128) -> bool) -> bool {
+    pub(super) fn mostly(&self, test: impl Fn(i128) -> bool) -> bool {
         10 * self.values.iter().filter(|&&value| test(value)).count() >= 9 * self.values.len()
     }
 
@@ -143,6 +148,30 @@ impl Column<'_> {
     pub(super) fn climbs(&self) -> bool {
         let (rises, falls) = self.steps();
         falls == 0 && rises + 1 >= MIN_ROWS && 2 * rises >= self.values.len()
+    }
+
+    pub(super) fn is_sum(&self) -> bool {
+        matches!(self.steps(), (SURE_RISES.., 0))
+    }
+
+    /// Nine in ten of its steps are within 5% of the median one, as those of a polling timer are.
+    pub(super) fn is_regular(&self) -> bool {
+        let mut steps: Vec<i128> = self.values.array_windows().map(|[a, b]| b - a).collect();
+        steps.sort_unstable();
+        let usual = steps.get(steps.len() / 2).copied().unwrap_or(0);
+        let near = steps.iter().filter(|&&step| (step - usual).abs() <= usual / 20).count();
+        usual > 0 && steps.len() >= MIN_ROWS && 10 * near >= 9 * steps.len()
+    }
+
+    /// Sizes of packets with both signs. One negative size is damage, and -1 stands for none.
+    pub(super) fn is_signed(&self) -> bool {
+        let is_size =
+            |value: i128| u64::try_from(value / ONE).is_ok_and(|n| PACKET_BYTES.contains(&n));
+        let count = |sign: i128| self.values.iter().filter(|&&value| is_size(sign * value)).count();
+        count(1) > 0
+            && count(-1) > 1
+            && self.is_whole()
+            && self.mostly(|value| is_size(value.abs()))
     }
 
     /// Row numbers.
