@@ -1,4 +1,4 @@
-//! `cargo xtask docs`: the tables that the docs take from the models' own descriptions.
+//! `cargo xtask docs`: the tables that the docs take from the code's own descriptions.
 //!
 //! In a page, the lines from `<!-- generated: NAME -->` to `<!-- end -->` are the table `NAME`.
 
@@ -24,7 +24,10 @@ pub struct Options {
 
 /// Each page that is out of date, with what it should hold.
 pub fn stale_pages() -> Result<Vec<(String, String)>> {
-    let mut pages = vec![("docs/warnings.md".to_owned(), vec![("warnings", warnings())])];
+    let mut pages = vec![
+        ("docs/warnings.md".to_owned(), vec![("warnings", warnings())]),
+        ("docs/traffic.md".to_owned(), vec![("formats", formats())]),
+    ];
     pages.extend(
         Model::all()
             .iter()
@@ -119,6 +122,10 @@ fn metric(metric: &Metric) -> [String; 3] {
         _ => "",
     };
     [code(metric.name), format!("{}{shape}", metric.meaning), metric.unit.name().into()]
+}
+
+fn formats() -> String {
+    table(["The file is", "Known by", "What is done"], switchq_trace::known_formats())
 }
 
 fn warnings() -> String {

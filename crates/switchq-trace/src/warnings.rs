@@ -34,6 +34,9 @@ markov_core::warning_kinds! {
     TITLE_LINES = "title-lines",
         "Lines that begin like rows were passed over as a title",
         "Give all rows the same columns";
+    SHIFTED_COLUMNS = "shifted-columns",
+        "Rows or the header have more or fewer cells than the rest, so columns may have slipped",
+        "Part the cells with tabs, or with commas and quotes";
     NO_SIZES = "no-sizes",
         "No column holds sizes, so only times were read",
         "Give `--size-column`";

@@ -6,5 +6,7 @@ mod all {
     mod laws;
     mod properties;
     mod slots;
+    mod tables;
     mod text;
+    mod tools;
 }

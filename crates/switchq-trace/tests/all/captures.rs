@@ -5,7 +5,7 @@ use std::io::Write;
 use super::common::{Packets, codes, found, gigabit, packets, plain, read, refusal};
 use flate2::Compression;
 use flate2::write::GzEncoder;
-use switchq_trace::{Direction, ErrorKind, TimeUnit};
+use switchq_trace::{Direction, ErrorKind, TimeUnit, Trace};
 
 const MICROS: u32 = 0xa1b2_c3d4;
 
@@ -213,6 +213,9 @@ fn gzip_is_read_and_other_formats_are_named() {
     let members = [gzipped(b"0.1 64\n"), gzipped(b"0.2 99\n")].concat();
     assert_eq!(found(&read(&members, &plain())), [(0, 64), (100_000, 99)]);
     refusal(&members[..members.len() - 9], &plain(), "cut short");
+    let padded = [&file[..], &[0; 100_000]].concat();
+    assert_eq!(found(&read(&padded, &plain())), sample());
+    refusal([&padded[..], b"not gzip at all"].concat(), &plain(), "damaged");
     let noise: Vec<u8> = (0..2000u32).map(|n| (n * n / 7) as u8).collect();
     for (start, words) in [
         (&b"BZh9"[..], "bzip2 -dc"),
@@ -245,4 +248,78 @@ fn small_ethernet_frames_ask_for_their_overhead() {
     let warnings = |link| read(ethernet(&small), &plain()).into_gaps(&link).unwrap().warnings;
     assert_eq!(codes(&warnings(gigabit())), ["no-overhead"]);
     assert_eq!(warnings(gigabit().with_overhead(0)), []);
+}
+
+/// The bytes that each size takes on the line, rising.
+fn on_line(trace: &Trace, overhead: u32) -> Vec<f64> {
+    let table = trace.sizes(&gigabit().with_overhead(overhead)).unwrap().unwrap();
+    table.bytes.iter().map(|&(bytes, _)| bytes).collect()
+}
+
+#[test]
+fn short_ethernet_frames_are_padded_before_the_overhead() {
+    let packets = vec![(0, 42), (100, 54), (200, 1514)];
+    let trace = read(ethernet(&packets), &plain());
+    assert_eq!(on_line(&trace, 24), [84.0, 84.0, 1538.0]);
+    assert_eq!(on_line(&trace, 0), [42.0, 54.0, 1514.0]);
+    let mut link = gigabit().with_overhead(24);
+    link.slot_bytes = 2;
+    assert_eq!(trace.into_bursts(&link).unwrap().iter().next(), Some((1, 42)));
+    let raw_ip = read(pcap(101, &packets, |time, size| (time, size, vec![])), &plain());
+    assert_eq!(on_line(&raw_ip, 24), [66.0, 78.0, 1538.0]);
+    for (name, smallest) in [("frame.len", 84.0), ("size", 78.0)] {
+        assert_eq!(on_line(&read(format!("time,{name}\n0.1,54\n"), &plain()), 24), [smallest]);
+    }
+}
+
+#[test]
+fn a_declared_check_sequence_is_counted_once() {
+    let packets = vec![(0, 64), (100, 1518)];
+    let pcapng = |interface: &[(u64, usize)], packet: &[(u64, usize)]| {
+        let mut file = Pcapng::new(false);
+        file.interface(interface);
+        packets.iter().for_each(|&each| file.packet(0, each, packet));
+        file.bytes
+    };
+    // A record of type 2 with one extension, whose own length is not that on the wire.
+    let erf = |time, size: u32| {
+        let header = [&[0; 8][..], &[0x82, 0, 0, 0, 0, 0], &(size as u16).to_be_bytes(), &[0; 10]];
+        (time, 26, header.concat())
+    };
+    for file in [
+        pcap(0x2400_0001, &packets, |time, size| (time, size, vec![])),
+        pcapng(&[(13, 2), (1, 2), (4, 4)], &[]),
+        pcapng(&[(13, 2), (1, 2), (32, 4)], &[]),
+        pcapng(&[], &[(2, 2), (4, 2), (4 << 5, 4)]),
+        pcap(197, &packets, erf),
+    ] {
+        let trace = read(file, &plain());
+        assert_eq!((found(&trace), trace.warnings()), (packets.clone(), &[][..]));
+        assert_eq!([on_line(&trace, 24), on_line(&trace, 20)], [[84.0, 1538.0]; 2]);
+    }
+    // Without bit 26, the top bits declare nothing.
+    let undeclared = pcap(0x2000_0001, &packets, |time, size| (time, size, vec![]));
+    assert_eq!(on_line(&read(undeclared, &plain()), 24), [88.0, 1542.0]);
+}
+
+#[test]
+fn two_stations_that_answer_each_other_are_parted_by_address() {
+    let between = |from: u8, to: u8| vec![2, 0, 0, 0, 0, to, 2, 0, 0, 0, 0, from, 8, 0];
+    let both: Packets = sample().into_iter().flat_map(|(t, s)| [(t, s), (t + 1, 99)]).collect();
+    let file = |other: [u8; 2]| {
+        pcap(1, &both, |time, size| {
+            (time, size, if size == 99 { between(other[0], other[1]) } else { between(0xa, 0xb) })
+        })
+    };
+    let (dialogue, one_way) = (file([0xb, 0xa]), file([0xc, 0xb]));
+    assert_eq!(codes(read(&dialogue, &plain()).warnings()), ["both-directions"]);
+    assert_eq!(read(one_way, &plain()).warnings(), []);
+    for options in
+        [plain().with_source("02-00-00-00-00-0A"), plain().with_destination("02:00:00:00:00:0b")]
+    {
+        let trace = read(&dialogue, &options);
+        assert_eq!((found(&trace), trace.warnings()), (sample(), &[][..]));
+    }
+    refusal(&dialogue, &plain().with_source("nobody"), "from 02:00:00:00:00:0a to");
+    refusal(ethernet(&sample()), &plain().with_source("nobody"), "does not apply");
 }

@@ -31,6 +31,8 @@ pub(crate) fn text(
     header.to_owned() + &rows.collect::<String>()
 }
 
+pub(crate) type Row = fn(usize, u64, u32) -> String;
+
 pub(crate) fn plain() -> Options {
     Options::default()
 }
@@ -52,6 +54,11 @@ pub(crate) fn refusal(file: impl AsRef<[u8]>, options: &Options, words: &str) ->
 /// With a size of 0 where the trace has none.
 pub(crate) fn found(trace: &Trace) -> Packets {
     trace.iter().map(|(time, size)| ((1e6 * time).round() as u64, size.unwrap_or(0))).collect()
+}
+
+/// The counts of a text file's lines, in words.
+pub(crate) fn lines(trace: &Trace) -> String {
+    trace.reading().lines.unwrap().to_string()
 }
 
 pub(crate) fn codes(warnings: &[Warning]) -> Vec<&'static str> {

@@ -87,7 +87,7 @@ const TIMES: [fn(u64) -> String; 5] = [
     |time| format!("{:.7e}", time as f64 / 1e6),
 ];
 
-const SEEDS: [&[u8]; 16] = [
+const SEEDS: [&[u8]; 27] = [
     b"time,size\nms,bytes\n2024-02-29 23:59:01.5,\"1,500\"\n2024-03-01T00:00:01.5+01:00,1e2\n",
     b"# title\ndelta;len\n1,5e-3;40\n0,2;1.500\n",
     b"SIZE COUNT\n 40 7\n 1500 2\n",
@@ -104,6 +104,17 @@ const SEEDS: [&[u8]; 16] = [
     b"n\tt\tlen\n1\t\t0.1\t\t60\n2\t\t0.1\t\t90\n3\t\t0.3\t\t70\n",
     b"04/03/2025 11:59:59 PM,60\n05/03/2025 12:00:01 AM,70\n",
     b"size,packets,bytes\n64,2,128\n100,3,300\n",
+    b"time,info,size\n0.1,\"a,\n\n\"\"b\"\"\",60\n0.2,,70\n(0.3,'x',80)\n",
+    b"frame.time_epoch\teth.src\teth.dst\tvlan.id\tframe.len\n1.5\ta\tb\t\t60\n1.6\tb\ta\t7\t70\n",
+    b"#separator \\x09\n#fields\tts\tuid\tlen\n1.5\ta\t60\n1.7\t-\t70\n#close\n",
+    b"!IPSummaryDump 1.3\n!data ts_sec ts_usec ip_len count\n1 5 60 1\n1 9 70 1\n",
+    b"version 3\nrun a\nvector 0 a b:vector(packetBits) ETV\nattr unit b\n0 1 0.1 480\n0 2 0.2 800\n",
+    b"# mahimahi mm-link\n2 # 1504\n6 + 52\n6 - 52 0\n7 d 1 52\n8 + 1500\n",
+    "  1 0.1 a \u{2192} b UDP 60 5 \u{2192} 6\n  2 0.2 b -> a PPP LCP 70 x\n".as_bytes(),
+    b"1.5 02:00:00:00:00:01 > 02:00:00:00:00:02, 802.3, length 38: LLC\n\t0x0000: 00\n1 packet dropped by kernel\n",
+    b"[ 32- 63]: 9\n[ 64-127]: 3\n[128-255]: 5\n",
+    b"0.1 -1500\n0.2 60\n0.3 -590\n",
+    b"start,duration,bytes\n0.1,2.5,900\n0.2,1.5,700\n",
 ];
 const INSERTS: [&[u8]; 20] = [
     b"",
@@ -139,6 +150,8 @@ fn options() -> impl Strategy<Value = Options> {
         plain().with_size_column("1"),
         plain().with_mtu(576),
         plain().with_direction(Direction::In),
+        plain().with_source("a"),
+        plain().with_interface("0").with_bits(true),
     ];
     (select(choices), any::<[bool; 2]>())
         .prop_map(|(options, [sort, skip])| options.with_sort(sort).with_skip_bad_rows(skip))
@@ -146,6 +159,11 @@ fn options() -> impl Strategy<Value = Options> {
 
 fn assert_sound(file: &[u8], options: &Options) {
     let Ok(trace) = Trace::read(file, options) else { return };
+    // The lines of UTF-16 are not those of its bytes.
+    if let Some(lines) = trace.reading().lines.filter(|_| file.is_ascii() && !file.contains(&0)) {
+        let text = String::from_utf8_lossy(file).replace("\r\n", "\n").replace('\r', "\n");
+        assert_eq!(lines.total(), text.lines().count());
+    }
     assert!(trace.iter().map(|packet| packet.0).is_sorted());
     assert!(trace.summary(&gigabit()).iter().all(|(_, text)| !text.contains(char::is_control)));
     if let Ok(Some(sizes)) = trace.sizes(&gigabit()) {
@@ -175,6 +193,7 @@ proptest! {
     fn a_trace_is_read_back(form in form(), packets in packets(), time in select(&TIMES[..])) {
         let file = form.write(["time", "size"], packets.iter().map(|&(at, size)| [time(at), size.to_string()]));
         let trace = Trace::read(&file[..], &plain()).map_err(|error| TestCaseError::fail(error.to_string()))?;
+        prop_assert_eq!(trace.reading().lines.map(|lines| lines.data), Some(packets.len()));
         prop_assert_eq!(found(&trace), packets);
     }
 

@@ -98,3 +98,43 @@ fn sizes_that_follow_their_gaps_are_warned_of_and_independent_ones_are_not() {
     );
     assert_eq!(doubt(&others), None);
 }
+
+#[test]
+fn floating_point_seconds_since_1970_do_not_hide_a_coarse_clock() {
+    // Poisson arrivals, two to a microsecond.
+    let (mut stream, mut time) = (Stream::new(9), 0.0);
+    let mut next = || {
+        time -= 0.5 * (1.0 - stream.uniform()).ln();
+        time
+    };
+    let micros: Vec<f64> = (0..2000).map(|_| next()).collect();
+    let gaps =
+        |trace: Trace| trace.into_gaps(&Link::new(16).with_line_rate(10_000_000_000)).unwrap();
+    let printed = |times: &[f64], print: fn(&f64) -> String| {
+        gaps(read(times.iter().map(|time| print(time) + "\n").collect::<String>(), &plain()))
+    };
+    let since_1970 = |micros: f64| 1_700_000_000.123_456 + 1e-6 * micros;
+    let ticks: Vec<f64> = micros.iter().map(|micros| since_1970(micros.floor())).collect();
+    let since_start: Vec<f64> = ticks.iter().map(|time| time - ticks[0]).collect();
+    let exact = printed(&micros, |micros| seconds(*micros as u64));
+    for found in [
+        gaps(Trace::from_packets(&ticks, None).unwrap()),
+        printed(&ticks, |time| format!("{time:.9}")),
+        printed(&since_start, |time| format!("{time:.18e}")),
+    ] {
+        assert_eq!(found, exact);
+    }
+    // A finer clock is only as fine as the float.
+    let fine: Vec<f64> = micros.iter().map(|&micros| since_1970(micros)).collect();
+    for found in [
+        gaps(Trace::from_packets(&fine, None).unwrap()),
+        printed(&fine, |time| format!("{time:.9}")),
+        printed(&fine, |time| format!("{time:?}")),
+    ] {
+        assert!(
+            found.warnings[0].message.contains("precision is 238.4 ns"),
+            "{:?}",
+            found.warnings
+        );
+    }
+}

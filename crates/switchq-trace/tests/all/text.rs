@@ -1,9 +1,7 @@
 //! Traces as text.
 
-use super::common::{Packets, codes, found, packets, plain, read, refusal, seconds, text};
+use super::common::{Packets, Row, codes, found, packets, plain, read, refusal, seconds, text};
 use switchq_trace::{Decimal, Direction, ErrorKind, TimeUnit};
-
-type Row = fn(usize, u64, u32) -> String;
 
 const LINK_HEADER: &str = "02:00:00:00:00:01 > 02:00:00:00:00:02, ethertype IPv4 (0x0800)";
 

@@ -211,3 +211,20 @@ fn the_fit_of_bernoulli_traffic_predicts_its_replay() {
         );
     }
 }
+
+#[test]
+fn fit_prints_what_each_line_was() {
+    let done = fit(&format!("# uplink\n{}\nlost\n", clean()), &["--skip-bad-rows"]);
+    let counts = "# lines:      304 in all: 300 data, 1 header, 1 comment, 1 blank, 1 skipped\n";
+    assert!(done.out.contains(counts), "{}", done.out);
+}
+
+#[test]
+fn flags_choose_bits_and_stations() {
+    let file = text(300, "time,src,dst,n\n", |_, t, s| format!("{t},a,b,{}\n{t},b,a,800", 8 * s));
+    for choice in [["--source", "a"], ["--destination", "b"]] {
+        let done = fit(&file, &[&["--bits"], &choice[..]].concat());
+        assert_eq!(results(&done), results(&fit(&clean(), &[])));
+    }
+    assert!(fit(&file, &["--size-unit", "0.125"]).err.contains("give `--bits`"));
+}

@@ -14,7 +14,10 @@ use crate::{ErrorKind, Options, Result};
 const BIT: f64 = 0.125;
 
 pub(super) fn wrong(what: &str, cell: &str, allowed: &str) -> String {
-    format!("the {what} is {:?}, but must be {allowed}", plain(cell))
+    match cell {
+        "" => format!("the {what} is empty, but must be {allowed}"),
+        _ => format!("the {what} is {:?}, but must be {allowed}", plain(cell)),
+    }
 }
 
 /// Turns the cells of a column into bytes.

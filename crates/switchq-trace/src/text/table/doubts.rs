@@ -1,11 +1,11 @@
 //! Holds a reading against what is often mistaken for packets. A flag that overrules a refusal
 //! here leaves a warning, so that following advice never ends in a silent misreading.
 
-use super::columns::{Column, ONE};
+use super::columns::{Column, ONE, USUAL_FRAME};
 use super::evidence::Table;
 use super::fields::Record;
 use super::fractions::Fractions;
-use super::names::{is_captured, is_edge, is_end, is_payload, is_rate, is_span, is_start};
+use super::names::{is_captured, is_count, is_edge, is_other, is_payload, is_rate, is_size};
 use super::packets::PacketColumns;
 use super::plan::Plan;
 use super::values::is_numeric;
@@ -14,8 +14,6 @@ use crate::warnings::{GUESSED_COLUMNS, PARTIAL_LENGTH, SIZE_RANGES, TITLE_LINES,
 use crate::words::plain;
 use crate::{ErrorKind, Result, Warning};
 
-/// An Ethernet frame with a few tags and labels is no longer, unless it is a jumbo frame.
-const USUAL_FRAME: i128 = 1600 * ONE;
 /// A capture whose longest packets have so many bytes was not cut to speak of.
 const FULL_PACKET: i128 = 1500 * ONE;
 
@@ -26,6 +24,7 @@ pub(super) fn of(table: &Table, plan: &Plan) -> Result<Vec<Warning>> {
         Plan::Sizes(size) => (Vec::new(), Some(*size), *size),
     };
     doubts.extend(size.and_then(partial_length));
+    doubts.extend(size.filter(|_| table.options.size_column.is_some()).and_then(misnamed));
     doubts.extend(titles(table, first));
     Ok(doubts)
 }
@@ -66,27 +65,21 @@ fn of_packets(table: &Table, plan: &PacketColumns) -> Result<Vec<Warning>> {
 
 /// Rows that are flows or intervals. Bursts and video frames look like them, and are rightly read.
 fn totals(table: &Table, plan: &PacketColumns, size: &Column) -> Result<Option<Warning>> {
-    let names = || table.layout.names.iter();
     let is_bytes = table.options.size_unit.is_none() && !plan.is_in_bits;
-    let exceeds = |bytes: i128| is_bytes && size.max() > bytes;
-    let span = names().find(|name| is_span(name)).or_else(|| {
-        names().find(|name| is_end(name)).filter(|_| names().any(|name| is_start(name)))
-    });
+    let is_polled = !plan.has_gaps && plan.time.is_regular() && !size.is_constant();
     let sign = if let Some(tally) = table.tally(&[plan.time.at, size.at]) {
         format!("column {} counts packets", tally.label())
-    } else if let Some(name) = span {
-        let sign = format!("the column {:?} gives each row a length of time", plain(name));
-        if exceeds(USUAL_FRAME) && table.options.size_column.is_none() {
-            return Err(Table::refusal_of_totals(&sign));
-        }
+    } else if let Some(sign) = table.span() {
         sign
+    } else if is_polled && size.values.iter().filter(|&&bytes| bytes == 0).count() > 1 {
+        let sign = "the times are evenly spaced, and some rows have 0 bytes";
+        if table.options.size_column.is_none() {
+            return Err(Table::refusal_of_totals(sign));
+        }
+        sign.into()
     } else if is_rate(size.name) {
         format!("column {} is named as a rate or a sum", size.label())
-    } else if exceeds(USUAL_FRAME)
-        && !plan.has_gaps
-        && plan.time.is_regular()
-        && !size.is_constant()
-    {
+    } else if is_polled && is_bytes && size.max() > USUAL_FRAME {
         format!("the times are evenly spaced, and sizes reach {} bytes", size.max() / ONE)
     } else if is_bytes && !size.mostly(|value| value / ONE <= i128::from(*PACKET_BYTES.end())) {
         format!("many sizes are too large for a packet, with up to {} bytes", size.max() / ONE)
@@ -117,6 +110,15 @@ fn partial_length(size: &Column) -> Option<Warning> {
     )))
 }
 
+/// A column that a flag chose against its name.
+fn misnamed(size: &Column) -> Option<Warning> {
+    (!is_size(size.name) && (is_count(size.name) || is_other(size.name))).then(|| {
+        let label = size.label();
+        GUESSED_COLUMNS
+            .raise(format!("column {label} was read as sizes, but its name says otherwise"))
+    })
+}
+
 fn ranges(size: &Column) -> Option<Warning> {
     is_edge(size.name).then(|| {
         SIZE_RANGES.raise(format!(
@@ -137,7 +139,8 @@ fn titles(table: &Table, first: &Column) -> Option<Warning> {
         };
         record.cells.len() > 1 && record.cells.get(first.at).is_some_and(is_alike)
     };
-    let below_header = layout.header.last().map_or(0, |record| record.line);
+    // What stands above a true header is a title, but the last of such lines may pass for a header.
+    let below_header = layout.header.last().filter(|r| !is_like_row(r)).map_or(0, |r| r.line);
     let mut suspects = layout.preamble.iter().filter(|r| r.line > below_header).filter(is_like_row);
     let example = suspects.next()?;
     Some(TITLE_LINES.raise(format!(

@@ -2,7 +2,8 @@
 
 use super::columns::{Column, ONE, labels};
 use super::layout::Layout;
-use super::names::{is_tally, normal};
+use super::names::{is_end, is_span, is_start, is_tally, normal};
+use super::values::is_numeric;
 use crate::words::plain;
 use crate::{Error, ErrorKind, Options, Result};
 
@@ -55,10 +56,20 @@ impl<'a> Table<'a> {
         self.columns.iter().copied().filter(|column| !taken.contains(&column.at)).find(counts)
     }
 
+    /// How the header shows that each row lasts some time, as a flow does.
+    pub(super) fn span(&self) -> Option<String> {
+        let names = || self.layout.names.iter();
+        let end =
+            || names().find(|name| is_end(name)).filter(|_| names().any(|name| is_start(name)));
+        let name = names().find(|name| is_span(name)).or_else(end)?;
+        Some(format!("the column {:?} gives each row a length of time", plain(name)))
+    }
+
     pub(super) fn refusal_of_totals(sign: &str) -> Error {
         ErrorKind::Ambiguous.because(format!(
-            "{sign}, so each row seems to be the total of a flow or an interval, and no packet: \
-             export the packets. If each row is one packet or burst all the same, give `--size-column`"
+            "{sign}, so each row seems to be a total, as of a flow, an interval or a histogram, and \
+             no packet: export the packets. If each row is one packet or burst all the same, give \
+             `--size-column`"
         ))
     }
 
@@ -86,12 +97,15 @@ impl<'a> Table<'a> {
         let is_unread =
             |at: &usize| fits(self.layout.name(*at)) && !self.layout.numeric.contains(at);
         let at = (0..self.layout.names.len()).find(is_unread)?;
+        let fault = match self.layout.cells(at).find(|cell| !is_numeric(cell)) {
+            Some(cell) => format!("holds {:?}, which is no {what} that can be read", plain(cell)),
+            None => "is empty in most rows".into(),
+        };
         Some(ErrorKind::Data.because(format!(
-            "column {} {} holds {:?}, which is no {what} that can be read: export it as a plain \
-             number, or choose another with `--{what}-column`",
+            "column {} {} {fault}: export it as a plain number in every row, or choose another with \
+             `--{what}-column`",
             at + 1,
-            plain(self.layout.name(at)),
-            plain(self.layout.cells(at).next().unwrap_or(""))
+            plain(self.layout.name(at))
         )))
     }
 }

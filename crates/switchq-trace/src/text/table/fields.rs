@@ -121,7 +121,9 @@ impl Fields {
         while self.spans.len() != self.limit || rest.contains('"') {
             // Two things are read that CSV lacks: a space before a quote, and tshark's bare dates.
             rest = rest.trim_start_matches(' ');
-            let (start, date) = (end, named_date_length(rest));
+            let quote = usize::from(rest.starts_with('\''));
+            let date = Some(named_date_length(&rest[quote..])).filter(|&length| length > 0);
+            let (start, date) = (end, date.map_or(0, |length| quote + length));
             self.bytes[end..end + date].copy_from_slice(&rest.as_bytes()[..date]);
             (rest, end) = (&rest[date..], end + date);
             // To the parser, no input is the end of the file.

@@ -5,6 +5,9 @@ use super::names::{is_count, is_gap, is_missing, is_size, is_time, normal};
 use super::values::is_numeric;
 use crate::{Decimal, ErrorKind, Result};
 
+/// What may stand before the names in a header.
+const KEYWORDS: [&str; 4] = ["fields", "columns", "cols", "format"];
+
 pub(super) struct Layout<'a> {
     pub(super) delimiter: char,
     /// The columns that hold numbers in most rows.
@@ -79,7 +82,12 @@ impl<'a> Parting<'a> {
         let tabbed = || blanks.rows.iter().filter(|row| row.text.contains('\t'));
         let tabs: Vec<usize> = tabbed().map(|row| row.text.matches('\t').count()).collect();
         let is_full = |row: &Record| self.numeric.iter().all(|&at| !row.cells[at].is_empty());
+        // Empty cells at the end of a row may have been trimmed, but then the words vary in number.
+        let is_even = |row: &&&Record| {
+            row.cells.len() == blanks.rows[0].cells.len() || row.text.contains(' ')
+        };
         tabs.array_windows().any(|[a, b]| a != b)
+            && 10 * tabbed().filter(is_even).count() >= 9 * tabs.len()
             && tabbed().any(|row| row.text.contains("\t\t"))
             && tabbed().any(|row| !self.row(row.line).is_some_and(is_full))
             && self.rows.iter().all(|row| blanks.row(row.line).is_some())
@@ -159,6 +167,9 @@ impl<'a> Layout<'a> {
             rows,
         };
         this.find_header();
+        if this.numbers_only.is_some() {
+            this.width = width.max(this.names.len());
+        }
         Ok(this)
     }
 
@@ -220,6 +231,14 @@ impl<'a> Layout<'a> {
         if matches!(numbers[..], [Ok(0), Ok(1)] | [Ok(1), Ok(2)]) {
             splits.push([vec![String::new()], splits[0].clone()].concat());
         }
+        // A keyword, as in `#Fields: time size`, is the name of no column.
+        if let [keyword, names @ ..] = &splits[0][..]
+            && (keyword.ends_with(':')
+                || keyword.starts_with(['!', '@'])
+                || KEYWORDS.contains(&&**keyword))
+        {
+            splits.push(names.to_vec());
+        }
         // The rows may double their separators where the header does not.
         let mut names: Vec<String> =
             splits[0].iter().rev().filter(|name| !name.is_empty()).cloned().collect();
@@ -228,9 +247,13 @@ impl<'a> Layout<'a> {
             splits.push(filled(&self.used.iter().map(name).collect::<Vec<_>>()).to_vec());
         }
         let least = self.numeric[self.numeric.len() - 1] + 1;
+        // A last column may be empty, or left out, in all rows but a few.
+        let is_reached = |count: usize| {
+            self.delimiter != ' ' && self.rows.iter().any(|row| row.cells.len() == count)
+        };
         let fits = |names: &Vec<String>| match self.numbers_only {
             Some(columns) => {
-                names.len() == columns || (names.len() == self.width && self.width > columns)
+                names.len() == columns || (names.len() > columns && is_reached(names.len()))
             }
             None => names.len() >= least,
         };

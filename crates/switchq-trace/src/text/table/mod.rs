@@ -4,7 +4,7 @@
 //! 2. `names`, `values` and `columns` say what the header and the first rows show of each column,
 //!    and `evidence` gathers that with the options.
 //! 3. `packets` and `histogram` each try one reading, and `plan` takes the one that survives.
-//! 4. `doubts` holds that reading against what is often mistaken for packets.
+//! 4. `doubts`, `fractions` and `shifts` hold that reading against the usual ways to go wrong.
 //! 5. `cells` turns cells into times and bytes, and `rows` streams the file through them.
 
 mod cells;
@@ -20,6 +20,7 @@ mod packets;
 mod plan;
 mod preview;
 mod rows;
+mod shifts;
 mod values;
 
 use super::lines::{Head, Text};

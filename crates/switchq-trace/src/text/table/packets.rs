@@ -1,6 +1,6 @@
 //! Which columns of a trace hold the times and the sizes, and in what unit.
 
-use super::columns::{Column, MANY_ROWS, ONE, SURE_RISES, labels};
+use super::columns::{Column, MANY_ROWS, ONE, SURE_RISES, USUAL_FRAME, labels};
 use super::evidence::{Pool, Table, Vocabulary, only, preferring, several};
 use super::names::{
     is_captured, is_count, is_cumulative, is_fraction, is_gap, is_in_bits, is_other, is_payload,
@@ -214,6 +214,11 @@ impl<'a> Table<'a> {
         }
         let named = only(free, |column| is_size(column.name));
         let named = preferring(named, |c| !is_payload(c.name) && !is_captured(c.name));
+        let is_large =
+            |c: &&Column| c.max() > USUAL_FRAME && !self.options.bits && !is_in_bits(c.name);
+        if let Some(sign) = self.span().filter(|_| named.iter().any(is_large)) {
+            return Err(Self::refusal_of_totals(&sign));
+        }
         let is_named = !named.is_empty();
         let is_else = |c: &Column| {
             self.vocabulary == Vocabulary::Tshark

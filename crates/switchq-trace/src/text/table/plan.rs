@@ -86,6 +86,11 @@ impl<'a> Table<'a> {
         }
         match column {
             _ if is_size(column.name) && self.layout.numbers_only.is_some() => Ok(Plan::Sizes(column)),
+            _ if is_count(column.name) => Err(ErrorKind::Data.because(format!(
+                "only column {} holds numbers, and those are counts: a histogram also needs one \
+                 plain size in each row, and no range or other text",
+                column.label()
+            ))),
             _ if column.has_marks && column.rises() => self.packets().map(Plan::Packets),
             _ => Err(ErrorKind::Ambiguous.because(format!(
                 "only column {} holds numbers: give `--gaps` if they are gaps, `--time-unit` if they \

@@ -8,6 +8,7 @@ use super::layout::Layout;
 use super::names::{ENDS, INTERFACES, is_cumulative, is_frame_length, is_tally};
 use super::packets::{PacketColumns, Source};
 use super::plan::Plan;
+use super::shifts::Shifts;
 use super::values::is_numeric;
 use crate::law::{self, Named};
 use crate::select::Selector;
@@ -42,7 +43,8 @@ impl Rows<'_, '_> {
         mut take: impl FnMut(&Line, &Fields, &mut Sink) -> Result<Role>,
     ) -> Result<()> {
         let Layout { delimiter, width, numbers_only, .. } = *self.layout;
-        let mut fields = Fields::new(delimiter, numbers_only.map_or(last, |_| last.max(width)) + 1);
+        let mut fields = Fields::new(delimiter, last.max(width) + 1);
+        let mut shifts = Shifts::new(self.layout, last);
         self.text.each_with_rest(sink, |line, rest, sink| {
             // Files that were joined repeat their header.
             let is_header = || self.layout.header.iter().any(|header| header.text == line.text);
@@ -63,11 +65,14 @@ impl Rows<'_, '_> {
                     || (fields.len() < columns && delimiter == ' ')
             };
             let Some(columns) = numbers_only.filter(is_shifted) else {
+                shifts.see(line.number, &fields);
                 return take(line, &fields, sink);
             };
             let why = wrong("row", line.text.trim(), &format!("{columns} numbers like the others"));
             sink.bad_row(&line.place(), &why).map(|()| Role::Data)
-        })
+        })?;
+        sink.trace.warnings.extend(shifts.doubt());
+        Ok(())
     }
 }
 

@@ -30,7 +30,11 @@ const ZEEK: Dialect = Dialect {
     name: "Zeek log",
     mark: '#',
     keyword: "#fields",
-    times: &[("ts", TimeUnit::Seconds, None)],
+    times: &[
+        ("ts", TimeUnit::Seconds, None),
+        ("time", TimeUnit::Seconds, None),
+        ("timestamp", TimeUnit::Seconds, None),
+    ],
     sizes: &[
         "wire_len",
         "frame_len",

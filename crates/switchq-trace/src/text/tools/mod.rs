@@ -51,7 +51,7 @@ const ONE_SIZE_A_ROW: &str = "write one row for each size or range, with its mea
 static FORMATS: &[Format] = &[
     Format {
         name: "a Zeek log",
-        sign: "`#fields` and `#types`, or `#separator`",
+        sign: "`#fields`",
         matches: logs::is_zeek,
         handling: Handling::Read {
             rule: "`ts`, and a packet's length such as `len`. Logs of connections and sessions \
@@ -113,10 +113,9 @@ static FORMATS: &[Format] = &[
         sign: "Tags",
         matches: reports::is_xml,
         handling: Handling::Refuse {
-            why: "its elements differ from tool to tool, and ns-3's FlowMonitor keeps only totals \
-                  and ranges",
-            cure: "give the capture in place of tshark's PDML or PSML; in ns-3, write one with \
-                   `EnablePcap`",
+            why: "its elements differ from tool to tool",
+            cure: "give the capture in place of tshark's PDML or PSML; in ns-3, whose FlowMonitor \
+                   keeps only totals and ranges, write one with `EnablePcap`",
             overruled: None,
         },
     },
@@ -125,7 +124,7 @@ static FORMATS: &[Format] = &[
         sign: "`Frame 1: 60 bytes on wire`",
         matches: tshark::is_details,
         handling: Handling::Refuse {
-            why: "each packet is a tree of fields, and no row",
+            why: "each packet is a tree of fields",
             cure: EXPORT,
             overruled: None,
         },
@@ -160,7 +159,7 @@ static FORMATS: &[Format] = &[
         },
     },
     Format {
-        name: "other output of tcpdump",
+        name: "the output of tcpdump with other flags",
         sign: "`SOURCE > DESTINATION:` without a time or an Ethernet header",
         matches: tcpdump::is_output,
         handling: Handling::Refuse {
@@ -203,7 +202,7 @@ static FORMATS: &[Format] = &[
     },
     Format {
         name: "a report of totals by interval",
-        sign: "The header or rows of iperf, `tshark -z io,stat`, sar or ifstat",
+        sign: "The header or rows of iperf, `tshark -z io,stat`, Wireshark's I/O graph, sar or ifstat",
         matches: reports::is_intervals,
         handling: Handling::Refuse {
             why: "each row is the total of many packets",
@@ -216,7 +215,7 @@ static FORMATS: &[Format] = &[
         sign: "A line of sizes above a line of shares, as from Cisco's `show ip cache flow`",
         matches: reports::is_sideways,
         handling: Handling::Refuse {
-            why: "its sizes are not in a column, and may be the edges of ranges",
+            why: "its sizes, which may be the edges of ranges, are not in a column",
             cure: ONE_SIZE_A_ROW,
             overruled: None,
         },
@@ -226,8 +225,7 @@ static FORMATS: &[Format] = &[
         sign: "Rows such as `64-127` or `65,127`, as from Wireshark, tcpdstat or a port's counters",
         matches: reports::is_ranges,
         handling: Handling::Refuse {
-            why: "the sizes within a range are unknown, and its edge or middle can be far from \
-                  their mean",
+            why: "the mean size within a range can be far from its edge or middle",
             cure: ONE_SIZE_A_ROW,
             overruled: Some(&SIZE_RANGES),
         },
@@ -244,7 +242,7 @@ impl Format {
             Handling::Read { reader, .. } => return reader(head, text, sink),
             Handling::Refuse { why, cure, overruled } => (why, cure, overruled),
         };
-        let fact = format!("it is {}, where {why}: {cure}", self.name);
+        let fact = format!("it is {}, and {why}: {cure}", self.name);
         match (overruled, sink.options.size_column.as_deref()) {
             (Some(kind), Some(_)) => {
                 sink.warn(kind, format!("the file was read as a plain table, but {fact}"));

@@ -47,7 +47,9 @@ impl<'a> Printed<'a> {
 /// Whether a line without a time belongs to the packet above: it is indented, or a hexadecimal dump.
 pub(super) fn is_detail(line: &str) -> bool {
     let is_offset = |word: &str| word.len() == 4 && word.bytes().all(|b| b.is_ascii_hexdigit());
-    line.starts_with([' ', '\t']) || line.split_once("  ").is_some_and(|(at, _)| is_offset(at))
+    line.starts_with([' ', '\t'])
+        || line.ends_with(" bytes):")
+        || line.split_once("  ").is_some_and(|(at, _)| is_offset(at))
 }
 
 pub(super) fn is_remark(line: &str) -> bool {
@@ -66,7 +68,11 @@ pub(super) fn dropped(line: &str) -> Option<u64> {
 /// Whether most lines of the head pass, leaving aside remarks and the details under a packet.
 pub(super) fn mostly(head: &Head, test: impl Fn(&str) -> bool) -> bool {
     let is_own = |line: &&str| Printed::of(line).is_some() || !(is_detail(line) || is_remark(line));
-    let lines = || head.texts().filter(is_own);
+    // Under `-A`, a packet's contents follow it as they are, and only the time marks the next.
+    let is_timed =
+        head.texts().find(is_own).is_some_and(|line| test(line) && Printed::of(line).is_some());
+    let lines =
+        || head.texts().filter(is_own).filter(|line| !is_timed || Printed::of(line).is_some());
     2 * lines().filter(|line| test(line)).count() > lines().count()
 }
 

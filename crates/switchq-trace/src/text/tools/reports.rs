@@ -16,9 +16,10 @@ const FLOW_HEADERS: [&[&str]; 10] = [
     &["tx packets", "rx bytes", "| |"],
 ];
 /// The same for totals by interval.
-const INTERVAL_HEADERS: [&[&str]; 6] = [
+const INTERVAL_HEADERS: [&[&str]; 7] = [
     &["interval", "transfer", "id]"],
-    &["bytes", "bits/sec"],
+    &["]", " sec ", "bytes", "bits/sec"],
+    &["interval start"],
     &["| io statistics"],
     &["<>", "|"],
     &["rxpck/s"],
@@ -35,7 +36,7 @@ const RANGES: std::ops::RangeInclusive<usize> = 3..=300;
 /// Fewer numbers in a line rise by chance.
 const MIN_ACROSS: usize = 5;
 
-/// A comment may say where a table came from, and so is no header unless it has no spaces to spare.
+/// A comment is left aside, since it may only say where a table came from.
 fn has_header(head: &Head, headers: &[&[&str]]) -> bool {
     let lines = head.texts().take(HEADER_LINES).filter(|line| !line.starts_with("# "));
     lines
@@ -48,7 +49,12 @@ pub(super) fn is_flows(head: &Head) -> bool {
 }
 
 pub(super) fn is_intervals(head: &Head) -> bool {
-    has_header(head, &INTERVAL_HEADERS)
+    // iperf's CSV has no header, and a cell such as `0.0-1.0`.
+    let is_interval = |cell: &str| {
+        let is_seconds = |part: &str| part.contains('.') && part.parse::<f64>().is_ok();
+        cell.split_once('-').is_some_and(|(from, to)| is_seconds(from) && is_seconds(to))
+    };
+    has_header(head, &INTERVAL_HEADERS) || head.mostly(|line| line.split(',').any(is_interval))
 }
 
 /// One line of JSON may be the title of a table, so many lines must look like it.
@@ -58,15 +64,13 @@ pub(super) fn is_json(head: &Head) -> bool {
         (starts.next(), starts.next()),
         (Some('{'), Some('"')) | (Some('['), Some('{' | '[' | '"'))
     );
-    let is_like = |line: &&str| line.contains("\":") || line.contains(['{', '}', '[', ']']);
-    let is_indented = |line: &&str| line.starts_with([' ', '\t']);
+    let is_like = |line: &str| line.contains("\":") || line.contains(['{', '}', '[', ']']);
     let has_own_line = head.texts().next().is_some_and(|first| first.trim().len() == 1);
-    let alike = head.texts().filter(|line| is_like(line) || (has_own_line && is_indented(line)));
-    opens && 2 * alike.count() > head.texts().count()
+    opens && (has_own_line || head.mostly(is_like))
 }
 
 pub(super) fn is_xml(head: &Head) -> bool {
-    let is_tag = |line: &str| line.trim_start().starts_with('<') && line.contains('>');
+    let is_tag = |line: &str| line.trim_start().starts_with('<') && line.trim_end().ends_with('>');
     head.texts().next().is_some_and(|first| first.starts_with("<?xml")) || head.mostly(is_tag)
 }
 
@@ -119,11 +123,10 @@ fn edges(line: &str) -> Option<Edges> {
     let mut numbers = numbers(line);
     let ((_, low), (between, high), (after, _)) =
         (numbers.next()?, numbers.next()?, numbers.next()?);
-    // A date has a third part.
+    // A date has a third part, and a minus sign clings to its number.
     let is_marked =
-        RANGE_MARKS.contains(&between.trim()) && !between.ends_with(" -") && after != between;
-    let is_spaced = between.trim() == "-" && between.ends_with(' ') && after != between;
-    (low <= high).then_some(Edges { low, high, is_marked: is_marked || is_spaced })
+        RANGE_MARKS.contains(&between.trim()) && after != between && !between.ends_with(" -");
+    (low <= high).then_some(Edges { low, high, is_marked })
 }
 
 /// Each range begins where the one before ends. Empty ranges may be left out of marked ones.
@@ -141,5 +144,7 @@ pub(super) fn is_ranges(head: &Head) -> bool {
     // A port's counters have many other lines, but bare cells must make up most of the file.
     let is_most =
         2 * ranges > head.texts().count() || (marked >= *RANGES.start() && 2 * ranges > rows.len());
-    head.is_all && RANGES.contains(&ranges) && is_most
+    let is_bound =
+        |line: &str| line.trim_start_matches([' ', '"']).starts_with(['<', '>', '≤', '≥']);
+    head.is_all && ((RANGES.contains(&ranges) && is_most) || head.mostly(is_bound))
 }

@@ -41,7 +41,7 @@ struct Summary<'a> {
 impl<'a> Summary<'a> {
     fn of(line: &'a str) -> Option<Self> {
         let printed = Printed::of(line)?;
-        // Before version 2.2, the arrow was ASCII and no address was ever missing.
+        // Older versions print an ASCII arrow. Other tables do too, so it needs both addresses.
         let (source, after, least) = match printed.rest.split_once('→') {
             Some((source, after)) if !source.contains(" -> ") => (source, after, 1),
             _ => printed.rest.split_once(" -> ").map(|(source, after)| (source, after, 2))?,
@@ -79,7 +79,9 @@ fn columns(line: &str) -> Option<[usize; 2]> {
 pub(super) fn read_summary(head: &Head, text: Text, sink: &mut Sink) -> Result<()> {
     let options = sink.options;
     let columns: Vec<[usize; 2]> = head.texts().filter_map(columns).collect();
-    let allowed = ["--gaps", "--source", "--destination"];
+    let has_sizes = options.size_column.as_deref() != Some("none");
+    let mut allowed = vec!["--gaps", "--source", "--destination"];
+    allowed.extend((!has_sizes).then_some("--size-column"));
     options.allow_agreeing(&columns, TimeUnit::Seconds, &allowed, "tshark's summary")?;
     sink.other_cure = ", or `--gaps` for the output of `tshark -t d`";
     let (mut selector, mut clock) = (Selector::new(options), Clock::new(options.gaps));
@@ -90,7 +92,7 @@ pub(super) fn read_summary(head: &Head, text: Text, sink: &mut Sink) -> Result<(
                 is_wireless |= protocol == "802.11";
                 let is_kept = selector.keeps(place, None, Some(ends));
                 if is_kept {
-                    sink.packet(|| line.place(), time, Some(length))?;
+                    sink.packet(|| line.place(), time, has_sizes.then_some(length))?;
                 }
                 return Ok(Role::of_packet(is_kept));
             }
