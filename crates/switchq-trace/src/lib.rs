@@ -3,11 +3,11 @@
 mod capture;
 mod clock;
 mod counts;
+mod distribution;
 mod encoding;
 mod error;
 mod format;
 mod gzip;
-mod law;
 mod link;
 mod options;
 mod overlap;

@@ -16,7 +16,7 @@ const MAX_OVERHEAD: u32 = 65_535;
 pub struct Link {
     /// The bytes that the line sends in one slot, at least 1.
     pub slot_bytes: u32,
-    /// Bits per second, from 1 to 1e15. A law of sizes needs none.
+    /// Bits per second, from 1 to 1e15. A size distribution needs none.
     pub line_rate: Option<u64>,
     /// The bytes that each packet takes on the line beyond its recorded size, up to 65535. `None`
     /// adds none, but may warn. With an overhead, Ethernet frames are first padded to 60 bytes, and

@@ -33,12 +33,12 @@ pub struct Options {
     /// The column of the sizes, or `none` for times alone.
     #[setters(into)]
     pub size_column: Option<String>,
-    /// The column of a size law's counts or shares.
+    /// The column of a size distribution's counts or shares.
     #[setters(into)]
     pub count_column: Option<String>,
     /// The rows are sizes and their counts or shares, not packets.
     pub histogram: bool,
-    /// Whether the shares of a size law are cumulative, and what lies between its rows.
+    /// Whether the shares of a size distribution are cumulative, and what lies between its rows.
     pub cumulative: Option<Cumulative>,
     /// The unit of the times; of split seconds, that of the fraction.
     pub time_unit: Option<TimeUnit>,
@@ -137,7 +137,7 @@ named! {
 }
 
 named! {
-    /// How the shares of a size law are meant.
+    /// How the shares of a size distribution are meant.
     Cumulative {
         /// `steps`: cumulative, and only the listed sizes occur.
         Steps = "steps",

@@ -111,7 +111,7 @@ impl Trace {
         sink.finish()
     }
 
-    /// A law of sizes, from pairs of bytes and weight.
+    /// A size distribution, from pairs of bytes and weight.
     ///
     /// # Errors
     /// [`ErrorKind::Data`] for a size outside 1 to 1e9, a weight outside 0 to 1e200, or no weight.

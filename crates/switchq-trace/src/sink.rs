@@ -170,7 +170,8 @@ impl<'a> Sink<'a> {
         }
         let Self { mut trace, weights, mut joints, origin, .. } = self;
         let earliest = trace.times.iter().min().map_or(0, |&time| time.into());
-        trace.law = weights.into_iter().map(|(bits, w)| (f64::from_bits(bits), w)).collect();
+        trace.distribution =
+            weights.into_iter().map(|(bits, w)| (f64::from_bits(bits), w)).collect();
         if !trace.times.is_sorted() {
             sort(&mut trace)?;
             joints.clear();

@@ -68,7 +68,7 @@ impl Bursts {
 }
 
 impl Trace {
-    /// The law of the sizes on `link`; `None` for times alone.
+    /// The distribution of the sizes on `link`; `None` for times alone.
     ///
     /// # Errors
     /// As [`Link::check`]; [`ErrorKind::TooLarge`] for a size of over a million slots.
@@ -82,8 +82,9 @@ impl Trace {
         }
         let counted = (0..).zip(usual).filter(|&(_, count)| count > 0.0).chain(larger);
         let counted = counted.map(|(size, count)| (f64::from(size), count));
-        let law: Vec<(f64, f64)> = counted.chain(self.law.iter().copied()).collect();
-        let Some(&(largest, _)) = law.last() else { return Ok(None) };
+        let distribution: Vec<(f64, f64)> =
+            counted.chain(self.distribution.iter().copied()).collect();
+        let Some(&(largest, _)) = distribution.last() else { return Ok(None) };
         if wire.slots(largest) > MAX_SIZE {
             return Err(ErrorKind::TooLarge.because(format!(
                 "a packet of {largest} bytes takes over {MAX_SIZE} slots: raise `--slot-bytes` to \
@@ -92,17 +93,19 @@ impl Trace {
             )));
         }
         let mut slots = BTreeMap::new();
-        law.iter()
+        distribution
+            .iter()
             .for_each(|&(size, weight)| *slots.entry(wire.slots(size)).or_default() += weight);
-        let total: f64 = law.iter().map(|(_, weight)| weight).sum();
+        let total: f64 = distribution.iter().map(|(_, weight)| weight).sum();
         let mean = |of: &dyn Fn(f64) -> f64| {
-            law.iter().map(|&(size, weight)| of(size) * weight).sum::<f64>() / total
+            distribution.iter().map(|&(size, weight)| of(size) * weight).sum::<f64>() / total
         };
         Ok(Some(SizeTable {
             slots,
-            bytes: law.iter().map(|&(size, weight)| (wire.bytes(size), weight)).collect(),
+            bytes: distribution.iter().map(|&(size, weight)| (wire.bytes(size), weight)).collect(),
             total,
-            are_counts: !self.is_cumulative && law.iter().all(|(_, weight)| weight.fract() == 0.0),
+            are_counts: !self.is_cumulative
+                && distribution.iter().all(|(_, weight)| weight.fract() == 0.0),
             mean_bytes: mean(&|size| wire.bytes(size)),
             mean_slots: mean(&|size| wire.slots(size).into()),
         }))
@@ -137,8 +140,8 @@ impl Trace {
     /// The gaps between the packets on `link`. Packets that share a slot move to the next free one.
     ///
     /// # Errors
-    /// As [`Link::check`]; [`ErrorKind::Invalid`] without a line rate; [`ErrorKind::Data`] for a law,
-    /// or if no time passes; [`ErrorKind::TooLarge`] for a gap of over 4e11 slots.
+    /// As [`Link::check`]; [`ErrorKind::Invalid`] without a line rate; [`ErrorKind::Data`] for a
+    /// distribution, or if no time passes; [`ErrorKind::TooLarge`] for a gap of over 4e11 slots.
     pub fn into_gaps(mut self, link: &Link) -> Result<Gaps> {
         self.take_gaps(link)
     }
@@ -214,7 +217,8 @@ impl Trace {
 
     fn overhead_in_words(&self, link: &Link) -> Option<String> {
         let sizes = self.sizes.iter().map(|&size| f64::from(size));
-        let smallest = sizes.chain(self.law.iter().map(|&(size, _)| size)).reduce(f64::min)?;
+        let smallest =
+            sizes.chain(self.distribution.iter().map(|&(size, _)| size)).reduce(f64::min)?;
         let wire = Wire::new(self, link);
         let overhead = match (link.overhead, self.missing_overhead()) {
             (None, Some((what, _))) => {
@@ -236,7 +240,8 @@ impl Trace {
         if smallest < wire.least.into() {
             words += &format!("; shorter frames were first padded to {} bytes", wire.least);
         } else if smallest < SHORTEST_FRAME.into() && overhead == Link::ETHERNET_OVERHEAD {
-            words += "; short packets were not padded, since the file does not say that they are Ethernet frames";
+            words += "; short packets were not padded, since the file does not say that they are \
+                      Ethernet frames";
         }
         Some(words)
     }

@@ -1,7 +1,7 @@
 //! Who sends to whom. Where a file records no direction, two stations that answer each other show
 //! that it holds both.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::words::{list, plain};
 use crate::{ErrorKind, Options, Result};
@@ -38,14 +38,16 @@ impl<'a> Stations<'a> {
             ("--source", options.source.as_deref()),
             ("--destination", options.destination.as_deref()),
         ];
-        Self { wanted, pairs: HashMap::new(), key: String::new(), kept: 0 }
+        Self { wanted, pairs: HashMap::default(), key: String::new(), kept: 0 }
     }
 
     /// Counts a packet, and says whether it is wanted.
     pub(crate) fn keeps(&mut self, ends: Option<Ends>) -> bool {
         if let Some([source, destination]) = ends {
             self.key.clear();
-            self.key.extend([source, "\n", destination]);
+            self.key.push_str(source);
+            self.key.push('\n');
+            self.key.push_str(destination);
             if let Some(count) = self.pairs.get_mut(&self.key) {
                 *count += 1;
             } else if self.pairs.len() < MAX_PAIRS {

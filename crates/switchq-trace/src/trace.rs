@@ -8,16 +8,16 @@ use crate::wire::Layer;
 /// Picoseconds, in which times are kept exactly: a float would lose the nanoseconds of a date.
 pub(crate) const SECOND: i128 = 1_000_000_000_000;
 
-/// Measured traffic: packets with times and sizes, times alone, or a law of sizes.
+/// Measured traffic: packets with times and sizes, times alone, or a size distribution.
 #[derive(Clone, Debug, Default)]
 pub struct Trace {
-    /// Picoseconds since the first packet, rising. Empty for a law.
+    /// Picoseconds since the first packet, rising. Empty for a distribution.
     pub(crate) times: Vec<i64>,
-    /// The bytes of each packet. Empty for a law, and for times alone.
+    /// The bytes of each packet. Empty for a distribution, and for times alone.
     pub(crate) sizes: Vec<u32>,
-    /// Bytes and their weight, for a law.
-    pub(crate) law: Vec<(f64, f64)>,
-    /// Whether the file gave that law as cumulative shares.
+    /// Bytes and their weight, for a distribution.
+    pub(crate) distribution: Vec<(f64, f64)>,
+    /// Whether the file gave that distribution as cumulative shares.
     pub(crate) is_cumulative: bool,
     /// The step of the clock in picoseconds: the one that the file states, and the one that shows.
     pub(crate) stated_tick: i64,
@@ -63,12 +63,12 @@ impl Trace {
         &self.warnings
     }
 
-    /// The number of packets with times; 0 for a law.
+    /// The number of packets with times; 0 for a distribution.
     pub fn packets(&self) -> usize {
         self.times.len()
     }
 
-    /// The seconds from the first packet to the last; `None` for a law.
+    /// The seconds from the first packet to the last; `None` for a distribution.
     pub fn duration(&self) -> Option<f64> {
         self.times.last().map(|&last| last as f64 / SECOND as f64)
     }

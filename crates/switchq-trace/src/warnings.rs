@@ -44,7 +44,7 @@ markov_core::warning_kinds! {
         "A cell has two lengths, and the outer one was taken",
         "For thousands, give `--decimal point`";
     CUMULATIVE_STEPS = "cumulative-steps",
-        "Interpolating the law would lower its mean by over 1%",
+        "Interpolating the distribution would lower its mean by over 1%",
         "Give `--cumulative`";
     SKIPPED_ROWS = "skipped-rows",
         "`--skip-bad-rows` left these out",

@@ -1,4 +1,4 @@
-//! Histograms and cumulative laws. The means are worked out by hand.
+//! Histograms and cumulative distributions, whose means are worked out here.
 
 use super::common::{codes, plain, read, refusal};
 use switchq_trace::{Cumulative, ErrorKind, Link, Options, Trace};

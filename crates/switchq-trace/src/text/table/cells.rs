@@ -70,7 +70,7 @@ impl<'a> Sizes<'a> {
         bytes.ok_or_else(|| wrong("size", cell, "a whole number of bytes"))
     }
 
-    /// A size of a law, which may be the middle of a bin.
+    /// A size of a distribution, which may be the middle of a bin.
     pub(super) fn any(&self, cell: &str) -> Result<f64, String> {
         let amount = self.column.notation.amount(cell).filter(|_| !cell.ends_with('%'));
         amount.map(|size| size * self.unit).ok_or_else(|| wrong("size", cell, "a number of bytes"))

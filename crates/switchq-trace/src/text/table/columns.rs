@@ -3,7 +3,7 @@
 use super::layout::Layout;
 use super::names::{is_field, is_size};
 use super::values::{outer_length, proven_mark};
-use crate::law::is_total;
+use crate::distribution::is_total;
 use crate::text::dates::{Stamp, day};
 use crate::text::numbers::{Notation, PACKET_BYTES};
 use crate::trace::SECOND;
@@ -12,8 +12,6 @@ use crate::{Decimal, ErrorKind, Options, Result};
 
 /// Values are kept in units of 1e-12, so that times compare exactly.
 pub(super) const ONE: i128 = SECOND;
-/// An Ethernet frame with a few tags and labels is no longer, unless it is a jumbo frame.
-pub(super) const USUAL_FRAME: i128 = 1600 * ONE;
 /// Fewer rows than this rise by chance too often to prove anything.
 const MIN_ROWS: usize = 3;
 /// Gaps or sizes that have risen so often without one fall are sums.

@@ -1,7 +1,7 @@
 //! Holds a reading against what is often mistaken for packets. A flag that overrules a refusal
 //! here leaves a warning, so that following advice never ends in a silent misreading.
 
-use super::columns::{Column, ONE, USUAL_FRAME};
+use super::columns::{Column, ONE};
 use super::evidence::Table;
 use super::fields::Record;
 use super::fractions::Fractions;
@@ -14,6 +14,8 @@ use crate::warnings::{GUESSED_COLUMNS, PARTIAL_LENGTH, SIZE_RANGES, TITLE_LINES,
 use crate::words::plain;
 use crate::{ErrorKind, Result, Warning};
 
+/// An Ethernet frame with a few tags and labels is no longer, unless it is a jumbo frame.
+pub(super) const USUAL_FRAME: i128 = 1600 * ONE;
 /// A capture whose longest packets have so many bytes was not cut to speak of.
 const FULL_PACKET: i128 = 1500 * ONE;
 

@@ -28,12 +28,13 @@ pub(super) fn delimiter_name(delimiter: char) -> &'static str {
 /// The cells of one row after another.
 pub(super) struct Fields {
     delimiter: char,
-    /// Cells beyond so many are of no interest.
+    /// Cells beyond so many are only counted.
     limit: usize,
     parser: Reader,
     /// The unquoted cells, and where each lies.
-    bytes: Vec<u8>,
+    text: String,
     spans: Vec<Range<usize>>,
+    beyond: usize,
 }
 
 impl Fields {
@@ -43,7 +44,7 @@ impl Fields {
             .delimiter(delimiter as u8)
             .terminator(Terminator::Any(0xff))
             .build();
-        Self { delimiter, limit, parser, bytes: Vec::new(), spans: Vec::new() }
+        Self { delimiter, limit, parser, text: String::new(), spans: Vec::new(), beyond: 0 }
     }
 
     /// The cells of a single `line`.
@@ -54,14 +55,13 @@ impl Fields {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.spans.len().min(self.limit)
+        self.spans.len() + self.beyond
     }
 
     /// A cell without blanks and quotes around it; empty if the row has none there.
     pub(super) fn get(&self, column: usize) -> &str {
-        let bytes = self.spans.get(column).map_or(&[][..], |span| &self.bytes[span.clone()]);
-        let cell = str::from_utf8(bytes).unwrap_or("");
-        match bytes {
+        let cell = self.spans.get(column).map_or("", |span| &self.text[span.clone()]);
+        match cell.as_bytes() {
             // Most cells are bare numbers.
             [b'0'..=b'9', .., b'0'..=b'9'] => cell,
             _ => cell.trim().trim_matches(['"', '\'']).trim(),
@@ -69,7 +69,7 @@ impl Fields {
     }
 
     fn to_vec(&self) -> Vec<String> {
-        (0..self.len()).map(|column| self.get(column).into()).collect()
+        (0..self.spans.len().min(self.limit)).map(|column| self.get(column).into()).collect()
     }
 
     /// Splits the row that begins with `line`. While a quoted cell is open, it goes on in the lines
@@ -104,17 +104,22 @@ impl Fields {
     /// Returns whether every quote was closed.
     fn split(&mut self, row: &str) -> bool {
         self.spans.clear();
+        self.beyond = 0;
         let row = without_brackets(row);
         if self.delimiter == ' ' {
             self.split_words(row);
             return true;
         }
-        self.split_csv(row)
+        let mut bytes = std::mem::take(&mut self.text).into_bytes();
+        let is_closed = self.split_csv(row, &mut bytes);
+        bytes.truncate(self.spans.last().map_or(0, |last| last.end));
+        self.text = String::from_utf8(bytes).expect("the parser removes only ASCII");
+        is_closed
     }
 
-    fn split_csv(&mut self, mut rest: &str) -> bool {
+    fn split_csv(&mut self, mut rest: &str, bytes: &mut Vec<u8>) -> bool {
         // The parser only removes bytes, but an open quote takes in the delimiter that is added.
-        self.bytes.resize(rest.len() + 2, 0);
+        bytes.resize(rest.len() + 2, 0);
         self.parser.reset();
         let mut end = 0;
         // Beyond the limit, only a quote could matter.
@@ -124,35 +129,39 @@ impl Fields {
             let quote = usize::from(rest.starts_with('\''));
             let date = Some(named_date_length(&rest[quote..])).filter(|&length| length > 0);
             let (start, date) = (end, date.map_or(0, |length| quote + length));
-            self.bytes[end..end + date].copy_from_slice(&rest.as_bytes()[..date]);
-            (rest, end) = (&rest[date..], end + date);
+            if date > 0 {
+                bytes[end..end + date].copy_from_slice(&rest.as_bytes()[..date]);
+                (rest, end) = (&rest[date..], end + date);
+            }
             // To the parser, no input is the end of the file.
             let (mut result, mut used) = (ReadFieldResult::InputEmpty, 0);
             if !rest.is_empty() {
                 let written;
                 (result, used, written) =
-                    self.parser.read_field(rest.as_bytes(), &mut self.bytes[end..]);
+                    self.parser.read_field(rest.as_bytes(), &mut bytes[end..]);
                 end += written;
             }
             self.spans.push(start..end);
             if !matches!(result, ReadFieldResult::Field { .. }) {
-                let last = self.parser.read_field(&[self.delimiter as u8], &mut self.bytes[end..]);
+                let last = self.parser.read_field(&[self.delimiter as u8], &mut bytes[end..]);
                 return matches!(last.0, ReadFieldResult::Field { .. });
             }
             rest = &rest[used..];
         }
+        self.beyond = 1 + memchr::memchr_iter(self.delimiter as u8, rest.as_bytes()).count();
         true
     }
 
     fn split_words(&mut self, row: &str) {
-        self.bytes.clear();
-        self.bytes.extend_from_slice(row.as_bytes());
+        self.text.clear();
+        self.text.push_str(row);
         let mut rest = row.trim_start();
         while !rest.is_empty() && self.spans.len() < self.limit {
             let (start, length) = (row.len() - rest.len(), word_length(rest));
             self.spans.push(start..start + length);
             rest = rest[length..].trim_start();
         }
+        self.beyond = rest.split_ascii_whitespace().count();
     }
 }
 

@@ -1,4 +1,4 @@
-//! Which columns of a histogram or a cumulative law hold the sizes and their weights.
+//! Which columns of a histogram or a cumulative distribution hold the sizes and their weights.
 
 use super::columns::{Column, ONE};
 use super::evidence::{Pool, Table, only, preferring, several};
@@ -10,7 +10,7 @@ use crate::{ErrorKind, Result};
 pub(super) struct HistogramColumns<'a> {
     pub(super) size: &'a Column<'a>,
     pub(super) weight: &'a Column<'a>,
-    /// Whether the header or the numbers show that this is a law, and no trace.
+    /// Whether the header or the numbers show that this is a distribution, and no trace.
     pub(super) is_evident: bool,
     /// Whether it is an empirical table of ns-2, `size 1 share`, whose sizes are often packets.
     pub(super) is_ns2_table: bool,

@@ -129,10 +129,13 @@ pub(super) fn is_other(name: &str) -> bool {
         "hlim",
         "hops",
     ];
-    // A radio frame and its subframes are numbered, and are no seconds.
     has_word(name, &words)
-        || ["frame", "subframe", "sub_frame", "sframe", "sfn"].contains(&name)
         || has_part(name, &["port", "window", "hdr", "header", "buffer", "queue"])
+}
+
+/// The number of a radio frame or of its subframe. These rise as times do, in another unit.
+pub(super) fn is_radio_counter(name: &str) -> bool {
+    ["frame", "subframe", "sub_frame", "sframe", "sfn"].contains(&name)
 }
 
 /// A number of packets, which a row of one packet has no need of.

@@ -1,10 +1,10 @@
 //! Which columns of a trace hold the times and the sizes, and in what unit.
 
-use super::columns::{Column, MANY_ROWS, ONE, SURE_RISES, USUAL_FRAME, labels};
+use super::columns::{Column, MANY_ROWS, ONE, SURE_RISES, labels};
 use super::evidence::{Pool, Table, Vocabulary, only, preferring, several};
 use super::names::{
     is_captured, is_count, is_cumulative, is_fraction, is_gap, is_in_bits, is_other, is_payload,
-    is_size, is_time, unit_in,
+    is_radio_counter, is_size, is_time, unit_in,
 };
 use crate::{ErrorKind, Result, TimeUnit};
 
@@ -100,7 +100,9 @@ impl<'a> Table<'a> {
         if let Some(fraction) = fraction {
             let is_short = !time.is_constant() && fraction.max() < units_in_a_second(unit) / 10;
             return (is_short && fraction.values.len() >= MANY_ROWS).then(|| {
-                "the fractions never reach a tenth of a second, so the two may be counters and not seconds".into()
+                "the fractions never reach a tenth of a second, so the two may be counters and \
+                 not seconds"
+                    .into()
             });
         }
         let is_named =
@@ -164,8 +166,9 @@ impl<'a> Table<'a> {
                 Err(several(&named, "times", "--time-column"))
             };
         }
-        let is_named =
-            |name| [is_size, is_other, is_count, is_cumulative].iter().any(|is| is(name));
+        let is_named = |name| {
+            [is_size, is_other, is_count, is_cumulative, is_radio_counter].iter().any(|is| is(name))
+        };
         let pool: Pool =
             free.iter().copied().filter(|c| !is_named(c.name) && !c.is_index()).collect();
         let pool = preferring(pool, |column| column.is_clock);
@@ -175,7 +178,7 @@ impl<'a> Table<'a> {
             false => {
                 let pool = preferring(pool, |column| column.rises() && !column.is_whole());
                 let pool = preferring(pool, |column| column.rises() || !column.is_whole());
-                // One of many columns is constant because it is a label, and not because no time passes.
+                // Among many columns, a constant one is a label.
                 let is_still = |c: &Column| {
                     c.is_constant() && (self.columns.len() <= 2 || c.values.len() == 1)
                 };
@@ -215,7 +218,7 @@ impl<'a> Table<'a> {
         let named = only(free, |column| is_size(column.name));
         let named = preferring(named, |c| !is_payload(c.name) && !is_captured(c.name));
         let is_large =
-            |c: &&Column| c.max() > USUAL_FRAME && !self.options.bits && !is_in_bits(c.name);
+            |c: &&Column| c.max() > JUMBO_FRAME && !self.options.bits && !is_in_bits(c.name);
         if let Some(sign) = self.span().filter(|_| named.iter().any(is_large)) {
             return Err(Self::refusal_of_totals(&sign));
         }
@@ -251,7 +254,7 @@ impl<'a> Table<'a> {
         let Some(&size) = likely.first() else {
             return refuse(format!(
                 "no column holds sizes ({}), which are whole, above 0, and do not keep rising: give \
-                 `--size-column`, which may be `none`, or `--histogram` for a cumulative law",
+                 `--size-column`, which may be `none`, or `--histogram` for a cumulative distribution",
                 labels(&open)
             ));
         };

@@ -10,7 +10,7 @@ use super::packets::{PacketColumns, Source};
 use super::plan::Plan;
 use super::shifts::Shifts;
 use super::values::is_numeric;
-use crate::law::{self, Named};
+use crate::distribution::{self, Named};
 use crate::select::Selector;
 use crate::sink::{Sink, check_sizes};
 use crate::text::lines::{Line, Role, Text};
@@ -43,7 +43,7 @@ impl Rows<'_, '_> {
         mut take: impl FnMut(&Line, &Fields, &mut Sink) -> Result<Role>,
     ) -> Result<()> {
         let Layout { delimiter, width, numbers_only, .. } = *self.layout;
-        let mut fields = Fields::new(delimiter, last.max(width) + 1);
+        let mut fields = Fields::new(delimiter, last.max(numbers_only.unwrap_or(0)) + 1);
         let mut shifts = Shifts::new(self.layout, last);
         self.text.each_with_rest(sink, |line, rest, sink| {
             // Files that were joined repeat their header.
@@ -114,7 +114,9 @@ fn read_histogram(mut rows: Rows, plan: &HistogramColumns, sink: &mut Sink) -> R
         let amount = amount.ok_or_else(|| wrong("count", cell, "a number, not negative"));
         match (sizes.any(fields.get(size.at)), amount) {
             (Err(why), _) | (_, Err(why)) => sink.bad_row(&line.place(), &why)?,
-            (Ok(bytes), Ok(weight)) => found.push(law::Row { line: line.number, bytes, weight }),
+            (Ok(bytes), Ok(weight)) => {
+                found.push(distribution::Row { line: line.number, bytes, weight })
+            }
         }
         check_sizes(found.len()).map(|()| Role::Data)
     })?;
@@ -123,7 +125,7 @@ fn read_histogram(mut rows: Rows, plan: &HistogramColumns, sink: &mut Sink) -> R
         name if is_tally(name) => Named::Counts,
         _ => Named::Neither,
     };
-    let kind = law::take(found, named, &weight.label(), sink)?;
+    let kind = distribution::take(found, named, &weight.label(), sink)?;
     let columns = format!("{}, {kind} from column {}", sizes.description(), weight.label());
     if is_guess {
         let cure = "confirm or change that with `--size-column`";

@@ -1,4 +1,4 @@
-//! Whether the rows of a size law are shares or cumulative shares, judged on all of them.
+//! Whether the rows of a size distribution are shares or cumulative shares, judged on all of them.
 
 use markov_core::math::rounded;
 
@@ -12,11 +12,12 @@ const ROUNDING: f64 = 2e-3;
 const SURE_ROWS: usize = 5;
 /// Counts that rise through so many rows are more likely sums, wherever they end.
 const SUSPECT_ROWS: usize = 8;
-/// A sloping stretch of the law becomes at most so many sizes, which keeps the table short.
+/// A sloping stretch of the distribution becomes at most so many sizes, which keeps the table short.
 const PIECES: usize = 64;
-/// A law of many rows is fine already, and is cut into at most so many pieces in all.
+/// A distribution of many rows is fine already, and is cut into at most so many pieces in all.
 const ALL_PIECES: usize = 1 << 16;
-/// The two readings of a cumulative law are worth a warning if their means differ by this share.
+/// The two readings of a cumulative distribution are worth a warning if their means differ by this
+/// share.
 const NOTABLE: f64 = 0.01;
 
 pub(crate) struct Row {
@@ -38,7 +39,8 @@ pub(crate) fn is_total(x: f64) -> bool {
     [1.0, 100.0].iter().any(|total| (x / total - 1.0).abs() <= ROUNDING)
 }
 
-/// Puts the law into `sink`, and says what its weights, which are in `column`, were taken for.
+/// Puts the distribution into `sink`, and says what its weights, which are in `column`, were taken
+/// for.
 pub(crate) fn take(
     mut rows: Vec<Row>,
     named: Named,
@@ -69,9 +71,9 @@ pub(crate) fn take(
         let (steps, linear) = (mean(Cumulative::Steps), mean(Cumulative::Linear));
         if steps > (1.0 + NOTABLE) * linear {
             let message = format!(
-                "the law is cumulative, and was read as steps, with a mean of {steps} bytes. Traffic \
-                 generators often interpolate, which gives {linear}: choose with `--cumulative \
-                 steps` or `linear`"
+                "the distribution is cumulative, and was read as steps, with a mean of {steps} \
+                 bytes. Traffic generators often interpolate, which gives {linear}: choose with \
+                 `--cumulative steps` or `linear`"
             );
             sink.warn(&CUMULATIVE_STEPS, message);
         }
@@ -113,18 +115,18 @@ fn judge(rows: &[Row], named: Named, column: &str) -> Result<Cumulative> {
         {
             return Ok(Cumulative::Steps);
         }
-        _ if is_complete => Some("rises to its total, as a cumulative law does"),
-        // A cumulative law that is cut short, or has a misprint.
+        _ if is_complete => Some("rises to its total, as a cumulative distribution does"),
+        // A cumulative distribution that is cut short, or has a misprint.
         _ if rises > 3 * falls
             && !is_whole
             && (rises > 1 && last <= 1.0 || rises > 2 && last <= 100.0) =>
         {
-            Some("rises like a cumulative law, but not steadily to 1 or 100")
+            Some("rises like a cumulative distribution, but not steadily to 1 or 100")
         }
         _ if falls == 0 && rises + 1 >= SUSPECT_ROWS => Some("rises like cumulative counts"),
-        _ if rises == 0 && falls > 2 && !is_whole && is_total(first) => {
-            Some("falls from its total, as 1 minus a cumulative law does, which is not read")
-        }
+        _ if rises == 0 && falls > 2 && !is_whole && is_total(first) => Some(
+            "falls from its total, as 1 minus a cumulative distribution does, which is not read",
+        ),
         _ => None,
     };
     doubt.map_or(Ok(Cumulative::No), |doubt| {
