@@ -25,13 +25,23 @@ pub(super) fn delimiter_name(delimiter: char) -> &'static str {
     }
 }
 
+/// How a quoted cell ends.
+enum Quoted {
+    /// With a delimiter, after which the row goes on at this byte.
+    EndsAt(usize),
+    EndsRow,
+    Open,
+}
+
 /// The cells of one row after another.
 pub(super) struct Fields {
     delimiter: char,
     /// Cells beyond so many are only counted.
     limit: usize,
     parser: Reader,
-    /// The unquoted cells, and where each lies.
+    /// Where the parser writes.
+    unquoted: Vec<u8>,
+    /// The row and then its quoted cells without their quotes, and where each cell lies in that.
     text: String,
     spans: Vec<Range<usize>>,
     beyond: usize,
@@ -44,7 +54,15 @@ impl Fields {
             .delimiter(delimiter as u8)
             .terminator(Terminator::Any(0xff))
             .build();
-        Self { delimiter, limit, parser, text: String::new(), spans: Vec::new(), beyond: 0 }
+        Self {
+            delimiter,
+            limit,
+            parser,
+            unquoted: Vec::new(),
+            text: String::new(),
+            spans: Vec::new(),
+            beyond: 0,
+        }
     }
 
     /// The cells of a single `line`.
@@ -103,58 +121,65 @@ impl Fields {
 
     /// Returns whether every quote was closed.
     fn split(&mut self, row: &str) -> bool {
-        self.spans.clear();
-        self.beyond = 0;
         let row = without_brackets(row);
+        self.spans.clear();
+        self.text.clear();
+        self.text.push_str(row);
+        self.beyond = 0;
         if self.delimiter == ' ' {
             self.split_words(row);
             return true;
         }
-        let mut bytes = std::mem::take(&mut self.text).into_bytes();
-        let is_closed = self.split_csv(row, &mut bytes);
-        bytes.truncate(self.spans.last().map_or(0, |last| last.end));
-        self.text = String::from_utf8(bytes).expect("the parser removes only ASCII");
-        is_closed
+        self.split_csv(row)
     }
 
-    fn split_csv(&mut self, mut rest: &str, bytes: &mut Vec<u8>) -> bool {
-        // The parser only removes bytes, but an open quote takes in the delimiter that is added.
-        bytes.resize(rest.len() + 2, 0);
-        self.parser.reset();
-        let mut end = 0;
+    fn split_csv(&mut self, row: &str) -> bool {
+        let (mut rest, delimiter) = (row, self.delimiter as u8);
         // Beyond the limit, only a quote could matter.
         while self.spans.len() != self.limit || rest.contains('"') {
             // Two things are read that CSV lacks: a space before a quote, and tshark's bare dates.
             rest = rest.trim_start_matches(' ');
-            let quote = usize::from(rest.starts_with('\''));
-            let date = Some(named_date_length(&rest[quote..])).filter(|&length| length > 0);
-            let (start, date) = (end, date.map_or(0, |length| quote + length));
-            if date > 0 {
-                bytes[end..end + date].copy_from_slice(&rest.as_bytes()[..date]);
-                (rest, end) = (&rest[date..], end + date);
+            if rest.starts_with('"') {
+                match self.unquote(rest) {
+                    Quoted::EndsAt(next) => rest = &rest[next..],
+                    last => return matches!(last, Quoted::EndsRow),
+                }
+                continue;
             }
-            // To the parser, no input is the end of the file.
-            let (mut result, mut used) = (ReadFieldResult::InputEmpty, 0);
-            if !rest.is_empty() {
-                let written;
-                (result, used, written) =
-                    self.parser.read_field(rest.as_bytes(), &mut bytes[end..]);
-                end += written;
-            }
-            self.spans.push(start..end);
-            if !matches!(result, ReadFieldResult::Field { .. }) {
-                let last = self.parser.read_field(&[self.delimiter as u8], &mut bytes[end..]);
-                return matches!(last.0, ReadFieldResult::Field { .. });
-            }
-            rest = &rest[used..];
+            // A cell without quotes is its own text. Sparing it the parser keeps long files quick.
+            let (start, date) =
+                (row.len() - rest.len(), named_date_length(rest.trim_start_matches('\'')));
+            let Some(length) = rest.bytes().skip(date).position(|byte| byte == delimiter) else {
+                self.spans.push(start..row.len());
+                return true;
+            };
+            self.spans.push(start..start + date + length);
+            rest = &rest[date + length + 1..];
         }
-        self.beyond = 1 + memchr::memchr_iter(self.delimiter as u8, rest.as_bytes()).count();
+        self.beyond = 1 + memchr::memchr_iter(delimiter, rest.as_bytes()).count();
         true
     }
 
+    /// Takes the quoted cell that `rest` begins with.
+    fn unquote(&mut self, rest: &str) -> Quoted {
+        // The parser only removes bytes.
+        self.unquoted.resize(self.unquoted.len().max(rest.len()), 0);
+        self.parser.reset();
+        let (result, used, written) = self.parser.read_field(rest.as_bytes(), &mut self.unquoted);
+        let start = self.text.len();
+        self.text.push_str(&String::from_utf8_lossy(&self.unquoted[..written]));
+        self.spans.push(start..self.text.len());
+        if let ReadFieldResult::Field { .. } = result {
+            return Quoted::EndsAt(used);
+        }
+        // A delimiter ends the cell, unless its quote is still open.
+        match self.parser.read_field(&[self.delimiter as u8], &mut self.unquoted).0 {
+            ReadFieldResult::Field { .. } => Quoted::EndsRow,
+            _ => Quoted::Open,
+        }
+    }
+
     fn split_words(&mut self, row: &str) {
-        self.text.clear();
-        self.text.push_str(row);
         let mut rest = row.trim_start();
         while !rest.is_empty() && self.spans.len() < self.limit {
             let (start, length) = (row.len() - rest.len(), word_length(rest));
