@@ -6,7 +6,7 @@ import shlex
 from . import _native
 
 # The keywords that stand for flags of the same name. A user's own text may look like any other flag.
-SWITCHES = {"full", "gaps", "greatest", "histogram", "skip_bad_rows", "sort"}
+SWITCHES = {"bits", "full", "gaps", "greatest", "histogram", "skip_bad_rows", "sort"}
 OF_THE_CALLS = "into jobs line_rate minimize overhead phases range slot_bytes target trace vary"
 KEYWORDS = {*SWITCHES, *OF_THE_CALLS.split(), *_native.Source.options()}
 
