@@ -68,7 +68,7 @@ impl Agreement {
                 simulations.iter().filter(|(_, there, _)| meet(&here, there))
             {
                 let pair =
-                    Pair { row: keys_in_words(sheet, row, ""), analysed, simulated: *simulated };
+                    Pair { row: keys_in_words(sheet, row, &[]), analysed, simulated: *simulated };
                 let simulated_as = choices_beyond(&here, there);
                 match all
                     .iter_mut()

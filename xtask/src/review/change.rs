@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use switchq::{Cell, Sheet};
 
-use super::curves::{Curve, CurveName, Reading, curves, likely_x};
+use super::curves::{Axis, Curve, CurveName, Reading, curves};
 use super::noise::{self, Noise, Shift};
 
 /// What became of a curve.
@@ -75,7 +75,7 @@ pub(super) struct Comparison {
 }
 
 impl Comparison {
-    pub(super) fn new(figure: &str, x: &str, old: Option<&Sheet>, new: Option<&Sheet>) -> Self {
+    pub(super) fn new(figure: &str, x: &Axis, old: Option<&Sheet>, new: Option<&Sheet>) -> Self {
         let [mut old, new] = [old, new].map(|sheet| sheet.map_or(Vec::new(), |s| curves(s, x)));
         let with_old = |curve: Curve| {
             let place = old.iter().position(|before| before.name == curve.name);
@@ -172,6 +172,6 @@ pub(super) fn layout_changes(old: &Sheet, new: &Sheet) -> Vec<String> {
 
 /// Whether two sheets are the same up to rounding.
 pub fn agree(old: &Sheet, new: &Sheet) -> bool {
-    let comparison = Comparison::new("", &likely_x(new), Some(old), Some(new));
+    let comparison = Comparison::new("", &Axis::likely(new), Some(old), Some(new));
     comparison.changes(Noise::among(1)).is_empty() && layout_changes(old, new).is_empty()
 }

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use switchq::{Cell, Sheet};
+use switchq::{Cell, Plot, Sheet};
 
 /// What one row has for one metric.
 #[derive(Clone, PartialEq)]
@@ -36,17 +36,32 @@ impl Curve {
     }
 }
 
-/// The key with the most values, for a sheet whose plot is not known.
-pub(super) fn likely_x(sheet: &Sheet) -> String {
-    let values = |&column: &usize| {
-        sheet.rows.iter().map(|row| row[column].to_string()).collect::<HashSet<_>>().len()
-    };
-    let column = (0..sheet.key_columns().saturating_sub(1)).max_by_key(values);
-    column.map_or(String::new(), |column| sheet.columns[column].clone())
+/// The column on the x axis, and the swept keys that it shows.
+#[derive(Default)]
+pub(super) struct Axis {
+    column: String,
+    keys: Vec<String>,
+}
+
+impl Axis {
+    pub(super) fn of(plot: &Plot, sheet: &Sheet) -> Self {
+        let keys = sheet.columns[..sheet.key_columns()].iter().filter(|key| plot.shows_on_x(key));
+        Self { column: plot.x().into(), keys: keys.cloned().collect() }
+    }
+
+    /// The key with the most values, for a sheet whose plot is not known.
+    pub(super) fn likely(sheet: &Sheet) -> Self {
+        let values = |&column: &usize| {
+            sheet.rows.iter().map(|row| row[column].to_string()).collect::<HashSet<_>>().len()
+        };
+        let column = (0..sheet.key_columns().saturating_sub(1)).max_by_key(values);
+        let column = column.map_or(String::new(), |column| sheet.columns[column].clone());
+        Self { keys: vec![column.clone()], column }
+    }
 }
 
 /// Every curve that has a value somewhere.
-pub(super) fn curves(sheet: &Sheet, x: &str) -> Vec<Curve> {
+pub(super) fn curves(sheet: &Sheet, x: &Axis) -> Vec<Curve> {
     let results = &sheet.columns[sheet.key_columns()..];
     let bounds: Vec<String> =
         results.iter().flat_map(|name| Sheet::with_bounds(name).into_iter().skip(1)).collect();
@@ -59,7 +74,7 @@ pub(super) fn curves(sheet: &Sheet, x: &str) -> Vec<Curve> {
             let reading =
                 Reading { value: cell(value), interval: cell(low).number().map(|low| (low, high)) };
             let name = CurveName {
-                curve: keys_in_words(sheet, row, x),
+                curve: keys_in_words(sheet, row, &x.keys),
                 method: sheet.method_of(row).into(),
                 metric: metric.clone(),
             };
@@ -67,18 +82,18 @@ pub(super) fn curves(sheet: &Sheet, x: &str) -> Vec<Curve> {
             if place == all.len() {
                 all.push(Curve { name, points: Vec::new() });
             }
-            all[place].points.push((cell(sheet.column(x)), reading));
+            all[place].points.push((cell(sheet.column(&x.column)), reading));
         }
     }
     all.retain(|curve| curve.points.iter().any(|(_, reading)| reading.value != Cell::Empty));
     all
 }
 
-/// The keys of a `row`, `except` one.
-pub(crate) fn keys_in_words(sheet: &Sheet, row: &[Cell], except: &str) -> String {
+/// The keys of a `row`, `except` some.
+pub(crate) fn keys_in_words(sheet: &Sheet, row: &[Cell], except: &[String]) -> String {
     let keys = sheet.columns.iter().zip(row).take(sheet.key_columns().saturating_sub(1));
     let words = |(name, cell): (&String, &Cell)| match cell {
-        _ if name == except => None,
+        _ if except.contains(name) => None,
         Cell::Empty => None,
         Cell::Text(label) if name == "series" => Some(label.clone()),
         _ => Some(format!("{name} = {cell}")),

@@ -19,6 +19,7 @@ pub use baseline::Baseline;
 pub(crate) use baseline::SNAPSHOTS;
 use change::Comparison;
 pub use change::{Change, Outcome, agree};
+use curves::Axis;
 pub use curves::CurveName;
 pub(crate) use curves::keys_in_words;
 use noise::Noise;
@@ -47,7 +48,7 @@ impl<'a> Review<'a> {
         let (mut comparisons, mut layout) = (Vec::new(), Vec::new());
         for figure in figures {
             let (name, new, old) = (figure.name(), &figure.sheet, baseline.sheet(figure.name()));
-            let x = Plot::of(&figure.scenario).map_or(String::new(), |plot| plot.x().into());
+            let x = Plot::of(&figure.scenario).map_or(Axis::default(), |plot| Axis::of(&plot, new));
             comparisons.push(Comparison::new(name, &x, old, Some(new)));
             let words =
                 old.map_or(vec!["figure added".into()], |old| change::layout_changes(old, new));
@@ -56,7 +57,7 @@ impl<'a> Review<'a> {
         let is_gone =
             |name: &str| name.contains(filter) && figures.iter().all(|f| f.name() != name);
         for (name, old) in baseline.sheets.iter().filter(|(name, _)| is_gone(name)) {
-            comparisons.push(Comparison::new(name, &curves::likely_x(old), Some(old), None));
+            comparisons.push(Comparison::new(name, &Axis::likely(old), Some(old), None));
             layout.push((name.clone(), "figure removed".into()));
         }
 

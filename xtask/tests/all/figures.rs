@@ -98,16 +98,22 @@ fn every_point_has_an_answer_and_every_figure_a_plot() {
 fn every_point_within_the_axes_lies_on_its_curve() {
     for figure in FIGURES.iter() {
         let (sheet, panel) = (&figure.sheet, &crate::drawing::read(&figure.svg).panels[0]);
-        let x = sheet.column(Plot::of(&figure.scenario).unwrap().x()).unwrap();
+        let plot = Plot::of(&figure.scenario).unwrap();
+        let x = sheet.column(plot.x()).unwrap();
+        let x_unit = if figure.svg.contains("(kB)") { 1e3 } else { 1.0 };
         let mut checked = 0;
         for row in &sheet.rows {
-            let keys =
-                || (0..sheet.key_columns()).filter(|&key| key != x && row[key] != Cell::Empty);
+            let keys = || {
+                (0..sheet.key_columns())
+                    .filter(|&key| !plot.shows_on_x(&sheet.columns[key]) && row[key] != Cell::Empty)
+            };
             let is_its = |name: &str| {
                 keys().all(|key| format!("{name},").contains(&format!("{},", row[key])))
             };
             for y in drawn_columns(figure).filter_map(|column| row[column].number()) {
-                let Some(spot) = row[x].number().and_then(|x| panel.spot(x, y)) else { continue };
+                let Some(spot) = row[x].number().and_then(|x| panel.spot(x / x_unit, y)) else {
+                    continue;
+                };
                 let is_drawn =
                     panel.curves.iter().any(|curve| is_its(&curve.name) && curve.passes(spot));
                 assert!(is_drawn, "{}: {row:?}", figure.name());
@@ -124,7 +130,9 @@ fn drawn_columns(figure: &Figure) -> impl Iterator<Item = usize> {
     let named = scenario.get("plot").and_then(|plot| plot.get("y")).map(ToString::to_string);
     let is_named =
         move |name: &str| Some(named.as_ref()?.contains(&format!("{:?}", name.split('.').next()?)));
-    let (columns, first) = (&figure.sheet.columns, figure.sheet.key_columns());
+    let columns = &figure.sheet.columns;
+    let is_result = |&column: &usize| !columns[column].ends_with("_bytes");
+    let first = (figure.sheet.key_columns()..).find(is_result).unwrap();
     (first..columns.len())
         .filter(move |&column| is_named(&columns[column]).unwrap_or(column == first))
 }

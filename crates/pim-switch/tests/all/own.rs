@@ -35,13 +35,14 @@ fn serena_carries_diagonal_traffic_that_islip_cannot() {
 #[test]
 fn splitting_agrees_with_a_plain_run_of_serena() {
     let model = Model::new(&Params::new(4).with_load(0.8).with_buffer(6)).unwrap();
-    let plain = simulation::run_with(&model, &Run::default().with_slots(2_000_000), Serena::new(4));
+    let plain =
+        simulation::run_with(&model, &Run::default().with_relative_error(0.3), Serena::new(4));
     let (plain, rare) = (
         plain.unwrap().loss,
         splitting::run_with(&model, &Run::default(), Serena::new(4)).unwrap().loss,
     );
     assert!(
-        (3e-6..3e-5).contains(&rare.value) && plain.relative_error() < 0.3,
+        (3e-6..3e-5).contains(&rare.value) && plain.relative_error() <= 0.3,
         "{plain} and {rare}"
     );
     assert!(plain.low < rare.high && rare.low < plain.high, "{plain} and {rare}");

@@ -116,6 +116,11 @@ impl Plot {
         &self.x
     }
 
+    /// Whether the x axis shows the swept `key`, itself or in physical units.
+    pub fn shows_on_x(&self, key: &str) -> bool {
+        words::stands_for(self.about, &self.x, key)
+    }
+
     /// The columns that `plot.y` names, or else the first metric: in seconds or bytes if there are
     /// such, unless the scenario's label or range is in slots.
     fn drawn_columns(&self, sheet: &Sheet) -> Vec<String> {
