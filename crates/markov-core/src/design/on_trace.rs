@@ -28,6 +28,8 @@ const PARTS: usize = 5;
 const UNSTEADY_SPREAD: f64 = 1.5;
 /// So many turns find the neighbourhood of an answer. All turns are spent only there.
 const LOCATING_TURNS: usize = 2;
+/// Where the data end, the last loss is one episode in a turn, or in only some of the turns.
+const SINGLE_EPISODE: f64 = 1.0;
 /// The values of the curve, which is for the eye.
 const CURVE_POINTS: u32 = 16;
 
@@ -192,15 +194,29 @@ impl<M: Measured + Clone, F: Fn(f64, &Recording) -> Result<M>> Replays<'_, M, F>
             simulated::search(self.span, Goal::AtMost(bound), guess, Standard::EXACT, read)
         };
         let few = LOCATING_TURNS.min(self.recording.turns());
-        let located = search(few, None)?.0.value;
+        let located = search(few, None)?;
         let roughly = |value| Some(quantity(self.at(value, few).ok()?.0));
-        let (design, record) =
-            search(self.recording.turns(), Some(Guess::broad(located, self.span, roughly)))?;
+        let (design, record) = match self.is_end_of_data(located.0.value, few) {
+            true => located,
+            false => search(
+                self.recording.turns(),
+                Some(Guess::broad(located.0.value, self.span, roughly)),
+            )?,
+        };
         let last_miss = record.before(design.value).next().map(|(value, _)| value);
         Ok((
             Design { optimistic: None, ..design },
             last_miss.filter(|&value| self.at(value, few).is_ok()),
         ))
+    }
+
+    /// Whether the loss first vanishes at `value`, after far too few episodes for a design. That is only
+    /// the largest backlog in these `turns`, which more turns would raise and never make a design.
+    fn is_end_of_data(&self, value: f64, turns: usize) -> bool {
+        let at = |value| Some(self.at(value, turns).ok()?.0);
+        let before = self.span.next_cheaper(value).and_then(at);
+        at(value).is_some_and(|replayed| replayed.metric == 0.0)
+            && before.is_some_and(|replayed| replayed.episodes <= SINGLE_EPISODE)
     }
 
     /// What a part of the trace needs, unless no value is enough.

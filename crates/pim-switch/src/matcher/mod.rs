@@ -8,6 +8,7 @@ mod matching;
 mod max_weight;
 mod narrow;
 mod ports;
+pub(crate) mod probe;
 mod qps;
 mod queues;
 pub(crate) mod registry;

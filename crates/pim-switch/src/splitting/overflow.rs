@@ -5,9 +5,9 @@ use markov_core::math::vectorized;
 
 use super::coming::ComingCells;
 use super::{MAX_PORTS, levels_per_unit};
+use crate::Model;
 use crate::buffers::{LANES, Layout};
 use crate::switch::{Rules, Switch};
-use crate::{Model, Scheduler};
 
 /// A number for each port.
 pub(super) type ByPort = [f32; MAX_PORTS];
@@ -49,11 +49,13 @@ impl Overflow {
             .chain(pool)
             .map(|limit| limit * levels_per_unit(limit))
             .fold(0.0, f32::max);
-        let weighs_lengths = rules.has_own_scheduler()
-            || matches!(model.scheduler, Scheduler::MaxWeight | Scheduler::Ilqf | Scheduler::Qps);
         Ok(Self {
             coming: ComingCells::new(model)?,
-            competition: if weighs_lengths { Competition::BY_LENGTH } else { Competition::IN_TURN },
+            competition: if rules.weighs_queues() {
+                Competition::BY_LENGTH
+            } else {
+                Competition::IN_TURN
+            },
             per_queue_cell: buffer.map_or(0.0, |cells| top / cells),
             per_pool_cell: pool.map_or(0.0, |cells| top / cells),
             half_counted: HALF_COUNTED * model.offered()?.mean_train() as f32,

@@ -5,7 +5,7 @@ use markov_core::{Error, Result, Watch};
 
 use super::fabric::{Fabric, Referee};
 use crate::buffers::{Admission, Buffers, Layout};
-use crate::matcher::{AnyMatcher, BuiltIn, Matcher, registry};
+use crate::matcher::{AnyMatcher, BuiltIn, Matcher, probe, registry};
 use crate::model::Speedup;
 use crate::offered::Pattern;
 use crate::{Model, Scheduler};
@@ -84,6 +84,15 @@ impl<'a> Rules<'a> {
             Fabric::Direct => Layout::Outputs,
             Fabric::HeadOfLine(_) => Layout::Inputs,
             Fabric::BuiltIn(_) | Fabric::Own(_) => Layout::Pairs,
+        }
+    }
+
+    /// Whether the scheduler prefers long or old queues.
+    pub(crate) fn weighs_queues(&self) -> bool {
+        match &self.fabric {
+            Fabric::BuiltIn(matcher) => probe::weighs_queues(matcher, self.ports),
+            Fabric::Own(matcher) => probe::weighs_queues(matcher, self.ports),
+            Fabric::Direct | Fabric::HeadOfLine(_) => false,
         }
     }
 
