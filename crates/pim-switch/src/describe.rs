@@ -34,6 +34,7 @@ const PARAMETERS: &[Parameter] = &[
         "Memory that the queues of one input share, or all output queues, M",
         "1 to 10000000",
     )
+    .usually_replaces("buffer")
     .unit(Unit::Cells)
     .default("none")
     .paired(),

@@ -36,7 +36,9 @@ fn solved<T: Send + 'static>(
     if eliminations * (order as f64 + 16.0).powi(3) < BRIEF {
         return py.detach(work).map_err(raised);
     }
-    interruptibly(py, |_| Ok(work()?))
+    // The global pool would not survive a fork, so the work gets threads of its own.
+    let pool = rayon::ThreadPoolBuilder::new().build().map_err(std::io::Error::other)?;
+    interruptibly(py, move |_| Ok(pool.install(work)?))
 }
 
 #[pyfunction]

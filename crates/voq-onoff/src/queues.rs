@@ -42,7 +42,7 @@ impl Queues {
     }
 
     /// Does what the input did in the slot `now`, whose cell was for `port`. Returns the port that
-    /// was served, if the `slot` says that any was, and the delay of that cell if cells are kept.
+    /// was served and, if cells are kept, the delay of its cell. Both mean nothing unless the `slot` served one.
     #[inline(always)]
     pub(crate) fn follow(
         &mut self,
@@ -50,12 +50,12 @@ impl Queues {
         port: usize,
         now: u64,
         stream: &mut Stream,
-    ) -> (usize, Option<u64>) {
+    ) -> (usize, u64) {
         self.busy[self.busy_count] = port;
         self.busy_count += usize::from(slot.accepted & (self.lengths[port] == 0));
         self.lengths[port] += u64::from(slot.accepted);
-        if let Some(waiting) = self.waiting.as_mut().filter(|_| slot.accepted) {
-            waiting.push(port, Waiting::new(now, 0, port as u16));
+        if let Some(waiting) = &mut self.waiting {
+            waiting.push_if(port, Waiting::new(now, 0, port as u16), slot.accepted);
         }
 
         let place = self.choose(now, stream);
@@ -65,13 +65,8 @@ impl Queues {
         self.busy[place] = select_unpredictable(is_emptied, last, served);
         self.busy_count -= usize::from(is_emptied);
         self.last_served = select_unpredictable(slot.served, served, self.last_served);
-        (
-            served,
-            self.waiting
-                .as_mut()
-                .filter(|_| slot.served)
-                .map(|waiting| waiting.pop(served).age(now)),
-        )
+        let cell = self.waiting.as_mut().map(|waiting| waiting.pop_if(served, slot.served));
+        (served, cell.map_or(0, |cell| cell.age(now)))
     }
 
     /// The place in `busy` that the arbiter would serve; 0 if there is none.

@@ -114,11 +114,7 @@ impl Turn<'_> {
         self.counts.episodes += u64::from(is_lost & !self.is_in_episode);
         self.is_in_episode = (self.is_in_episode | is_lost) & (self.occupancy.0 > 0);
         if let Some((queues, delays, stream)) = &mut self.queues {
-            queues
-                .follow(slot, port, self.now, stream)
-                .1
-                .into_iter()
-                .for_each(|delay| delays.observe(delay));
+            delays.observe_if(queues.follow(slot, port, self.now, stream).1, slot.served);
         }
         self.now += 1;
         self.occupancy.0 as u64

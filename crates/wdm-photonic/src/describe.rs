@@ -44,6 +44,7 @@ const PARAMETERS: &[Parameter] = &[
         "Memory that the queues of one input share, M",
         "1 to 100000; one number or N",
     )
+    .usually_replaces("input_buffer")
     .unit(Unit::Cells)
     .default("none"),
     Parameter::new("alpha", "Dynamic threshold of the shared memory, α", "1e-9 to 1e9")

@@ -2,13 +2,17 @@
 
 use std::ops::Range;
 
-use ndarray::{Array1, Array2, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2, Axis, s};
+use rayon::prelude::*;
 
 use super::{add_product, invert, product, row_sums};
 use crate::{Error, ErrorKind, Result};
 
 /// A block whose expected visits exceed this is halved, so that no product overflows.
 const MAX_VISITS: f64 = 1e100;
+/// The rows are shared among threads in an even number of bands. Each band packs the same factor again,
+/// which costs little from this height on.
+const LEAST_BAND: usize = 300;
 
 /// The stationary distribution of an irreducible chain. The diagonal is not read.
 pub(crate) fn stationary(p: Array2<f64>) -> Result<Array1<f64>> {
@@ -57,14 +61,23 @@ fn censor(p: &mut Array2<f64>, block: Range<usize>) -> bool {
     }
     // A banded chain touches only the first few of the later states.
     let (rows, columns) = (used_rows(entering.view()), used_rows(leaving.t()));
-    let mut entering = entering.slice_move(s![..rows, ..]);
-    let visits = product(entering.view(), visits.view());
-    add_product(
-        rest.slice_move(s![..rows, ..columns]),
-        visits.view(),
-        leaving.slice(s![.., ..columns]),
-    );
-    entering.assign(&visits);
+    let (mut entering, mut rest) =
+        (entering.slice_move(s![..rows, ..]), rest.slice_move(s![..rows, ..columns]));
+    let eliminate = |(mut entering, rest): (ArrayViewMut2<f64>, ArrayViewMut2<f64>)| {
+        let visits = product(entering.view(), visits.view());
+        add_product(rest, visits.view(), leaving.slice(s![.., ..columns]));
+        entering.assign(&visits);
+    };
+    if rows < 2 * LEAST_BAND {
+        eliminate((entering, rest));
+    } else {
+        // The bands depend only on the matrix, so the result is the same on any number of threads.
+        let height = rows.div_ceil(2 * (rows / (2 * LEAST_BAND)));
+        let bands = entering
+            .axis_chunks_iter_mut(Axis(0), height)
+            .zip(rest.axis_chunks_iter_mut(Axis(0), height));
+        bands.collect::<Vec<_>>().into_par_iter().for_each(eliminate);
+    }
     true
 }
 

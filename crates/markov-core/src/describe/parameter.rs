@@ -52,6 +52,8 @@ pub struct Parameter {
     pub has_kinds: bool,
     /// Whether only a replay uses it, whose rows then show it.
     pub is_for_replay: bool,
+    /// A key that may stand beside it, but that a user who sets this one does not want from a starter.
+    pub in_place_of: Option<&'static str>,
 }
 
 impl Parameter {
@@ -84,6 +86,7 @@ impl Parameter {
             is_paired: false,
             has_kinds: false,
             is_for_replay: false,
+            in_place_of: None,
         }
     }
 
@@ -139,6 +142,12 @@ impl Parameter {
     #[must_use]
     pub const fn for_replay(self) -> Self {
         Self { is_for_replay: true, ..self }
+    }
+
+    /// The same as one that is usually given [in place of](Self::in_place_of) another `key`.
+    #[must_use]
+    pub const fn usually_replaces(self, key: &'static str) -> Self {
+        Self { in_place_of: Some(key), ..self }
     }
 
     /// Its default, as a user would write it.

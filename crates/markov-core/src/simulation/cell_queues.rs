@@ -2,6 +2,8 @@
 //!
 //! All queues are linked lists in one array, so that splitting can copy them in one move.
 
+use std::hint::select_unpredictable;
+
 const NONE: u32 = u32::MAX;
 
 /// What is remembered of a cell.
@@ -58,15 +60,23 @@ impl CellQueues {
     /// Puts a `cell` at the end of a `queue`.
     #[inline(always)]
     pub fn push(&mut self, queue: usize, cell: Waiting) {
+        self.push_if(queue, cell, true);
+    }
+
+    /// The same if the `condition` holds, without a branch on it.
+    #[inline(always)]
+    pub fn push_if(&mut self, queue: usize, cell: Waiting, condition: bool) {
         if self.unused == NONE {
             self.unused = self.links.len() as u32;
             self.links.push(Link { cell, next: NONE });
         }
-        let place = self.unused;
-        self.unused =
-            std::mem::replace(&mut self.links[place as usize], Link { cell, next: NONE }).next;
-        let tail = std::mem::replace(&mut self.tails[queue], place);
-        self.links[tail as usize].next = place;
+        let (place, tail) = (self.unused, self.tails[queue]);
+        let next_unused = self.links[place as usize].next;
+        self.links[place as usize] =
+            Link { cell, next: select_unpredictable(condition, NONE, next_unused) };
+        self.unused = select_unpredictable(condition, next_unused, place);
+        self.links[tail as usize].next = select_unpredictable(condition, place, NONE);
+        self.tails[queue] = select_unpredictable(condition, place, tail);
     }
 
     /// Takes the oldest cell out of a `queue`.
@@ -75,12 +85,19 @@ impl CellQueues {
     /// If that is empty.
     #[inline(always)]
     pub fn pop(&mut self, queue: usize) -> Waiting {
-        let place = self.links[queue].next;
+        self.pop_if(queue, true)
+    }
+
+    /// The same if the `condition` holds, without a branch on it. Otherwise the result means nothing.
+    #[inline(always)]
+    pub fn pop_if(&mut self, queue: usize, condition: bool) -> Waiting {
+        // Taking the queue's own entry out, and putting it back, changes nothing.
+        let place = select_unpredictable(condition, self.links[queue].next, queue as u32);
         let Link { cell, next } = self.links[place as usize];
-        self.links[place as usize].next = std::mem::replace(&mut self.unused, place);
+        self.links[place as usize].next = self.unused;
+        self.unused = select_unpredictable(condition, place, self.unused);
         self.links[queue].next = next;
-        self.tails[queue] =
-            std::hint::select_unpredictable(next == NONE, queue as u32, self.tails[queue]);
+        self.tails[queue] = select_unpredictable(next == NONE, queue as u32, self.tails[queue]);
         cell
     }
 

@@ -40,14 +40,22 @@ impl Census {
     /// Counts one `value`.
     #[inline(always)]
     pub fn observe(&mut self, value: u64) {
-        self.count += 1;
+        self.observe_if(value, true);
+    }
+
+    /// Counts one `value` if the `condition` holds, without a branch on it.
+    #[inline(always)]
+    pub fn observe_if(&mut self, value: u64, condition: bool) {
+        // The value 0 lies in no tail.
+        let value = std::hint::select_unpredictable(condition, value, 0);
+        self.count += u64::from(condition);
         self.tails.observe(value);
         if let Some(histogram) = &mut self.histogram {
             let bin = value.min(LAST_BIN) as usize;
             if bin >= histogram.len() {
                 histogram.resize(bin + 1, 0);
             }
-            histogram[bin] += 1;
+            histogram[bin] += u64::from(condition);
         }
     }
 

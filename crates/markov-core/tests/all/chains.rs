@@ -184,3 +184,17 @@ proptest! {
         }
     }
 }
+
+/// Every column sums to 1 too, so the uniform distribution is stationary.
+#[test]
+fn a_large_chain_has_the_same_bytes_on_any_number_of_threads() {
+    const STATES: usize = 900;
+    let weight =
+        |(i, j)| (1 + (j + STATES - i) % STATES) as f64 / (STATES * (STATES + 1) / 2) as f64;
+    let chain = StochasticMatrix::new(Array2::from_shape_fn((STATES, STATES), weight)).unwrap();
+    let [one, three] = [1, 3].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| chain.stationary().unwrap())
+    });
+    assert!(one == three && one.iter().all(|p| (p * STATES as f64 - 1.0).abs() < 1e-12));
+}

@@ -5,10 +5,10 @@ use markov_core::search::place;
 use markov_core::{Reason, Warning};
 
 use super::{Percentile, Scenario, Source, settings, units};
-use crate::Error;
 use crate::base::measure::Measure;
 use crate::base::value::as_number;
 use crate::warnings::{FULL_IGNORED, NO_LINE_RATE};
+use crate::{Error, ErrorKind};
 
 /// The parameters of so many points are looked at, spread over the sweep, and so many different notices are kept.
 const POINTS_LOOKED_AT: usize = 200;
@@ -50,6 +50,11 @@ impl Scenario {
     /// The way out of a `refusal`, where the model that gave it cannot know one.
     pub(super) fn hint(&self, refusal: &Error) -> Option<String> {
         let (about, key) = (self.model.about(), refusal.key()?);
+        if about.traffic().classes == Some(key) && refusal.kind() == ErrorKind::Invalid {
+            return Some(format!(
+                "it lists classes of ports, and `{key}.*.KEY` sets a key in each, such as their `count`"
+            ));
+        }
         match refusal.reason? {
             Reason::Missing => self.doubt_about_full().map(|doubt| doubt.message),
             Reason::ExcludedBy(_) => (!self.source.settings.is_empty())

@@ -97,6 +97,15 @@ impl Speller<'_> {
         value: &mut Value,
         is_a_kind: bool,
     ) -> Result<()> {
+        let is_an_amount = |text: &str| Measure::parse(text).is_some();
+        let is_one_size = is_a_kind
+            && parameter.unit == Unit::Slots
+            && (value.is_integer() || value.as_str().is_some_and(is_an_amount));
+        if is_one_size {
+            *value =
+                Table::from_iter([("kind".into(), "fixed".into()), ("size".into(), value.clone())])
+                    .into();
+        }
         match value {
             Value::String(name) if is_a_kind => {
                 *value = Table::from_iter([("kind".into(), name.as_str().into())]).into()

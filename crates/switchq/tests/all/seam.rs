@@ -146,3 +146,23 @@ fn the_greatest_stable_load_is_the_saturation_throughput() {
     // Karol, Hluchyj and Morgan give 0.75 for two ports.
     assert!((load - 0.75).abs() < 0.01, "{load}");
 }
+
+#[test]
+fn a_starter_does_not_cap_the_queues_of_a_shared_buffer() {
+    let pool = ["ports=4", "scheduler=output-queued", "load=0.9", "simulation.slots=2e4"];
+    let loss = |settings: &[&str]| run("pim-switch", &[&pool[..], settings].concat()).to_json();
+    assert_eq!(loss(&["shared_buffer=30"]), loss(&["shared_buffer=30", "buffer=unlimited"]));
+    assert_ne!(loss(&["shared_buffer=30"]), loss(&["shared_buffer=30", "buffer=10"]));
+    let sized = size("pim-switch", &pool, &target("shared_buffer", "loss<=0.01"));
+    assert!(!sized.warnings().concat().contains("buffer = 10"), "{:?}", sized.warnings());
+}
+
+#[test]
+fn an_amount_alone_is_a_fixed_size_and_a_list_of_classes_says_how_to_set_it() {
+    let with = |sizes| run("fdl-buffer", &["units.slot_bytes=50", sizes]).to_json();
+    let fixed = with("sizes={kind='fixed',size=30}");
+    assert_eq!([with("sizes=30"), with("sizes=1500B")], [fixed.clone(), fixed]);
+    assert!(
+        refusal(&["run", "meanfield-optical", "--set", "ports=8"], "").contains("`ports.*.KEY`")
+    );
+}

@@ -89,7 +89,7 @@ impl Simulator for QueuedInput<'_> {
             if counts_tails {
                 tally.occupancy.observe(input.occupancy.0 as u64);
                 tally.first_queue.observe(self.queues.lengths[0]);
-                delay.into_iter().for_each(|delay| tally.delay.observe(delay));
+                tally.delay.observe_if(delay, slot.served);
             }
         }
         (self.input, self.traffic, *arbitration) = (input, traffic, draws);

@@ -136,8 +136,9 @@ impl<'a> Problem<'a> {
             (None, Some(_)) if self.question.is_whole => Span::whole(0, usize::MAX),
             (None, Some(_)) => Span::real(0.0, f64::MAX),
             (None, None) => {
-                let advice =
-                    format!("`{path}` has no range of its own; give one, as in 1..100 or 0.1..0.9");
+                let advice = format!(
+                    "`{path}` has no range of its own; give one, as in 1..100 or 0.1..0.9, and add `--greatest` unless you want the least value"
+                );
                 return Err(Error::missing("--range", advice));
             }
         };
