@@ -2,8 +2,8 @@
 
 use super::{Matcher, Matching, Snapshot, Stream};
 
-/// A scheduler that looks at lengths is all but sure to show it within so many matchings.
-const TRIES: usize = 8;
+/// A scheduler that looks at lengths is all but sure to show it once it has chosen for so many inputs.
+const CHOICES: usize = 256;
 /// The queues are up to so long.
 const LONGEST: usize = 4;
 
@@ -25,7 +25,7 @@ pub(crate) fn weighs_queues(matcher: &impl Matcher, ports: usize) -> bool {
             matcher.schedule(snapshot.queues(), &mut matching, &mut draws);
             Some(matching.pairs().collect::<Vec<_>>())
         };
-        (0..TRIES).map(one_matching).collect::<Vec<_>>()
+        (0..CHOICES.div_ceil(ports)).map(one_matching).collect::<Vec<_>>()
     };
     matcher.needs_ages() || matchings(1) != matchings(2)
 }
