@@ -14,8 +14,8 @@ const LEAST_SHARE: f64 = 0.88;
 /// An interval that always holds is no use, so the median one must be narrower than so many times the
 /// exact value. A run to a relative error of 0.1 has 0.2.
 const GREATEST_WIDTH: f64 = 1.0;
-/// The end of the name of a file whose runs are too short on purpose, and whose bounds need only hold.
-const ONLY_BOUNDS: &str = "-bounds";
+/// A file whose runs are too short on purpose states another limit, in a line that starts like this.
+const OWN_LIMIT: &str = "# Greatest width: ";
 
 /// The flags.
 #[derive(clap::Args)]
@@ -43,11 +43,16 @@ impl Coverage {
         self.estimates.iter().filter(|[_, low, high]| (low..=high).contains(&&self.exact)).count()
     }
 
-    /// The median width of the intervals, over the exact value.
+    /// The median width of the intervals, over the exact value. A run that saw nothing has only a bound, which does not count.
     pub fn width(&self) -> f64 {
-        let mut widths: Vec<f64> = self.estimates.iter().map(|[_, low, high]| high - low).collect();
+        let mut widths: Vec<f64> = self
+            .estimates
+            .iter()
+            .filter(|[value, ..]| *value > 0.0)
+            .map(|[_, low, high]| high - low)
+            .collect();
         widths.sort_by(f64::total_cmp);
-        widths.get(widths.len() / 2).map_or(f64::INFINITY, |width| width / self.exact)
+        widths.get(widths.len() / 2).map_or(0.0, |width| width / self.exact)
     }
 
     /// The mean estimate over the exact value.
@@ -103,6 +108,14 @@ fn reference_value(name: &str, metric: &str) -> Option<f64> {
     cases.find(|case| case["name"] == name)?["expect"][metric].as_f64()
 }
 
+fn greatest_width(file: &str) -> f64 {
+    let text = std::fs::read_to_string(root().join(format!("fixtures/coverage/{file}.toml")))
+        .unwrap_or_default();
+    text.lines()
+        .find_map(|line| line.strip_prefix(OWN_LIMIT)?.parse().ok())
+        .unwrap_or(GREATEST_WIDTH)
+}
+
 fn files() -> Vec<String> {
     files_in(&root().join("fixtures/coverage"), "toml").iter().map(|path| stem(path)).collect()
 }
@@ -146,8 +159,6 @@ pub fn execute(options: &Options) -> Result<ExitCode> {
     ));
     let least = (LEAST_SHARE * options.seeds as f64).floor();
     let is_honest = all.iter().all(|(_, case)| case.covered() as f64 >= least);
-    let is_useful = all
-        .iter()
-        .all(|(file, case)| file.ends_with(ONLY_BOUNDS) || case.width() <= GREATEST_WIDTH);
+    let is_useful = all.iter().all(|(file, case)| case.width() <= greatest_width(file));
     Ok(if is_honest && is_useful { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

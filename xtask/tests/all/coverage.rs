@@ -76,7 +76,7 @@ fn tails_of_the_delay() {
 #[test]
 fn a_run_that_sees_too_little_still_bounds_every_metric() {
     covering("voq-onoff-bounds", 12, &[]);
-    covering("fdl-buffer-bounds", 6, &[]);
+    covering("fdl-buffer-bounds", 25, &[]);
 }
 
 #[test]

@@ -13,6 +13,8 @@ const MAX_CORRELATION: f64 = 0.5;
 const JACKKNIFE_GROUPS: usize = 8;
 /// Unseen traffic is worth a warning if it adds this share to the width of the watched interval.
 const NOTABLE_WIDENING: f64 = 0.1;
+/// A queue near saturation wanders, and seldom sets so many records in a row by chance.
+const RISING_BATCHES: usize = 4;
 
 /// A run after its warm-up, cut into 32 batches.
 ///
@@ -107,10 +109,19 @@ impl<T> Batches<T> {
 
     /// As [`ratio`](Self::ratio), for sums that could overflow a count.
     pub fn real_ratio(&self, sums: impl Fn(&T) -> (f64, f64)) -> Estimate {
-        let seen = self.as_seen(sums);
+        let seen = self.as_seen(&sums);
         // That nothing was seen bounds how often something happens, but not how large it then is.
-        let bounded = if seen.value == 0.0 { Estimate::new(0.0, 0.0, f64::MAX) } else { seen };
+        let is_open = seen.value == 0.0 || self.is_still_rising(sums);
+        let bounded = if is_open { Estimate::new(seen.value, seen.low, f64::MAX) } else { seen };
         bounded.widened(self.unseen.share, self.unseen.backlog)
+    }
+
+    /// Whether the run ended on the way to steady state: each of its last batches is the greatest so far.
+    fn is_still_rising(&self, sums: impl Fn(&T) -> (f64, f64)) -> bool {
+        let means: Vec<f64> =
+            self.samples(sums, 1).iter().map(|&(sum, count)| share(sum, count)).collect();
+        let is_record = |n: usize| means[..n].iter().all(|&earlier| earlier <= means[n]);
+        !self.has_settled() && (0..means.len()).rev().take(RISING_BATCHES).all(is_record)
     }
 
     /// Any `statistic` of the tallies that is not negative, with the interval of the jackknife.
