@@ -113,9 +113,6 @@ pub(super) fn warnings(loss: Basis, needs: Basis) -> Vec<Warning> {
     match (loss, needs) {
         (Basis::Exact, Basis::Exact) => Vec::new(),
         (Basis::Unmeasured(why), _) => vec![unknown("loss", why)],
-        (Basis::Exact, Basis::Unmeasured(why)) => {
-            vec![unknown("min_converters", why).about(OF_THE_TARGET)]
-        }
         (_, Basis::Unmeasured(why)) => {
             vec![approximate, unknown("min_converters", why).about(OF_THE_TARGET)]
         }
